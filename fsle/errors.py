@@ -1,0 +1,25 @@
+"""The one error tree."""
+
+
+class FsleError(Exception):
+    """The base of every error that fsle raises on purpose."""
+
+
+class InputError(FsleError, ValueError):
+    """The input is wrong. The message names the place, the cause and the way out."""
+
+
+class NoSolutionError(FsleError):
+    """A solution was asked of a system that is proved to have none."""
+
+
+class UndecidedError(FsleError):
+    """The answer could not be settled exactly, and fsle does not guess."""
+
+
+class VerificationError(FsleError):
+    """The checker could not confirm a result."""
+
+
+class MissingExtraError(FsleError, ImportError):
+    """A feature needs an optional package. The message has the install command."""

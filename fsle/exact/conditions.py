@@ -1,0 +1,129 @@
+"""Conditions on parameters: how to state them plainly, and when they exclude or imply each other."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Expr
+
+from fsle.exact.algebra import factorize
+from fsle.exact.constants import sign_of
+from fsle.exact.elimination import Elimination
+from fsle.exact.expression import ONE, ZERO, symbols_of
+from fsle.exact.functions import NONNEGATIVE, NONZERO, POSITIVE
+from fsle.exact.matrix import Matrix, Row
+from fsle.exact.parameters import ANY, Signs, monomials, possible_signs, telling_values
+from fsle.exact.programme import Infeasible, Programme
+from fsle.exact.scalar import Scalar, Symbolic, expression, scalar
+from fsle.exact.substitution import substitute
+
+IS_ZERO = frozenset({0})
+RELATIONS = {
+    ">=": NONNEGATIVE,
+    ">": POSITIVE,
+    "<=": frozenset({-1, 0}),
+    "<": frozenset({-1}),
+    "==": IS_ZERO,
+    "!=": NONZERO,
+}
+
+
+class Condition(NamedTuple):
+    """The sign of `expr` is among `signs`."""
+
+    expr: Expr
+    signs: Signs
+
+    @property
+    def relation(self) -> str:
+        return next(name for name, signs in RELATIONS.items() if signs == self.signs)
+
+    def negated(self) -> "Condition":
+        return Condition(self.expr, ANY - self.signs)
+
+    def mirrored(self) -> "Condition":
+        """The same condition, stated for the negative of the expression."""
+        return Condition(-self.expr, frozenset(-sign for sign in self.signs))
+
+    def as_relational(self) -> Expr:
+        """A SymPy inequality with the constant term on the right."""
+        constant, rest = self.expr.as_independent(*symbols_of(self.expr), as_Add=True)
+        scale, rest = rest.as_content_primitive()
+        return sp.Rel(rest, -constant / scale, self.relation, evaluate=False)
+
+
+def plain(condition: Condition) -> Condition:
+    """An equivalent condition without denominators, and without factors of a fixed sign."""
+    constant, factors = factorize(condition.expr)
+    sign, kept = sign_of(constant), []
+    for factor, n in factors:
+        own = possible_signs(factor) - ({0} if n < 0 else set())
+        if len(own) == 1:
+            sign *= min(own) ** abs(n)
+        elif n % 2 or n > 0:
+            kept.append(factor ** (1 if n % 2 or condition.signs in (NONZERO, IS_ZERO) else 2))
+    found = Condition(sp.Mul(*kept) if sign else sp.S.Zero, condition.signs)
+    found = found if sign >= 0 else Condition(found.expr, found.mirrored().signs)
+    terms = [c for monomial, c in monomials(found.expr).items() if monomial != 1]
+    return found.mirrored() if terms and all(sign_of(c) < 0 for c in terms) else found
+
+
+def excluded(conditions: Sequence[Condition]) -> bool:
+    """True proves that no allowed values meet all the conditions.
+
+    The answer is complete for polynomials in one parameter, and for linear inequalities.
+    """
+    allowed: dict[Expr, Signs] = {}
+    for condition in map(plain, conditions):
+        expr, signs = condition.mirrored() if -condition.expr in allowed else condition
+        allowed[expr] = allowed.get(expr, possible_signs(expr)) & signs
+    if not all(allowed.values()):
+        return True
+    allowed = {expr: signs for expr, signs in allowed.items() if symbols_of(expr)}
+    if (values := telling_values(allowed)) is not None:
+        return not any(
+            all(sign_of(substitute(expr, value)) in signs for expr, signs in allowed.items())
+            for value in values
+        )
+    return bool(allowed) and _linearly_excluded(allowed)
+
+
+def _linearly_excluded(allowed: dict[Expr, Signs], branches: int = 3) -> bool:
+    """Take each product of parameters for a variable of its own, and solve a linear programme."""
+    for expr, signs in allowed.items():
+        if signs == NONZERO and branches:
+            sides = (allowed | {expr: frozenset({side})} for side in signs)
+            return all(_linearly_excluded(side, branches - 1) for side in sides)
+    forms = [(monomials(sp.expand_mul(expr)), signs) for expr, signs in allowed.items()]
+    products = list(dict.fromkeys(product for form, _ in forms for product in form))
+    forms += [({product: sp.S.One}, possible_signs(product)) for product in products]
+    forms = [(form, signs) for form, signs in forms if not signs >= NONZERO]
+    # The system is homogeneous, the constant being a positive variable, so "> 0" may be ">= 1".
+    rows: list[Row] = []
+    for k, (form, signs) in enumerate(forms):
+        side = -1 if -1 in signs else 1
+        row = {2 * products.index(p): value for p, c in form.items() if (value := scalar(side * c))}
+        row |= {j + 1: -value for j, value in row.items()}
+        rows.append(row if signs == IS_ZERO else row | {2 * len(products) + k: -ONE})
+    programme = Programme(Elimination(Matrix(tuple(rows), 2 * len(products) + len(rows))))
+    return isinstance(programme.solve([ZERO if 0 in s else ONE for _, s in forms]), Infeasible)
+
+
+def nonzero(value: Scalar) -> list[Condition]:
+    """What must hold for a value not to be zero: one condition for each factor that can be."""
+    factors = factorize(expression(value))[1] if isinstance(value, Symbolic) else ()
+    return [plain(Condition(f, NONZERO)) for f, n in factors if n > 0 and 0 in possible_signs(f)]
+
+
+def implies(assumed: Sequence[Condition], claim: Condition) -> bool:
+    return claim in assumed or excluded([*assumed, claim.negated()])
+
+
+def essential(conditions: Iterable[Condition]) -> list[Condition]:
+    """An equivalent list, without the conditions that follow from the others."""
+    kept = [c for c in dict.fromkeys(map(plain, conditions)) if not implies([], c)]
+    for condition in kept[::-1]:
+        others = [other for other in kept if other != condition]
+        if condition.signs != NONZERO and others and implies(others, condition):
+            kept = others
+    return kept

@@ -1,0 +1,200 @@
+"""Solve with a matrix of any shape and rank, by whichever elimination suits it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import sympy as sp
+from flint import fmpq, fmpq_mat
+from sympy import Expr
+
+from fsle.exact.curve import Column, Curve, transform
+from fsle.exact.expression import ONE, ZERO, from_rational
+from fsle.exact.field import FieldFactors
+from fsle.exact.matrix import Matrix, flint_columns, unit_column
+from fsle.exact.scalar import Scalar, Symbolic, dot, scalar
+from fsle.exact.sparse import SparseFactors, TooMuchFill
+from fsle.progress import announce, track
+
+LARGEST_DENSE = 3000**2  # entries; a larger sparse matrix stays sparse, whatever its fill
+
+
+class _Sparse:
+    """Rational sparse elimination. It gives up once it has cost about what dense FLINT would."""
+
+    def __init__(self, matrix: Matrix):
+        size = matrix.height * matrix.width
+        self._budget = size * min(matrix.height, matrix.width) // 100 + size // 4
+        self._limited, self._width = size <= LARGEST_DENSE, matrix.width
+        self._factors = SparseFactors(matrix.rows, matrix.width, lambda a: ONE / a, self._spend)
+        self.rows, self.columns = self._factors.rows, self._factors.columns
+
+    def _spend(self, multiplier: fmpq, length: int) -> None:
+        self._budget -= length * (1 + multiplier.height_bits() // 128)
+        if self._budget < 0 and self._limited:
+            raise TooMuchFill
+
+    def solve(self, columns: list[Column]) -> list[Column]:
+        return [self._factors.solve(b, self._width, ZERO) for b in track(columns, "solving")]
+
+
+class _Dense:
+    """FLINT's solver, on the whole matrix if it is invertible and otherwise on a largest minor."""
+
+    def __init__(self, matrix: Matrix):
+        self._matrix, self._square = matrix, matrix.to_flint()
+        self._invertible = False
+
+    @cached_property
+    def _pivots(self) -> tuple[list[int], list[int]]:
+        height, width = self._matrix.height, self._matrix.width
+        if height == width and (self._invertible or self._square.numer_denom()[0].rank() == width):
+            return list(range(height)), list(range(width))
+        rows, columns = _pivot_columns(self._square.transpose()), _pivot_columns(self._square)
+        self._square = self._matrix.part(rows, columns).to_flint()
+        return rows, columns
+
+    @property
+    def rows(self) -> list[int]:
+        return self._pivots[0]
+
+    @property
+    def columns(self) -> list[int]:
+        return self._pivots[1]
+
+    def _solve_square(self, columns: list[Column]) -> list[Column]:
+        n = self._square.nrows()
+        right = Matrix.from_lists(columns, n).to_flint().transpose()
+        with announce(f"solving a dense {n} x {n} system", long=n**3 * len(columns) > 5e8):
+            return flint_columns(self._square.solve(right))
+
+    def solve(self, columns: list[Column]) -> list[Column]:
+        if "_pivots" not in vars(self) and self._matrix.height == self._matrix.width:
+            try:  # a solve that succeeds saves computing the rank
+                solutions = self._solve_square(columns)
+            except ZeroDivisionError:
+                pass
+            else:
+                self._invertible = True
+                return solutions
+        rows, pivots = self._pivots
+        solutions = [[ZERO] * self._matrix.width for _ in columns]
+        if rows:
+            parts = self._solve_square([[b[i] for i in rows] for b in columns])
+            for solution, part in zip(solutions, parts, strict=True):
+                for j, value in zip(pivots, part, strict=True):
+                    solution[j] = value
+        return solutions
+
+
+def _pivot_columns(matrix: fmpq_mat) -> list[int]:
+    echelon, rank = matrix.rref()
+    pivots: list[int] = []
+    for j in range(matrix.ncols()):
+        if len(pivots) < rank and echelon[len(pivots), j]:
+            pivots.append(j)
+    return pivots
+
+
+def _factor(matrix: Matrix) -> _Sparse | _Dense | FieldFactors:
+    if not matrix.is_rational:
+        return FieldFactors(matrix)
+    if not matrix.is_dense:
+        try:
+            return _Sparse(matrix)
+        except TooMuchFill:
+            pass
+    return _Dense(matrix)
+
+
+def _rational_parts(column: Column) -> dict[Expr, Column]:
+    """Write a column as a sum of rational columns, each times one constant."""
+    if not any(isinstance(a, Symbolic) for a in column):
+        return {sp.S.One: column}
+    parts: dict[Expr, Column] = {}
+    for i, a in enumerate(column):
+        if isinstance(a, Symbolic):
+            split = (term.as_coeff_Mul() for term in sp.Add.make_args(a.expr))
+            terms = [(from_rational(c), constant) for c, constant in split]
+        else:
+            terms = [(a, sp.S.One)]
+        for c, constant in terms:
+            if constant not in parts:
+                parts[constant] = [ZERO] * len(column)
+            parts[constant][i] += c
+    return parts
+
+
+class Elimination:
+    """A matrix made ready for solving. With parameters, the rank is the one for most values."""
+
+    def __init__(self, matrix: Matrix):
+        self.matrix = matrix
+        self._factors = _factor(matrix)
+
+    @property
+    def pivots(self) -> list[int]:
+        """A largest set of independent columns."""
+        return self._factors.columns
+
+    @property
+    def free(self) -> list[int]:
+        return sorted(set(range(self.matrix.width)) - set(self.pivots))
+
+    @property
+    def spare_rows(self) -> list[int]:
+        """The rows that `solve` does not use: they are combinations of the others."""
+        return sorted(set(range(self.matrix.height)) - set(self._factors.rows))
+
+    @property
+    def is_invertible(self) -> bool:
+        return len(self.pivots) == self.matrix.width == self.matrix.height
+
+    def minor(self) -> Scalar:
+        """A value that is zero for just those parameter values at which the pivots fail."""
+        return self._factors.minor() if isinstance(self._factors, FieldFactors) else ONE
+
+    def solve(self, columns: list[Column]) -> list[Column]:
+        """For each column, the solution of all but the spare rows that is zero where it is free."""
+        split = [_rational_parts(column) for column in columns]
+        rational = [part for parts in split for part in parts.values()]
+        solved = iter(self._factors.solve(rational) if rational else [])
+        solutions = []
+        for parts in split:
+            weights, images = list(map(scalar, parts)), [next(solved) for _ in parts]
+            if weights == [ONE]:
+                solutions.append(images[0])
+            else:
+                rows = zip(*images, strict=True)
+                solutions.append([dot(zip(weights, row, strict=True)) for row in rows])
+        return solutions
+
+    def solve_curves(self, curves: Sequence[Curve]) -> list[Curve]:
+        return transform(self.solve, curves, self.matrix.width)
+
+    def null_vector(self) -> Column:
+        """A solution of the homogeneous system that is not zero. There must be a free column."""
+        j = self.free[0]
+        (vector,) = self.solve([[-a for a in self.matrix.columns([j])[0]]])
+        vector[j] = ONE
+        return vector
+
+    def combination(self, target: Column, basis: Sequence[int]) -> Column:
+        """Weights for the rows whose sum is `target` on the columns of a basis."""
+        rows = self._factors.rows
+        (found,) = Elimination(self.matrix.part(rows, basis).transposed()).solve([target])
+        weights: Column = [ZERO] * self.matrix.height
+        for i, weight in zip(rows, found, strict=True):
+            weights[i] = weight
+        return weights
+
+    def dependence(self, row: int) -> Column:
+        """Weights for the rows, 1 on this spare row, whose sum is the zero row."""
+        target = [-self.matrix.rows[row].get(j, ZERO) for j in self.pivots]
+        weights = self.combination(target, self.pivots)
+        weights[row] = ONE
+        return weights
+
+    def inverse_columns(self, indices: Sequence[int]) -> Matrix:
+        """A matrix whose rows are these columns of the inverse."""
+        units = [unit_column(j, self.matrix.height) for j in indices]
+        return Matrix.from_lists(self.solve(units), self.matrix.width)

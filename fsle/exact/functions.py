@@ -1,0 +1,119 @@
+"""The functions that fsle can reason about: their definitions, domains and derivatives.
+
+Everything is reduced to sums, products, constant powers, exp, log, sin, cos, asin, atan and erf.
+A new function needs only a line in `_DEFINITIONS` if it can be written with those.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Expr
+
+from fsle.exact.expression import LEVEL, Unsettled, varies, walk
+
+_DEFINITIONS: dict[type, Callable[[Expr], Expr]] = {
+    sp.tan: lambda u: sp.sin(u) / sp.cos(u),
+    sp.cot: lambda u: sp.cos(u) / sp.sin(u),
+    sp.sec: lambda u: 1 / sp.cos(u),
+    sp.csc: lambda u: 1 / sp.sin(u),
+    sp.sinh: lambda u: (sp.exp(u) - sp.exp(-u)) / 2,
+    sp.cosh: lambda u: (sp.exp(u) + sp.exp(-u)) / 2,
+    sp.tanh: lambda u: 1 - 2 / (sp.exp(2 * u) + 1),
+    sp.coth: lambda u: 1 + 2 / (sp.exp(2 * u) - 1),
+    sp.sech: lambda u: 2 / (sp.exp(u) + sp.exp(-u)),
+    sp.csch: lambda u: 2 / (sp.exp(u) - sp.exp(-u)),
+    sp.acos: lambda u: sp.pi / 2 - sp.asin(u),
+    sp.acot: lambda u: sp.atan(1 / u),
+    sp.asec: lambda u: sp.pi / 2 - sp.asin(1 / u),
+    sp.acsc: lambda u: sp.asin(1 / u),
+    sp.asinh: lambda u: sp.log(u + sp.sqrt(u**2 + 1)),
+    sp.acosh: lambda u: sp.log(u + sp.sqrt(u**2 - 1)),
+    sp.atanh: lambda u: (sp.log(1 + u) - sp.log(1 - u)) / 2,
+    sp.acoth: lambda u: sp.log((u + 1) / (u - 1)) / 2,
+    sp.asech: lambda u: sp.log((1 + sp.sqrt(1 - u**2)) / u),
+    sp.acsch: lambda u: sp.log(1 / u + sp.sqrt(1 / u**2 + 1)),
+    sp.erfc: lambda u: 1 - sp.erf(u),
+}
+_DERIVATIVES: dict[type, Callable[[Expr], Expr]] = {
+    sp.exp: sp.exp,
+    sp.log: lambda u: 1 / u,
+    sp.sin: sp.cos,
+    sp.cos: lambda u: -sp.sin(u),
+    sp.asin: lambda u: 1 / sp.sqrt(1 - u**2),
+    sp.atan: lambda u: 1 / (1 + u**2),
+    sp.erf: lambda u: 2 * sp.exp(-(u**2)) / sp.sqrt(sp.pi),
+}
+FUNCTIONS = (*_DERIVATIVES, *_DEFINITIONS)
+
+
+def unknown_function(node: Expr) -> Unsettled:
+    return Unsettled("fsle has no proofs for {}", node)
+
+
+@lru_cache(maxsize=1 << 12)
+def definition(node: Expr) -> Expr | None:
+    """The node in terms of the basic functions, or None if it is basic itself."""
+    if node.func in _DEFINITIONS:
+        return _DEFINITIONS[node.func](*node.args)
+    if node.is_Pow and varies(node.exp):
+        return sp.exp(node.exp * sp.log(node.base), evaluate=False)
+    if node is sp.GoldenRatio:
+        return (1 + sp.sqrt(5)) / 2
+    return None
+
+
+@lru_cache(maxsize=1 << 12)
+def derivative(expr: Expr) -> Expr:
+    """The derivative by the level. SymPy's own drops terms that it wrongly takes for zero."""
+    if not varies(expr):
+        return sp.S.Zero
+    if expr == LEVEL:
+        return sp.S.One
+    if (defined := definition(expr)) is not None:
+        return derivative(defined)
+    args = expr.args
+    if expr.is_Add:
+        return sp.Add(*map(derivative, args))
+    if expr.is_Mul:
+        moving = [i for i, arg in enumerate(args) if varies(arg)]
+        return sp.Add(*(sp.Mul(*args[:i], derivative(args[i]), *args[i + 1 :]) for i in moving))
+    if expr.is_Pow:
+        return sp.Mul(expr.exp, expr.base ** (expr.exp - 1), derivative(expr.base))
+    if expr.func in _DERIVATIVES:
+        return _DERIVATIVES[expr.func](args[0]) * derivative(args[0])
+    raise unknown_function(expr)
+
+
+class Guard(NamedTuple):
+    """`node` is real and finite where the sign of `expr` is among `signs`."""
+
+    expr: Expr
+    signs: frozenset[int]
+    node: Expr
+
+
+NONZERO, POSITIVE, NONNEGATIVE = frozenset({-1, 1}), frozenset({1}), frozenset({0, 1})
+
+
+def own_guards(node: Expr, is_positive: Callable[[Expr], bool]) -> list[Guard]:
+    """What the outermost operation needs. `is_positive` tells the sign of a constant exponent."""
+    if (defined := definition(node)) is not None:
+        inner = {part for arg in node.args for part in walk(arg)}
+        parts = [part for part in walk(defined) if part not in inner]
+        return [g._replace(node=node) for part in parts for g in own_guards(part, is_positive)]
+    if node.is_Pow and node.exp.is_Integer:
+        return [Guard(node.base, NONZERO, node)] if node.exp.p < 0 else []
+    if node.is_Pow:
+        return [Guard(node.base, NONNEGATIVE if is_positive(node.exp) else POSITIVE, node)]
+    if node.func is sp.log:
+        return [Guard(node.args[0], POSITIVE, node)]
+    if node.func is sp.asin:
+        return [Guard(1 - node.args[0] ** 2, NONNEGATIVE, node)]
+    return []
+
+
+def is_root(expr: Expr) -> bool:
+    """Whether this is a fractional power, and so positive wherever its base is."""
+    return bool(expr.is_Pow and not expr.exp.is_Integer and not varies(expr.exp))

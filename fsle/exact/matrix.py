@@ -1,0 +1,123 @@
+"""An exact matrix that stores only its nonzero entries."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq, fmpq_mat
+
+from fsle.exact.curve import Column, Curve, transform
+from fsle.exact.expression import ZERO
+from fsle.exact.scalar import Scalar, dot
+
+Row = dict[int, Scalar]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    rows: tuple[Row, ...]
+    width: int
+
+    @classmethod
+    def from_lists(cls, lists: Iterable[Sequence[Scalar]], width: int) -> Matrix:
+        return cls(tuple({j: a for j, a in enumerate(row) if a} for row in lists), width)
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def count(self) -> int:
+        """The number of entries that are not zero."""
+        return sum(map(len, self.rows))
+
+    @cached_property
+    def is_rational(self) -> bool:
+        return all(set(map(type, row.values())) <= {fmpq} for row in self.rows)
+
+    @property
+    def is_dense(self) -> bool:
+        return 8 * self.count >= self.height * self.width
+
+    def entries(self) -> Iterator[Scalar]:
+        return (a for row in self.rows for a in row.values())
+
+    def lists(self) -> list[Column]:
+        return [[row.get(j, ZERO) for j in range(self.width)] for row in self.rows]
+
+    def map(self, function: Callable[[Scalar], Scalar]) -> Matrix:
+        """Apply a function that takes zero to zero."""
+        rows = ({j: b for j, a in row.items() if (b := function(a))} for row in self.rows)
+        return Matrix(tuple(rows), self.width)
+
+    def __abs__(self) -> Matrix:
+        rows = (dict(zip(row, map(abs, row.values()), strict=True)) for row in self.rows)
+        return Matrix(tuple(rows), self.width)
+
+    def __neg__(self) -> Matrix:
+        return self.map(lambda a: -a)
+
+    def __add__(self, other: Matrix) -> Matrix:
+        rows = (
+            {j: c for j in sorted(a.keys() | b.keys()) if (c := a.get(j, ZERO) + b.get(j, ZERO))}
+            for a, b in zip(self.rows, other.rows, strict=True)
+        )
+        return Matrix(tuple(rows), self.width)
+
+    def __sub__(self, other: Matrix) -> Matrix:
+        return self + -other
+
+    def transposed(self) -> Matrix:
+        rows: list[Row] = [{} for _ in range(self.width)]
+        for i, row in enumerate(self.rows):
+            for j, a in row.items():
+                rows[j][i] = a
+        return Matrix(tuple(rows), self.height)
+
+    def beside(self, other: Matrix) -> Matrix:
+        pairs = zip(self.rows, other.rows, strict=True)
+        rows = (a | {j + self.width: c for j, c in b.items()} for a, b in pairs)
+        return Matrix(tuple(rows), self.width + other.width)
+
+    def above(self, other: Matrix) -> Matrix:
+        return Matrix(self.rows + other.rows, self.width)
+
+    def part(self, rows: Iterable[int], columns: Sequence[int]) -> Matrix:
+        place = {j: k for k, j in enumerate(columns)}
+        kept = ({place[j]: a for j, a in self.rows[i].items() if j in place} for i in rows)
+        return Matrix(tuple(kept), len(columns))
+
+    def columns(self, indices: Sequence[int]) -> list[Column]:
+        return [[row.get(j, ZERO) for row in self.rows] for j in indices]
+
+    def to_flint(self) -> fmpq_mat:
+        matrix = fmpq_mat(self.height, self.width)
+        for i, row in enumerate(self.rows):
+            for j, a in row.items():
+                matrix[i, j] = a  # type: ignore[assignment]
+        return matrix
+
+    def times(self, columns: list[Column]) -> list[Column]:
+        if columns and self.count > 400 and self.is_dense and self.is_rational:
+            other = Matrix.from_lists(columns, self.width)
+            if other.is_rational:
+                return flint_columns(self.to_flint() * other.to_flint().transpose())
+        return [
+            [dot((a, x[j]) for j, a in row.items() if x[j]) for row in self.rows] for x in columns
+        ]
+
+    def apply(self, curves: Sequence[Curve]) -> list[Curve]:
+        return transform(self.times, curves, self.height)
+
+
+def flint_columns(matrix: fmpq_mat) -> list[Column]:
+    entries: Column = list(matrix.entries())
+    return [entries[k :: matrix.ncols()] for k in range(matrix.ncols())]
+
+
+def unit_column(index: int, size: int) -> Column:
+    column: Column = [ZERO] * size
+    column[index] = fmpq(1)
+    return column

@@ -1,0 +1,126 @@
+"""Polynomials in one variable with rational coefficients: Descartes' rule and exact real roots."""
+
+from functools import cmp_to_key, lru_cache
+from itertools import pairwise
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+from sympy import Expr
+
+from fsle.exact.constants import sign_at, sign_of
+from fsle.exact.enclosure import enclose, exact_value, real_root_balls
+from fsle.exact.expression import LEVEL, ONE, from_rational, height, to_rational
+
+ROOT_VARIABLE = sp.Symbol("x")
+
+
+@lru_cache(maxsize=1 << 12)
+def as_polynomial(expr: Expr, variable: sp.Symbol = LEVEL) -> fmpq_poly | None:
+    """The expression as a polynomial with rational coefficients, if it is written as one."""
+    if expr.is_Rational:
+        return fmpq_poly([from_rational(expr)])
+    if expr == variable:
+        return fmpq_poly([0, 1])
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp.p >= 0:
+        base = as_polynomial(expr.base, variable)
+        return None if base is None else base ** int(expr.exp)
+    if not (expr.is_Add or expr.is_Mul):
+        return None
+    total = fmpq_poly([int(expr.is_Mul)])
+    for arg in expr.args:
+        if (part := as_polynomial(arg, variable)) is None:
+            return None
+        total = total * part if expr.is_Mul else total + part
+    return total
+
+
+def polynomial_expression(polynomial: fmpq_poly, variable: sp.Symbol = LEVEL) -> Expr:
+    return sp.Add(*(to_rational(c) * variable**k for k, c in enumerate(polynomial.coeffs())))
+
+
+def bernstein_signs(polynomial: fmpq_poly, start: fmpq, end: fmpq) -> list[int]:
+    """The signs of the Bernstein coefficients on [start, end], without those that are zero."""
+    if start != 0 or end != 1:
+        polynomial = polynomial(fmpq_poly([start, end - start]))
+    integers = polynomial.numer()
+    ring = type(integers)
+    shifted = ring(integers.coeffs()[::-1])(ring([1, 1]))
+    return [1 if c > 0 else -1 for c in reversed(shifted.coeffs()) if c]
+
+
+def most_roots(polynomial: fmpq_poly, start: fmpq, end: fmpq) -> int:
+    """Descartes' bound on the roots strictly between two levels. It is exact when 0 or 1."""
+    return sum(a != b for a, b in pairwise(bernstein_signs(polynomial, start, end)))
+
+
+def root_of(polynomial: fmpq_poly, index: int) -> Expr:
+    """The real root with this index, counting upwards, of an irreducible polynomial."""
+    coefficients = [sp.Integer(int(c)) for c in reversed(polynomial.numer().coeffs())]
+    if len(coefficients) == 2:
+        return -coefficients[1] / coefficients[0]
+    if len(coefficients) == 3 and polynomial.numer().height_bits() < 1000:
+        a, b, c = coefficients
+        return -b / (2 * a) + (2 * index - 1) * sp.sqrt(b**2 - 4 * a * c) / abs(2 * a)
+    return sp.CRootOf(sp.Poly(coefficients, ROOT_VARIABLE), index)
+
+
+def real_roots(polynomial: fmpq_poly, within: tuple[fmpq, fmpq] | None = None) -> list[Expr]:
+    """The distinct real roots, exact and ascending. Those plainly outside `within` are left out."""
+    roots = []
+    for factor, _ in polynomial.factor()[1]:
+        if within is not None and not most_roots(factor, *within):
+            continue
+        balls = real_root_balls(tuple(map(int, factor.numer().coeffs())), 64)
+        for index, ball in enumerate(balls):
+            if within is None or not (ball < within[0] or ball > within[1]):
+                roots.append(root_of(factor, index))
+    return sorted(roots, key=cmp_to_key(lambda a, b: sign_of(a - b)))
+
+
+def rational_ends(constant: Expr, bits: int) -> tuple[fmpq, fmpq]:
+    """Two rationals around a constant, about `bits` bits apart; a rational itself twice."""
+    if constant.is_Rational:
+        return from_rational(constant), from_rational(constant)
+    while (span := enclose(constant, bits)) is None:
+        sign_of(constant)  # raises if more precision cannot help
+        bits = 2 * bits + height(constant)
+    return exact_value(span[0]), exact_value(span[1])
+
+
+def simplest_between(low: fmpq, high: fmpq) -> fmpq:
+    """The rational in [low, high] with the least denominator, by continued fractions."""
+    wholes = []
+    while fmpq(low.ceil()) > high:
+        wholes.append(low.floor())
+        low, high = ONE / (high - wholes[-1]), ONE / (low - wholes[-1])
+    value = fmpq(low.ceil())
+    for whole in reversed(wholes):
+        value = whole + ONE / value
+    return value
+
+
+def rational_between(start: Expr, end: Expr) -> fmpq:
+    """A simple rational well inside (start, end). The caller knows that `start < end`."""
+    bits = 64
+    while (low := rational_ends(start, bits)[1]) >= (high := rational_ends(end, bits)[0]):
+        if sign_of(end - start) <= 0:
+            raise ValueError("the ends do not ascend")
+        bits *= 2
+    margin = (high - low) * 2 / 5
+    return simplest_between(low + margin, high - margin)
+
+
+def most_roots_between(polynomial: fmpq_poly, start: Expr, end: Expr) -> int:
+    """`most_roots` for a square-free polynomial, where one of the ends may be irrational."""
+    if start.is_Rational and end.is_Rational:
+        return most_roots(polynomial, from_rational(start), from_rational(end))
+    bits = 64 + 4 * max(height(start), height(end))
+    low, high = (
+        rational_ends(level, bits)[side] + (0 if level.is_Rational else fmpq(2 * side - 1, 2**bits))
+        for side, level in enumerate((start, end))
+    )
+    count = most_roots(polynomial, low, high)
+    if count != 1 or not polynomial(low) or not polynomial(high):
+        return count
+    written = polynomial_expression(polynomial)
+    return int(sign_at(written, start) * sign_at(written, end) < 0)

@@ -1,0 +1,118 @@
+"""Exact linear programming: find `u >= 0` with `M u = b`, or a Farkas vector that rules it out.
+
+The matrix is eliminated first, so the simplex table has one column for each free variable only.
+Pivots follow Bland's least-index rule, which cannot cycle. Every answer is checked before it is
+returned. SymPy's `linprog` is not used: it returns points for some infeasible programmes.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from fsle.errors import VerificationError
+from fsle.exact.curve import Column
+from fsle.exact.elimination import Elimination
+from fsle.exact.expression import ONE, ZERO, Unsettled
+from fsle.exact.matrix import Matrix, Row, unit_column
+from fsle.exact.scalar import dot, expression, is_nonnegative, is_zero, sign, signs
+
+
+class Feasible(NamedTuple):
+    point: Column
+    basis: list[int]
+
+
+class Infeasible(NamedTuple):
+    """`weights` on the rows give a row `>= 0` and a right-hand side `< 0`."""
+
+    weights: Column
+
+
+class Pinned(NamedTuple):
+    """`weights` on the rows give a row that is zero on a point's support and positive elsewhere."""
+
+    weights: Column
+
+
+def require_constant_rank(elimination: Elimination) -> None:
+    if 0 in signs(minor := elimination.minor()):
+        raise Unsettled("the rank of a matrix may change where {} is zero", expression(minor))
+
+
+class Programme:
+    """The programmes `M u = b`, `u >= 0` for one matrix and any `b`."""
+
+    def __init__(self, elimination: Elimination):
+        require_constant_rank(elimination)
+        self.elimination, self.matrix = elimination, elimination.matrix
+
+    @cached_property
+    def _table(self) -> dict[int, Row]:
+        """Each basic variable is its value minus its row of this table times the free ones."""
+        free = self.elimination.free
+        solved = list(zip(free, self.elimination.solve(self.matrix.columns(free)), strict=True))
+        return {i: {j: x[i] for j, x in solved if x[i]} for i in self.elimination.pivots}
+
+    def solve(self, b: Column) -> Feasible | Infeasible:
+        answer = self._search(b)
+        if isinstance(answer, Feasible):
+            (image,) = self.matrix.times([answer.point])
+            right = all(is_zero(p - q) for p, q in zip(image, b, strict=True))
+            nonnegative = answer.point
+        else:
+            right = sign(dot(zip(answer.weights, b, strict=True))) < 0
+            (nonnegative,) = self.matrix.transposed().times([answer.weights])
+        if not (right and all(map(is_nonnegative, nonnegative))):
+            raise VerificationError(
+                "a linear programme failed its own check; this is a bug in fsle"
+            )
+        return answer
+
+    def _search(self, b: Column) -> Feasible | Infeasible:
+        (point,) = self.elimination.solve([b])
+        for i in self.elimination.spare_rows:
+            if excess := sign(b[i] - dot((a, point[j]) for j, a in self.matrix.rows[i].items())):
+                return Infeasible([-excess * y for y in self.elimination.dependence(i)])
+        if all(map(is_nonnegative, point)):
+            return Feasible(point, self.elimination.pivots)
+        table = dict(self._table)
+        while short := [i for i in table if not is_nonnegative(point[i]) and sign(point[i])]:
+            leaving = min(short)
+            entering = min((j for j, a in table[leaving].items() if sign(a) < 0), default=None)
+            if entering is None:
+                basis = list(table)
+                target = unit_column(basis.index(leaving), len(basis))
+                return Infeasible(self.elimination.combination(target, basis))
+            _exchange(table, point, leaving, entering)
+        return Feasible(point, list(table))
+
+    def other_direction(self, point: Column) -> Column | Pinned:
+        """A direction in which a feasible point can move, or the proof that there is none."""
+        support = [j for j, a in enumerate(point) if sign(a)]
+        inside = Elimination(self.matrix.part(range(self.matrix.height), support))
+        require_constant_rank(inside)
+        if inside.free:
+            found = dict(zip(support, inside.null_vector(), strict=True))
+            return [found.get(j, ZERO) for j in range(len(point))]
+        # Seek u, t >= 0 with M (u - t s) = 0, where s marks the support and u sums to 1 off it.
+        marks: Column = [ONE if sign(a) else ZERO for a in point]
+        extra = Matrix.from_lists(([-a] for a in self.matrix.times([marks])[0]), 1)
+        total = Matrix.from_lists([[ONE - mark for mark in marks]], len(point) + 1)
+        wider = self.matrix.beside(extra).above(total)
+        answer = Programme(Elimination(wider)).solve(unit_column(wider.height - 1, wider.height))
+        if isinstance(answer, Infeasible):
+            return Pinned(answer.weights[:-1])
+        return [u - answer.point[-1] * mark for u, mark in zip(answer.point, marks, strict=False)]
+
+
+def _exchange(table: dict[int, Row], point: Column, leaving: int, entering: int) -> None:
+    """One pivot. Rows are replaced, never changed, since the first table is shared."""
+    old = table.pop(leaving)
+    pivot = old[entering]
+    row = {j: a / pivot for j, a in (old | {leaving: ONE}).items() if j != entering}
+    point[entering], point[leaving] = point[leaving] / pivot, ZERO
+    for i, other in table.items():
+        if factor := other.get(entering):
+            point[i] -= factor * point[entering]
+            changed = {j: other.get(j, ZERO) - factor * a for j, a in row.items()}
+            table[i] = {j: a for j, a in (other | changed).items() if a and j != entering}
+    table[entering] = row

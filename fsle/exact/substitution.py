@@ -1,0 +1,86 @@
+"""Build and substitute without trusting SymPy's automatic simplification.
+
+SymPy asks its assumption system whether an argument is zero or negative, and that can be wrong
+for constants such as `acos(1 - 1/10**8)`. So each simplification of a constant is compared with a
+ball around the unsimplified node, and dropped if they disagree.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import fmpz
+from sympy import Expr
+
+from fsle.exact.enclosure import enclose
+from fsle.exact.expression import LEVEL, Unsettled, height, replace, symbols_of
+from fsle.exact.functions import FUNCTIONS
+
+LARGEST_EXPONENT = 10**5  # SymPy evaluates exp(u) numerically when it prints, and would hang
+BRANCHING = (sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.Piecewise)
+_GROWING = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.erfc)
+
+
+def _require_moderate(exponent: Expr, node: Expr) -> None:
+    span = enclose(exponent, 64 + height(exponent))
+    if span is not None and max(-span[0], span[1]) > LARGEST_EXPONENT:
+        raise Unsettled("{} is too large to work with", node.func(sp.Symbol("..."), evaluate=False))
+
+
+def _fine_root(base: Expr, exponent: Expr) -> Expr:
+    """Prime by prime, since SymPy hangs on `12**0.3333333333` by raising 12 to the numerator."""
+    parts = ((base.p, exponent), (base.q, -exponent))
+    primes = ((int(p), int(n) * e) for number, e in parts for p, n in fmpz(number).factor_smooth())
+    return sp.Mul(*(sp.Pow(prime, power) for prime, power in primes))
+
+
+@lru_cache(maxsize=1 << 13)
+def build(head: Any, *args: Expr) -> Expr:
+    """`head(*args)`, simplified only as far as can be trusted."""
+    if head in (*BRANCHING, sp.And, sp.Or) or issubclass(head, sp.core.relational.Relational):
+        return head(*args, evaluate=False)
+    checked = head in FUNCTIONS or (head is sp.Pow and not args[1].is_Integer)
+    if not checked or any(map(symbols_of, args)):
+        return head(*args)
+    plain = head(*args, evaluate=False)
+    if any(arg.has(*BRANCHING) for arg in args):
+        return plain
+    if head in _GROWING:
+        _require_moderate(args[0], plain)
+    elif head is sp.Pow and not args[1].is_Rational:
+        _require_moderate(args[1] * sp.log(args[0], evaluate=False), sp.exp(LEVEL))
+    elif head is sp.Pow and args[0].is_Rational and args[0].p > 0 and args[1].q > 1000:
+        return _fine_root(*args)
+    simple = head(*args)
+    if simple == plain or simple.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo):
+        return plain
+    if all(arg.is_Rational for arg in args):
+        return simple
+    try:
+        spans = [enclose(form, 256 + 4 * height(plain)) for form in (plain, simple)]
+    except Unsettled:
+        return plain
+    first, second = spans
+    agree = first and second and first[0] <= second[1] and second[0] <= first[1]
+    return simple if agree else plain
+
+
+def divide_safely(head: Any, *args: Expr) -> Expr:
+    """Like `build`, but a division by zero stays visible instead of turning into `zoo`."""
+    if head is sp.Pow and args[0] is sp.S.Zero and args[1].is_Integer and args[1].p < 0:
+        raise ZeroDivisionError
+    return build(head, *args)
+
+
+def substitute(expr: Expr, values: dict[Expr, Expr]) -> Expr:
+    """The expression with values for symbols. A plain 1/0 raises `ZeroDivisionError`."""
+    return replace(expr, values, divide_safely)
+
+
+def at_level(expr: Expr, level: Expr) -> Expr:
+    return substitute(expr, {LEVEL: level})
+
+
+@lru_cache(maxsize=1 << 12)
+def rename(expr: Expr, old: sp.Symbol, new: sp.Symbol) -> Expr:
+    return replace(expr, {old: new}, build)

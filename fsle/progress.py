@@ -1,0 +1,64 @@
+"""Progress bars for long work: on a terminal and in Jupyter, never in a pipe."""
+
+import os
+import sys
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+PATIENCE = 1.0  # seconds of silence before a bar appears
+_WANTED = ContextVar("fsle_progress", default=True)
+
+
+@contextmanager
+def showing(wanted: bool) -> Iterator[None]:
+    token = _WANTED.set(wanted and _WANTED.get())
+    try:
+        yield
+    finally:
+        _WANTED.reset(token)
+
+
+def _visible() -> bool:
+    if not _WANTED.get() or os.environ.get("FSLE_PROGRESS") == "0":
+        return False
+    in_kernel = type(sys.stderr).__module__.startswith("ipykernel")
+    return in_kernel or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _bar(label: str, **options: Any) -> Any:
+    import warnings
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # without ipywidgets, tqdm warns and draws in text
+        from tqdm.auto import tqdm
+
+    return tqdm(desc=f"fsle: {label}", leave=False, **options)
+
+
+def track(items: Collection[Item], label: str) -> Iterator[Item]:
+    """Yield the items, with a bar once they have taken a while."""
+    rest = iter(items)
+    if _visible():
+        deadline = time.monotonic() + PATIENCE
+        for done, item in enumerate(rest, 1):
+            yield item
+            if time.monotonic() > deadline and done < len(items):
+                with _bar(label, total=len(items), initial=done) as bar:
+                    for later in rest:
+                        yield later
+                        bar.update()
+    yield from rest
+
+
+@contextmanager
+def announce(label: str, *, long: bool) -> Iterator[None]:
+    """Name a single FLINT call beforehand, since nothing can be drawn while it runs."""
+    if long and _visible():
+        with _bar(label, bar_format="{desc}"):
+            yield
+    else:
+        yield
