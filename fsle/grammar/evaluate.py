@@ -1,0 +1,181 @@
+"""A tree to a SymPy expression, within the limits."""
+
+from collections.abc import Callable, Mapping
+
+import sympy as sp
+from sympy import Expr
+from sympy.functions.elementary.piecewise import ExprCondPair
+
+from fsle.errors import InputError
+from fsle.exact.expression import Unsettled, symbols_of, to_rational
+from fsle.exact.polynomial import as_polynomial, real_roots
+from fsle.exact.substitution import build, divide_safely
+from fsle.grammar import limits
+from fsle.grammar.names import CONSTANTS, GREEK, HEADS, MAKERS, NOT_NUMBERS, key
+from fsle.grammar.numerals import numeral
+from fsle.grammar.parser import COMPARISONS, Node, Parser
+from fsle.grammar.source import Mistake, pointing, quote, reporting
+from fsle.grammar.tokens import scan
+
+_RELATIONS = dict(zip(COMPARISONS, (sp.Lt, sp.Le, sp.Gt, sp.Ge, sp.Eq, sp.Ne), strict=True))
+_ROOTS = {"sqrt": 2, "√": 2, "cbrt": 3, "∛": 3}
+_ARGUMENTS = {"root": (2,), "log": (1, 2), "heaviside": (1, 2), "crootof": (2,)}
+HIGHEST_ROOT_DEGREE = 200
+
+
+def name_key(node: Node) -> str:
+    return node.text if node.kind == "quoted" else key(node.text)
+
+
+class Evaluator:
+    """`symbols` are the names with a meaning already. Any other name becomes a plain symbol.
+
+    With `stored`, the text is fsle's own: degrees may be higher, and unknown functions are kept.
+    """
+
+    def __init__(self, symbols: Mapping[str, sp.Symbol] | None = None, *, stored: bool = False):
+        self.symbols = dict(symbols or {})
+        self.budget = limits.Budget()
+        self._stored = stored
+        self._highest = limits.HIGHEST_DEGREE * (8 if stored else 1)
+
+    def tree(self, text: str) -> Node:
+        limits.require_length(len(text), limits.MOST_EQUATION_TEXT, "the text")
+        return Parser(scan(text), len(text)).whole()
+
+    def read(self, text: str) -> Expr:
+        if (plain := numeral(text, self.budget)) is not None:
+            return to_rational(plain)
+        with reporting(text):
+            return self.value(self.tree(text))
+
+    def value(self, node: Node) -> Expr:
+        with pointing(node.at):
+            try:
+                return self._value(node)
+            except ZeroDivisionError:
+                raise InputError("this divides by zero") from None
+            except Unsettled as error:
+                raise InputError(str(error)) from None
+
+    def _value(self, node: Node) -> Expr:
+        if node.kind == "number":
+            return to_rational(numeral(node.text, self.budget))  # type: ignore[arg-type]
+        if node.kind in ("name", "quoted"):
+            return self._name(node)
+        if node.kind == "call":
+            return self._call(node)
+        if node.kind == "applied":
+            return self._applied(node)
+        if node.kind == "tuple":
+            raise InputError("a fuzzy number cannot stand here; a crisp value is needed")
+        if node.kind in (*COMPARISONS, "and", "or"):
+            raise InputError(
+                "a comparison is not a number; write 'a if z <= 1/2 else b' for pieces"
+            )
+        args = [self.value(arg) for arg in node.args]
+        if node.kind == "after root" and symbols_of(args[0]):
+            raise InputError("this could be under the root or after it; add brackets")
+        if node.kind == "*":
+            return self.product(args)
+        if node.kind in "^/":
+            return self.power(args[0], args[1] if node.kind == "^" else sp.S.NegativeOne)
+        return -args[0] if node.kind == "-" else sp.Add(*args)
+
+    def product(self, factors: list[Expr]) -> Expr:
+        limits.require_product(factors, self._highest)
+        return sp.Mul(*factors)
+
+    def power(self, base: Expr, exponent: Expr) -> Expr:
+        if base is sp.E:
+            return self._function(sp.exp, exponent)
+        limits.require_power(base, exponent, self.budget, self._highest)
+        return divide_safely(sp.Pow, base, exponent)
+
+    def _name(self, node: Node) -> Expr:
+        name = name_key(node)
+        if name in self.symbols:
+            return self.symbols[name]
+        if node.kind == "name":
+            if name.lower() in NOT_NUMBERS:
+                raise InputError(f"{quote(node.text)} is not a finite real number")
+            if name in CONSTANTS:
+                return CONSTANTS[name]
+            if name in HEADS or name in _ROOTS:
+                raise InputError(f"{name} needs brackets, as in {name}(z)")
+        return self.symbols.setdefault(name, sp.Symbol(node.text))
+
+    def _applied(self, node: Node) -> Expr:
+        """`z(1 - z)` is a product. With a longer name it is a function that fsle does not know."""
+        name, args = key(node.text), [self.value(arg) for arg in node.args]
+        if self._stored:
+            return sp.Function(node.text)(*args)
+        known = name in self.symbols or name in CONSTANTS or len(name) == 1
+        if len(args) == 1 and (known or (name in GREEK.values() and self._holds(args[0], name))):
+            return self.product([self._name(node._replace(kind="name")), args[0]])
+        raise InputError(f"fsle has no function {quote(node.text)}; write a product with *")
+
+    @staticmethod
+    def _holds(expr: Expr, name: str) -> bool:
+        return any(key(symbol.name) == name for symbol in symbols_of(expr))
+
+    def _function(self, head: Callable[..., Expr], *args: Expr) -> Expr:
+        if head is sp.exp:  # SymPy turns exp(n*log(u)) into u**n
+            for term in sp.Add.make_args(args[0]):
+                for inner in term.atoms(sp.log):
+                    limits.require_power(inner.args[0], term.as_coeff_Mul()[0], self.budget)
+        try:
+            return build(head, *args)
+        except (ValueError, TypeError):  # SymPy refuses Min and Max of what is not real
+            raise InputError("an argument is not a real number") from None
+
+    def _call(self, node: Node) -> Expr:
+        name = node.text.lower()
+        if name in MAKERS:
+            raise InputError(f"{name}(...) is a fuzzy number, and a crisp value is needed here")
+        if name == "piecewise":
+            return sp.Piecewise(*map(self._case, node.args), evaluate=False)
+        if name not in ("min", "max") and len(node.args) not in _ARGUMENTS.get(name, (1,)):
+            raise InputError(f"{node.text} does not take {len(node.args)} arguments")
+        if name == "crootof":
+            return self._polynomial_root(*node.args)
+        first, *rest = (self.value(arg) for arg in node.args)
+        if name in _ROOTS or name == "root":
+            order = rest[0] if rest else sp.Integer(_ROOTS[name])
+            return self.power(first, self.power(order, sp.S.NegativeOne))
+        if name in ("log10", "log2") or (name == "log" and rest):
+            base = build(sp.log, rest[0] if rest else sp.Integer(int(name[3:])))
+            return build(sp.log, first) * self.power(base, sp.S.NegativeOne)
+        return self._function(HEADS[name], first, *rest)
+
+    def _polynomial_root(self, written: Node, index: Node) -> Expr:
+        expr, n = Evaluator().value(written), self.value(index)
+        variables = symbols_of(expr)
+        polynomial = as_polynomial(expr, *variables) if len(variables) == 1 else None
+        if polynomial is None or not 0 < polynomial.degree() <= HIGHEST_ROOT_DEGREE:
+            raise InputError(f"CRootOf needs a polynomial of degree 1 to {HIGHEST_ROOT_DEGREE}")
+        if polynomial.gcd(polynomial.derivative()).degree():
+            raise InputError("CRootOf needs a polynomial without repeated roots")
+        roots = real_roots(polynomial)
+        if not (n.is_Integer and 0 <= n.p < len(roots)):
+            raise InputError(f"the polynomial has {len(roots)} real roots, counted from 0")
+        return roots[n.p]
+
+    def _case(self, node: Node) -> Expr:
+        if node.kind != "tuple" or len(node.args) != 2:
+            raise Mistake(node.at, "a piece is written (formula, condition)")
+        return ExprCondPair(self.value(node.args[0]), self._condition(node.args[1]))
+
+    def _condition(self, node: Node) -> Expr:
+        if node.kind == "group":
+            return self._condition(node.args[0])
+        if node.kind == "name" and node.text in ("True", "otherwise"):
+            return sp.true
+        if node.kind in _RELATIONS:
+            sides = [self.value(arg) for arg in node.args]
+            with pointing(node.at):
+                return self._function(_RELATIONS[node.kind], *sides)
+        if node.kind in ("and", "or"):
+            head = sp.And if node.kind == "and" else sp.Or
+            return build(head, *map(self._condition, node.args))
+        raise Mistake(node.at, "expected a condition such as z <= 1/2, or True")

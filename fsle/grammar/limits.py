@@ -1,0 +1,94 @@
+"""How much input fsle takes. Each limit is checked before the work that it guards."""
+
+from functools import lru_cache
+
+from sympy import Expr
+
+from fsle.errors import InputError
+from fsle.exact.expression import children, height
+
+MEGABYTE = 2**20
+MOST_EQUATION_TEXT = 8 * MEGABYTE
+MOST_TABLE_TEXT = 32 * MEGABYTE
+MOST_JSON_TEXT = 256 * MEGABYTE
+MOST_ROWS = 200_000  # and as many columns
+MOST_NESTING = 50
+MOST_DIGITS = 1_000_000
+LARGEST_EXPONENT = 10_000
+HIGHEST_DEGREE = 1000
+MOST_RADICAND_DIGITS = 1000
+MOST_GROWTH = 20_000_000  # digits that the exponents and powers of one input may add, in all
+BITS_PER_DIGIT = 10 / 3
+
+
+def require_length(size: int, most: int, what: str) -> None:
+    if size > most:
+        raise InputError(f"{what} is larger than the limit of {most // MEGABYTE} MB")
+
+
+def require_shape(rows: int, columns: int) -> None:
+    if max(rows, columns) > MOST_ROWS:
+        raise InputError(f"the matrix is past the limit of {MOST_ROWS:,} rows or columns")
+
+
+class Budget:
+    """Short text can stand for long numbers. This counts their digits over a whole input."""
+
+    def __init__(self) -> None:
+        self._left = float(MOST_GROWTH)
+
+    def spend(self, digits: float) -> None:
+        if digits > 400:  # no more than a float can have
+            self._left -= digits
+        if self._left < 0:
+            raise InputError(
+                f"the powers and exponents add more than {MOST_GROWTH:,} digits in all"
+            )
+
+
+def _whole_power(exponent: Expr) -> int:
+    """The size of an exponent, rounded up. One that is not rational is never multiplied out."""
+    term = exponent.as_coeff_Add()[0]
+    return int(max(1, -(-abs(term.p) // term.q))) if term.is_Rational else 1
+
+
+@lru_cache(maxsize=1 << 12)
+def _size(expr: Expr) -> tuple[int, int]:
+    """Bounds for the degree, and for the bits of a coefficient, once multiplied out."""
+    if expr.is_Rational:
+        return 0, height(expr) - 1
+    sizes = [_size(child) for child in children(expr)]
+    if expr.is_Pow:
+        (degree, bits), n = sizes[0], _whole_power(expr.exp)
+        return degree * n, bits * n
+    if expr.is_Mul:
+        return sum(degree for degree, _ in sizes), sum(bits for _, bits in sizes)
+    if expr.is_Add:
+        return max(degree for degree, _ in sizes), max(bits for _, bits in sizes) + 1
+    return 1, 0
+
+
+def _require_moderate(degree: int, bits: int, highest: int) -> None:
+    if degree > highest:
+        raise InputError(f"the degree is past the limit of {highest:,}")
+    if bits > MOST_DIGITS * BITS_PER_DIGIT or bits * degree > 2 * MOST_GROWTH * BITS_PER_DIGIT:
+        raise InputError(f"this is too large to multiply out: the limit is {MOST_DIGITS:,} digits")
+
+
+def require_product(factors: list[Expr], highest: int = HIGHEST_DEGREE) -> None:
+    sizes = list(map(_size, factors))
+    _require_moderate(sum(d for d, _ in sizes), sum(bits for _, bits in sizes), highest)
+
+
+def require_power(
+    base: Expr, exponent: Expr, budget: Budget, highest: int = HIGHEST_DEGREE
+) -> None:
+    (degree, bits), n = _size(base), _whole_power(exponent)
+    if n > LARGEST_EXPONENT:
+        raise InputError(f"the exponent is past the limit of {LARGEST_EXPONENT:,}")
+    if not exponent.is_Integer and bits > MOST_RADICAND_DIGITS * BITS_PER_DIGIT:
+        raise InputError(
+            f"a number under a root is past the limit of {MOST_RADICAND_DIGITS:,} digits"
+        )
+    _require_moderate(degree * n, bits * n, highest)
+    budget.spend(bits * (n - 1) * (degree * n / 100 + 1) / BITS_PER_DIGIT)

@@ -1,0 +1,71 @@
+"""Names of unknowns and symbols: when two spellings are one name, and which names are taken."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import lru_cache
+
+import sympy as sp
+from sympy import Expr
+
+from fsle.exact.functions import FUNCTIONS
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma tau upsilon phi chi psi omega"
+)
+_SMALL = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True))
+GREEK = _SMALL | {letter.upper(): name.title() for letter, name in _SMALL.items()}
+_INDEXED = re.compile(r"([^\W\d_]+)_?([0-9]+)")
+
+CONSTANTS: dict[str, Expr] = {
+    "pi": sp.pi,
+    "e": sp.E,
+    "E": sp.E,
+    "EulerGamma": sp.EulerGamma,
+    "Catalan": sp.Catalan,
+    "GoldenRatio": sp.GoldenRatio,
+}
+NOT_NUMBERS = frozenset({"nan", "inf", "infinity", "infty", "oo", "zoo"})
+KEYWORDS = frozenset({"if", "else", "and", "or", "otherwise", "True"})
+HEADS: dict[str, Callable[..., Expr]] = {
+    **{head.__name__: head for head in FUNCTIONS},
+    **{"arc" + head.__name__[1:]: head for head in FUNCTIONS if head.__name__.startswith("a")},
+    **{head.__name__.lower(): head for head in (sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside)},
+    "ln": sp.log,
+    "sgn": sp.sign,
+    "floor": sp.floor,
+    "ceil": sp.ceiling,
+    "ceiling": sp.ceiling,
+}
+SPECIAL_CALLS = frozenset({"sqrt", "cbrt", "root", "log10", "log2", "piecewise", "crootof"})
+MAKERS = frozenset(
+    {"triangular", "trapezoidal", "spreads", "interval", "crisp", "gaussian", "lr", "from_cuts"}
+)
+
+
+def is_callable(name: str) -> bool:
+    return (low := name.lower()) in HEADS or low in SPECIAL_CALLS or low in MAKERS
+
+
+@lru_cache(maxsize=1 << 12)
+def key(name: str) -> str:
+    """`x1`, `x_1`, `x_{1}` and `x₁` have one key, and so have `α` and `alpha`."""
+    name = unicodedata.normalize("NFKC", name).replace("\u0303", "")
+    name = re.sub(r"_\{(\w+)\}", r"_\1", name)
+    if name[:1] in GREEK and not name[1:2].isalpha():
+        name = GREEK[name[0]] + name[1:]
+    return "".join(parts) if (parts := stem_and_index(name)) else name
+
+
+def stem_and_index(name: str) -> tuple[str, str] | None:
+    found = _INDEXED.fullmatch(name)
+    return (found[1], found[2]) if found else None
+
+
+def natural_order(keys: list[str]) -> list[str]:
+    """The order of first appearance, but x1, x2, ..., x10 if all the names are of that kind."""
+    parts = [found for name in keys if (found := stem_and_index(name))]
+    if len(parts) < len(keys) or len({stem for stem, _ in parts}) != 1:
+        return keys
+    return sorted(keys, key=lambda name: (len(name), name))

@@ -1,0 +1,97 @@
+"""Plain text to tokens, with what a PDF leaves on the clipboard read as what it means."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fsle.grammar.source import LINE_BREAK, Mistake, quote
+
+
+class Token(NamedTuple):
+    """`kind` is number, name, quoted, sign, break or end. `spaced` is about what came before."""
+
+    kind: str
+    text: str
+    at: int
+    spaced: bool = False
+
+
+_SUPER, _VULGAR = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "¼½¾⅐-⅞"
+_LETTER = rf"[^\W\d{_SUPER}{_VULGAR}₀-₉]"
+_NAME = rf"{_LETTER}(?:_\{{\w+\}}|[^\W{_SUPER}{_VULGAR}]|\u0303)*['′]*"
+NAME = re.compile(_NAME)
+_SPELLINGS = {
+    **dict.fromkeys("−–—‐‑﹣－", "-"),
+    **dict.fromkeys("·×⋅∙∗•", "*"),
+    **dict.fromkeys("÷⁄∕", "/"),
+    "**": "^",
+    "ˆ": "^",
+    "==": "=",
+    "≤": "<=",
+    "⩽": "<=",
+    "≥": ">=",
+    "⩾": ">=",
+    "≠": "!=",
+    "（": "(",
+    "）": ")",
+    "，": ",",
+    "＋": "+",
+    "＝": "=",
+    "；": ";",
+}
+_TOKEN = re.compile(
+    rf"(?P<break>{LINE_BREAK.pattern})"
+    r"|(?P<space>[ \t]+|[\s\ufeff\u200b\u2060-\u2062\xad])"
+    r"|(?P<comment>[#%][^\n\r\x0b\x0c\x85\u2028\u2029]*)"
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?)"
+    rf"|(?P<name>{_NAME})"
+    r'|(?P<quoted>"(?:[^"\\\n]|\\.)+")'
+    rf"|(?P<power>[{_SUPER}]+)|(?P<vulgar>[{_VULGAR}])"
+    rf"|(?P<sign>\*\*|[=<>!]=|[-+*/^=<>()\[\]{{}},;:.|&√∛{''.join(c for c in _SPELLINGS if c[1:] == '')}])"
+)
+_HINTS = {
+    "∞": "a bound must be finite",
+    "±": "write a ± b as spreads(a, b, b)",
+    "⊕": "write + for the sum of fuzzy numbers",
+    "≈": "fsle solves exact equations; write =",
+    "…": "write every term out",
+}
+
+
+def token_at(text: str, at: int, spaced: bool) -> tuple[list[Token], int]:
+    """The tokens that start at one offset (none for a space or a comment), and where they end."""
+    if (found := _TOKEN.match(text, at)) is None:
+        hint = _HINTS.get(text[at], "remove it, or put a name that holds it in double quotes")
+        shown = quote(text[at]) if text[at].isprintable() else f"U+{ord(text[at]):04X}"
+        raise Mistake(at, f"the character {shown} has no meaning here; {hint}")
+    kind, word = found.lastgroup or "", found[0]
+    if kind in ("space", "comment"):
+        return [], found.end()
+    if kind in ("power", "vulgar"):
+        inner = unicodedata.normalize("NFKC", word)
+        if kind == "vulgar" and text[at - 1 : at].isdigit():
+            raise Mistake(at, "a mixed number could be a sum or a product; write it with + or *")
+        parts = [*scan("^" * (kind == "power") + f"({inner})")]
+        return [part._replace(at=at) for part in parts], found.end()
+    if kind == "quoted":
+        try:
+            word = json.loads(word)
+        except ValueError:
+            raise Mistake(at, "in a quoted name, write a backslash as two") from None
+    elif kind != "name":
+        word = _SPELLINGS.get(word) or word.replace("−", "-")
+    return [Token(kind, word, at, spaced)], found.end()
+
+
+def scan(text: str) -> Iterator[Token]:
+    at, spaced, after_value = 0, True, False
+    while at < len(text):
+        if text[at] == "%" and after_value:
+            raise Mistake(at, "'%' could be a percentage or a comment; write 0.05 or use #")
+        tokens, at = token_at(text, at, spaced)
+        yield from tokens
+        spaced = not tokens
+        if tokens:
+            after_value = tokens[-1].kind in ("number", "name")
