@@ -1,0 +1,107 @@
+"""Inverse values and integrals of curves: in closed form and checked, or to so many digits."""
+
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import fmpq
+from sympy import Expr
+
+from fsle.exact.constants import sign_at
+from fsle.exact.curve import Curve, vanishes
+from fsle.exact.expression import LEVEL, ONE, ZERO, Undefined, Unsettled, to_rational
+from fsle.exact.functions import derivative
+from fsle.exact.piece import Basis, piece_expression, piece_of, piece_value
+from fsle.exact.polynomial import rational_ends
+from fsle.exact.scalar import Scalar, between, dot, expression, sign
+from fsle.exact.substitution import at_level
+from fsle.proof.monotone import domain_of
+from fsle.proof.zeros import Zeros, steady_sign
+
+MOST_INTEGRATED_OPERATIONS = 16
+
+
+def last_level(curve: Curve, value: Scalar, digits: int | None) -> Scalar:
+    """The highest level at which a rising curve is at most `value`, or 0 if there is none."""
+    for start, end, piece in curve.stretches():
+        if sign(piece_value(piece, end) - value) <= 0:
+            continue
+        if sign(piece_value(piece, start) - value) >= 0:
+            return start
+        if piece.keys() <= {0, 1}:
+            return (value - piece.get(0, ZERO)) / piece[1]
+        f = piece_expression(piece) - expression(value)
+        if digits is not None:
+            return _bisect(f, start, end, digits)
+        try:
+            steady_sign(f, start, end, 1)
+        except Zeros as zeros:
+            return zeros.levels[0]
+        raise Unsettled("{} is zero at a level that has no closed form", f)
+    return ONE
+
+
+def _bisect(f: Expr, low: Scalar, high: Scalar, digits: int) -> Scalar:
+    while sign((high - low) * 10 ** (digits + 2) - low) > 0:
+        middle = between(low, high)
+        if not (side := sign_at(f, expression(middle))):
+            return middle
+        low, high = (middle, high) if side < 0 else (low, middle)
+    return high
+
+
+@lru_cache(maxsize=256)
+def _antiderivative(basis: Expr) -> Expr:
+    """SymPy's guess, which the caller checks."""
+    from sympy.integrals.manualintegrate import manualintegrate
+
+    if sp.count_ops(basis) <= MOST_INTEGRATED_OPERATIONS:
+        found = manualintegrate(basis, LEVEL)
+        if not found.has(sp.Integral):
+            return found.replace(sp.Piecewise, lambda first, *_: first[0])
+    raise Unsettled("fsle finds no closed form for the integral of {}", basis)
+
+
+def _basis_integral(basis: Basis, start: Scalar, end: Scalar) -> Scalar:
+    if isinstance(basis, int):
+        piece = piece_of(LEVEL ** (basis + 1) / (basis + 1))
+    else:
+        found = _antiderivative(basis)
+        domain_of(found, start, end, 1)
+        if not vanishes(derivative(found) - basis, start, end):
+            raise Unsettled("fsle finds no closed form for the integral of {}", basis)
+        piece = piece_of(found)
+    return piece_value(piece, end) - piece_value(piece, start)
+
+
+def integral(curve: Curve, power: int) -> Scalar:
+    """The exact integral of a power of the curve over [0, 1]."""
+    return dot(
+        (c, _basis_integral(basis, start, end))
+        for start, end, piece in curve.stretches()
+        for basis, c in piece_of(piece_expression(piece) ** power).items()
+    )
+
+
+def quadrature(f: Expr, start: Scalar, end: Scalar, digits: int) -> Any:
+    """An approximate integral, by the tanh-sinh rule, which copes with infinite slopes at the ends."""
+    bits = 4 * digits + 64
+
+    def real(constant: Expr) -> Any:
+        low = rational_ends(constant, 2 * bits)[0]
+        return mpmath.mpf(int(low.p)) / int(low.q)
+
+    def value(level: Any) -> Any:
+        mantissa, exponent = level.man_exp
+        with suppress(Undefined, ZeroDivisionError):  # a rounded level just past an end
+            return real(at_level(f, to_rational(fmpq(int(mantissa)) * fmpq(2) ** int(exponent))))
+        return mpmath.mpf(0)
+
+    with mpmath.workprec(bits):
+        ends = [real(expression(start)), real(expression(end))]
+        total, error = mpmath.quad(value, ends, error=True)
+        if error > abs(total) * mpmath.mpf(10) ** -digits and error > mpmath.mpf(2) ** -bits:
+            raise Unsettled("the integral of {} does not converge to so many digits", f)
+        return sp.Float(total, digits + 10)

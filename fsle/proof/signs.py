@@ -1,0 +1,112 @@
+"""Is `f >= 0` on this stretch? The answer is a rule, `Negative` with a level, or `Unsettled`."""
+
+from collections import deque
+from contextlib import suppress
+from functools import cmp_to_key, lru_cache
+
+from flint import fmpq
+from sympy import Expr
+
+from fsle.exact.algebra import confining_polynomial
+from fsle.exact.curve import vanishes
+from fsle.exact.expression import Unsettled, walk
+from fsle.exact.functions import is_root
+from fsle.exact.polynomial import as_polynomial, simplest_between
+from fsle.exact.scalar import Scalar, between, expression, sign
+from fsle.proof.algebraic import by_roots
+from fsle.proof.rules import (
+    Claim,
+    Negative,
+    by_factors,
+    evident,
+    from_other_end,
+    known_sign,
+    near_end,
+)
+from fsle.records.certificate import Rule
+
+CELLS = 800  # subdivisions for each unit of effort
+DERIVATIVES = 16  # the highest order of a zero, likewise
+
+
+@lru_cache(maxsize=1 << 12)
+def prove(claim: Claim, effort: int) -> Rule:
+    """`claim.f` must be analytic strictly between the two levels."""
+    if rule := evident(claim):
+        return rule
+    sample = between(claim.start, claim.end)
+    if _test(claim, sample) != 1 and vanishes(claim.f, claim.start, claim.end):
+        return Rule("zero")
+    if as_polynomial(claim.f) is None:
+        try:
+            if rule := by_factors(claim, lambda part: evident(part) or _search(part, effort)):
+                return rule
+        except Negative as negative:  # of a factor; a second one may change sign with it
+            _test(claim, negative.level)
+        except Unsettled:
+            if confining_polynomial(claim.f, effort) is None:
+                raise
+    return _search(claim, effort)
+
+
+def _test(claim: Claim, level: Scalar) -> int | None:
+    found = known_sign(claim.f, level)
+    if found is not None and found < claim.strict:
+        raise Negative(level)
+    return found
+
+
+def _search(claim: Claim, effort: int) -> Rule:
+    if sum(map(is_root, walk(claim.f))) > 2:  # eliminating many roots is dearer than balls
+        with suppress(Unsettled):
+            return _subdivide(claim, effort, CELLS // 8)
+    if (confining := confining_polynomial(claim.f, effort)) is not None:
+        return by_roots(claim, confining)
+    return _subdivide(claim, effort, CELLS * effort)
+
+
+def _on_cell(cell: Claim, effort: int) -> Rule | None:
+    if rule := evident(cell):
+        return rule
+    at_start, at_end = (known_sign(cell.f, level, inside=False) for level in (cell.start, cell.end))
+    if (at_start, at_end) not in ((0, 1), (None, 1), (1, 0), (1, None)):
+        return None
+    rising = at_end == 1
+    return near_end(cell, rising, DERIVATIVES * effort) or from_other_end(cell, rising)
+
+
+def _cut(cell: Claim) -> Scalar:
+    """The middle, unless `f` touches zero at the simplest rational in the cell."""
+    if isinstance(cell.start, fmpq) and isinstance(cell.end, fmpq):
+        margin = (cell.end - cell.start) / 64
+        simplest = simplest_between(cell.start + margin, cell.end - margin)
+        if _test(cell, simplest) == 0:
+            return simplest
+    middle = between(cell.start, cell.end)
+    _test(cell, middle)
+    return middle
+
+
+def _subdivide(claim: Claim, effort: int, most: int) -> Rule:
+    """Breadth first, so that a tangency in one place cannot hide a dip in another."""
+    waiting, done = deque([claim]), []
+    for _ in range(most):
+        cell = waiting.popleft()
+        if rule := _on_cell(cell, effort):
+            done.append((cell.end, rule))
+        else:
+            level = _cut(cell)
+            waiting += [cell._replace(end=level), cell._replace(start=level)]
+        if not waiting:
+            done.sort(key=cmp_to_key(lambda a, b: sign(a[0] - b[0])))
+            levels = tuple(expression(end) for end, _ in done[:-1])
+            return Rule("split", tuple(rule for _, rule in done), levels) if levels else done[0][1]
+    raise Unsettled("the sign of {} could not be proved", claim.f, _around(waiting[0], claim))
+
+
+def _around(cell: Claim, claim: Claim) -> tuple[Expr, Expr]:
+    """A readable stretch that holds the cell."""
+    thousandths = (between(cell.start, cell.end) * 1000).floor()
+    low, high = fmpq(thousandths, 1000), fmpq(thousandths + 1, 1000)
+    start = low if sign(low - claim.start) > 0 else claim.start
+    return expression(start), expression(high if sign(claim.end - high) > 0 else claim.end)

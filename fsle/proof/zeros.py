@@ -1,0 +1,116 @@
+"""The one sign that a function keeps on a stretch, or the exact levels at which it is zero."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+
+import sympy as sp
+from sympy import Expr
+
+from fsle.exact.algebra import confining_polynomial, factorize
+from fsle.exact.constants import sign_of, sign_where_defined
+from fsle.exact.curve import vanishes
+from fsle.exact.enclosure import enclose, exact_value
+from fsle.exact.expression import LEVEL, Undefined, Unsettled, varies
+from fsle.exact.piece import is_polynomial, piece_of
+from fsle.exact.scalar import Scalar, expression, scalar, sign
+from fsle.exact.substitution import build
+from fsle.proof.algebraic import algebraic_zeros
+from fsle.proof.rules import Claim, Negative, evident, known_sign, typical_sign
+from fsle.proof.signs import prove
+from fsle.records.certificate import Rule
+
+_PAIRS = [(sp.exp, sp.log), (sp.sinh, sp.asinh), (sp.tanh, sp.atanh), (sp.cosh, sp.acosh)]
+_WAVES = {sp.sin: sp.asin, sp.cos: sp.acos, sp.tan: sp.atan}
+_INVERSES: dict[type, Callable[..., Expr]] = (
+    dict(_PAIRS) | _WAVES | {b: a for a, b in [*_PAIRS, *_WAVES.items()]}
+)
+
+
+class Zeros(Exception):
+    """The function is zero at these inner levels, and perhaps at others."""
+
+    def __init__(self, levels: list[Scalar]):
+        super().__init__(levels)
+        self.levels = levels
+
+
+class Crossing(Unsettled):
+    """The function changes sign within the stretch, at a level without a closed form."""
+
+
+@lru_cache(maxsize=1 << 12)
+def steady_sign(f: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[int, Rule]:
+    """The sign strictly between two levels, and the rule for `sign * f > 0`; 0 if `f` is zero."""
+    found, sample = typical_sign(f, start, end)
+    if not found:
+        if vanishes(f, start, end):
+            return 0, Rule("zero")
+        raise Unsettled(
+            "fsle cannot tell whether {} is zero", f, (expression(start), expression(end))
+        )
+    claim = Claim(found * f, start, end, True)
+    if rule := evident(claim):
+        return found, rule
+    for factor, n in factorize(f)[1]:
+        if n > 0 and varies(factor) and (zeros := _zeros(factor, start, end, effort)):
+            raise Zeros(zeros)
+    try:
+        return found, prove(claim, effort)
+    except Negative as negative:
+        if known_sign(f, negative.level) == 0:
+            raise Zeros([negative.level]) from None
+        levels = expression(sample), expression(negative.level)
+        low, high = levels if sign(negative.level - sample) > 0 else levels[::-1]
+        raise Crossing("{} is zero at a level that has no closed form", f, (low, high)) from None
+
+
+def _zeros(f: Expr, start: Scalar, end: Scalar, effort: int) -> list[Scalar]:
+    if (confining := confining_polynomial(f, effort)) is not None:
+        return algebraic_zeros(f, confining, start, end)
+    a, b = expression(start), expression(end)
+    for level in _guesses(f, sp.S.Zero, expression(typical_sign(f, start, end)[1])):
+        with suppress(Unsettled, Undefined, ZeroDivisionError):
+            if (
+                sign_of(level - a) > 0
+                and sign_of(b - level) > 0
+                and not sign_where_defined(f, level)
+            ):
+                return [scalar(level)]
+    return []
+
+
+def _guesses(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
+    """Levels at which `f` may equal `value`, by undoing one operation at a time."""
+    if f == LEVEL:
+        yield value
+        return
+    if is_polynomial(f) and (piece := piece_of(f)).keys() <= {0, 1} and 1 in piece:
+        yield (value - expression(piece.get(0, 0))) / expression(piece[1])
+        return
+    moving, fixed = [a for a in f.args if varies(a)], [a for a in f.args if not varies(a)]
+    if len(moving) != 1:
+        return
+    try:
+        inner = _inner_values(f, moving[0], fixed, value, near)
+    except Unsettled:
+        return
+    for target in inner:
+        yield from _guesses(moving[0], target, near)
+
+
+def _inner_values(f: Expr, inner: Expr, fixed: list[Expr], value: Expr, near: Expr) -> list[Expr]:
+    if f.is_Add or f.is_Mul:
+        return [value - sp.Add(*fixed) if f.is_Add else value / sp.Mul(*fixed)]
+    if f.is_Pow and inner == f.exp:
+        return [build(sp.log, value) / build(sp.log, f.base)]
+    if f.is_Pow:
+        roots = [build(sp.Pow, side * value, 1 / f.exp) for side in (1, -1)]
+        return [roots[0], -roots[0], -roots[1]]
+    if f.func not in _INVERSES:
+        return []
+    angle = build(_INVERSES[f.func], value)
+    if f.func not in _WAVES or (span := enclose(inner / sp.pi, 64, near)) is None:
+        return [angle, -angle]
+    turns = int(exact_value(span[0]).floor())
+    return [side * angle + (turns + k) * sp.pi for k in (0, 1, -1, 2) for side in (1, -1)]

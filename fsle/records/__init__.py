@@ -1,0 +1,1 @@
+"""Plain data: a problem, its answer and the certificates. Nothing here searches or decides."""

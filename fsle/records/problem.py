@@ -1,0 +1,111 @@
+"""A system, as written and as a pair of crisp systems: one for sums and one for widths."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import sympy as sp
+
+from fsle.exact.curve import Curve, combine, minus
+from fsle.exact.expression import HALF, ZERO
+from fsle.exact.matrix import Matrix
+from fsle.exact.scalar import Scalar, parameters_of
+from fsle.records.bounds import Bounds
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`left[0] x + left[1] x + ... + offsets = right[0] x + ... + rhs`.
+
+    Fuzzy terms neither cancel nor cross the equals sign, so an unknown that is repeated on one side
+    needs one more matrix there. `offsets` is empty unless a constant stands on the left.
+    """
+
+    left: tuple[Matrix, ...]
+    right: tuple[Matrix, ...]
+    rhs: tuple[Bounds, ...]
+    offsets: tuple[Bounds, ...]
+    unknowns: tuple[str, ...]
+    level: sp.Symbol
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is just `A x = w`."""
+        return len(self.left) == 1 and not self.right and not self.offsets
+
+    @property
+    def given(self) -> tuple[Bounds, ...]:
+        """Every fuzzy number in the system."""
+        return self.rhs + self.offsets
+
+    def _net(self, each: Callable[[Matrix], Matrix]) -> Matrix:
+        left = reduce(Matrix.__add__, map(each, self.left))
+        return reduce(Matrix.__sub__, map(each, self.right), left)
+
+    @cached_property
+    def for_sums(self) -> Matrix:
+        """`A`, or `A - D`."""
+        return self._net(lambda matrix: matrix)
+
+    @cached_property
+    def for_widths(self) -> Matrix:
+        """`|A|`, or `|A| - |D|`."""
+        return self._net(abs)
+
+    @cached_property
+    def split(self) -> tuple[Matrix, Matrix]:
+        """The paper's `B` and `C`, with `B - C` for sums and `B + C` for widths."""
+        b = (self.for_widths + self.for_sums).map(lambda a: a * HALF)
+        return b, self.for_widths - b
+
+    @cached_property
+    def embedding(self) -> Matrix:
+        """Friedman's `S = [[B, C], [C, B]]`, which acts on `(lower, -upper)`."""
+        b, c = self.split
+        return b.beside(c).above(c.beside(b))
+
+    @cached_property
+    def targets(self) -> tuple[Bounds, ...]:
+        """What is left of the constants once the equations for the bounds are crisp."""
+        if not self.offsets:
+            return self.rhs
+        return tuple(Bounds(*map(minus, w, c)) for w, c in zip(self.rhs, self.offsets, strict=True))
+
+    @cached_property
+    def ranges(self) -> tuple[Bounds, ...]:
+        """The range of `rhs - offsets` at each level, which the hull starts from."""
+        if not self.offsets:
+            return self.rhs
+        pairs = zip(self.rhs, self.offsets, strict=True)
+        return tuple(Bounds(*map(minus, w, c[::-1])) for w, c in pairs)
+
+    @cached_property
+    def target_sums(self) -> list[Curve]:
+        return [pair.total for pair in self.targets]
+
+    @cached_property
+    def target_widths(self) -> list[Curve]:
+        return [pair.width for pair in self.targets]
+
+    @property
+    def is_triangular(self) -> bool:
+        """Whether every width is a multiple of `1 - z`, as the paper's Algorithm 2 needs."""
+        return all(
+            len(d.pieces) == 1
+            and d.is_linear
+            and d.pieces[0].get(0, ZERO) == -d.pieces[0].get(1, ZERO)
+            for d in self.target_widths
+        )
+
+    def weighted(self, lower: tuple[Scalar, ...], upper: tuple[Scalar, ...]) -> Curve:
+        """The right-hand side of a weighted sum of the lower and the upper equations."""
+        rows = zip(lower, upper, self.targets, strict=True)
+        return combine(
+            [term for p, q, w in rows for term in ((p, w.lower), (q, w.upper)) if term[0]]
+        )
+
+    @cached_property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        matrices = (m for m in self.left + self.right if not m.is_rational)
+        found = parameters_of(a for matrix in matrices for a in matrix.entries())
+        return found.union(*(pair.parameters() for pair in self.given))
