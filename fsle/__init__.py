@@ -1,0 +1,56 @@
+"""Exact solutions of fuzzy systems of linear equations, with the verdict proved over [0, 1].
+
+>>> import fsle
+>>> from fsle import z
+>>> result = fsle.solve([[1, -1], [1, 3]], [(z, 2 - z), (4 + z, 7 - 2*z)])
+>>> result.status, result.x[0].lower
+('solved', 5*z/8 + 11/8)
+"""
+
+from fsle.errors import (
+    FsleError,
+    InputError,
+    MissingExtraError,
+    NoSolutionError,
+    UndecidedError,
+    VerificationError,
+)
+from fsle.inputs import z
+from fsle.makers import crisp, from_cuts, gaussian, interval, lr, spreads, trapezoidal, triangular
+from fsle.number import FuzzyNumber
+from fsle.readers.files import parse, read, read_matrix
+from fsle.readers.stored import from_json
+from fsle.records.answer import Status
+from fsle.result import Result, Witness
+from fsle.solvers.entry import hull, solve
+from fsle.system import System
+
+__version__ = "0.1.0"
+__all__ = [
+    "FsleError",
+    "FuzzyNumber",
+    "InputError",
+    "MissingExtraError",
+    "NoSolutionError",
+    "Result",
+    "Status",
+    "System",
+    "UndecidedError",
+    "VerificationError",
+    "Witness",
+    "crisp",
+    "from_cuts",
+    "from_json",
+    "gaussian",
+    "hull",
+    "interval",
+    "lr",
+    "parse",
+    "read",
+    "read_matrix",
+    "solve",
+    "spreads",
+    "trapezoidal",
+    "triangular",
+    "z",
+]

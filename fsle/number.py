@@ -1,0 +1,256 @@
+"""The fuzzy number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Self
+
+import sympy as sp
+from flint import fmpq
+from sympy import Expr
+
+from fsle.errors import InputError, UndecidedError
+from fsle.exact.curve import Curve, common_knots, curve_vanishes, line, minus, negated
+from fsle.exact.expression import HALF, LEVEL, ONE, ZERO, Unsettled
+from fsle.exact.piece import piece_expression
+from fsle.exact.polynomial import rational_ends
+from fsle.exact.scalar import Scalar, expression, is_zero, parameters_of, sign
+from fsle.grammar.names import key
+from fsle.grammar.printer import text_of
+from fsle.grammar.source import naming
+from fsle.inputs import (
+    MOST_EFFORT,
+    Reader,
+    checked,
+    crisp_value,
+    level_among,
+    require_proved,
+    value_symbols,
+    whole_number,
+)
+from fsle.proof.measures import integral, last_level, quadrature
+from fsle.proof.monotone import negative_level
+from fsle.records.answer import Doubt
+from fsle.records.bounds import Bounds, fuzzy_sum
+from fsle.render import figures, plots, reports
+from fsle.render.display import Displayed, checked_digits
+from fsle.render.record import Document
+from fsle.render.sentences import doubt_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_HASH_OFFSET = fmpq(3183098861837907, 10**16 + 61)  # keeps simple values far from a boundary
+
+
+class FuzzyNumber(Displayed):
+    """A pair of bounds in the level, proved to be a fuzzy number when it is made.
+
+    The level is the symbol named `z`, or the only symbol, or `level`. `effort` multiplies the work
+    that a proof may take before it raises `UndecidedError`.
+
+    >>> from fsle import FuzzyNumber, z
+    >>> FuzzyNumber(z**2, 3 - z).cut(0.5)
+    (1/4, 5/2)
+    >>> FuzzyNumber(1 - z, 3)
+    Traceback (most recent call last):
+    fsle.errors.InputError: this is not a fuzzy number: its lower bound falls from 1 at z = 0 to 0 at z = 1
+    """
+
+    __slots__ = ("_bounds", "_level")
+    __array_ufunc__ = None  # NumPy then leaves `numpy.float64(2) * number` to this class
+    _bounds: Bounds
+    _level: sp.Symbol
+
+    def __init__(
+        self, lower: object, upper: object, *, level: sp.Symbol | str | None = None, effort: int = 1
+    ):
+        reader, effort = Reader(), whole_number(effort, "effort", MOST_EFFORT)
+        values = []
+        for side, bound in (("lower", lower), ("upper", upper)):
+            with naming(f"the {side} bound"):
+                values.append(reader.value(bound))
+        names = {key(symbol.name) for symbol in value_symbols(values)}
+        self._level = reader.level((level_among(names) or "z") if level is None else level)
+        self._bounds = Bounds(*(reader.curve(value, self._level, effort) for value in values))
+        require_proved(checked(self._bounds, self._level, effort), self._level)
+
+    @classmethod
+    def _of(cls, bounds: Bounds, level: sp.Symbol) -> Self:
+        """For bounds that are proved already."""
+        number = object.__new__(cls)
+        number._bounds, number._level = bounds, level
+        return number
+
+    @property
+    def level(self) -> sp.Symbol:
+        """The symbol in which the bounds are written."""
+        return self._level
+
+    @property
+    def lower(self) -> Expr:
+        return self._bounds.lower.expression(self._level)
+
+    @property
+    def upper(self) -> Expr:
+        return self._bounds.upper.expression(self._level)
+
+    def cut(self, level: object) -> tuple[Expr, Expr]:
+        """The alpha-cut at a level from 0 to 1, as two exact numbers."""
+        with naming("the level of a cut"):
+            point = crisp_value(level)
+            if parameters_of([point]) or sign(point) < 0 or sign(ONE - point) < 0:
+                raise InputError(f"{text_of(expression(point))} is not a number from 0 to 1")
+        return expression(self._bounds.lower.at(point)), expression(self._bounds.upper.at(point))
+
+    @property
+    def support(self) -> tuple[Expr, Expr]:
+        """The cut at level 0."""
+        return self.cut(0)
+
+    @property
+    def core(self) -> tuple[Expr, Expr]:
+        """The cut at level 1."""
+        return self.cut(1)
+
+    @contextmanager
+    def _explaining(self, way_out: str = "") -> Iterator[None]:
+        try:
+            yield
+        except Unsettled as error:
+            raise UndecidedError(doubt_text(Doubt.of(error), self._level) + way_out) from None
+
+    def membership(self, value: object, *, digits: int | None = None) -> Expr:
+        """The highest level whose cut holds the value, and 0 outside the support.
+
+        Where no closed form is found this raises `UndecidedError`; `digits` gives a decimal.
+
+        >>> FuzzyNumber("z**2", 3).membership(0.5)
+        sqrt(2)/2
+        """
+        point, digits = crisp_value(value), checked_digits(digits)
+        with self._explaining("; pass digits=15 for a decimal"):
+            left = last_level(self._bounds.lower, point, digits)
+            right = last_level(negated(self._bounds.upper), -point, digits)
+            found = expression(left if sign(right - left) >= 0 else right)
+        return found if digits is None else found.evalf(digits)
+
+    def centroid(self, *, digits: int | None = None) -> Expr:
+        """The centre of the area under the membership function; `digits` as for `membership`."""
+        digits = checked_digits(digits)
+        (lower, upper), total, width = self._bounds, self._bounds.total, self._bounds.width
+        with self._explaining("; pass digits=15 for a decimal" * (digits is None)):
+            if curve_vanishes(minus(total, line(core := total.at(ONE), core))):
+                found = expression(core * HALF)
+            elif digits is None or self._bounds.parameters():
+                moment = integral(upper, 2) - integral(lower, 2)
+                found = expression(moment * HALF / integral(width, 1))
+            else:
+                found = _decimal_centroid(total, width, digits)
+        return found if digits is None else found.evalf(digits)
+
+    def _combined(self, weight: Scalar, other: object = 0, other_weight: Scalar = ONE) -> Any:
+        if isinstance(other, FuzzyNumber):
+            bounds = other._bounds
+        elif (value := self._operand(other)) is None:
+            return NotImplemented
+        else:
+            bounds = Bounds(line(value, value), line(value, value))
+        try:
+            total = fuzzy_sum([(weight, self._bounds), (other_weight, bounds)])
+        except Unsettled as error:
+            cause = doubt_text(Doubt.of(error), self._level)
+            raise InputError(f"{cause}; declare it, as in Symbol('k', positive=True)") from None
+        if any(key(symbol.name) == key(self._level.name) for symbol in total.parameters()):
+            raise InputError(
+                f"{self._level.name} is the level of one number and a parameter of the other"
+            )
+        return self._of(total, self._level)
+
+    def _operand(self, other: object) -> Scalar | None:
+        if isinstance(other, FuzzyNumber):
+            raise InputError("fsle multiplies and divides a fuzzy number by crisp numbers only")
+        is_number = (
+            isinstance(other, str | Expr) or hasattr(other, "real") or hasattr(other, "numer")
+        )
+        return (
+            crisp_value(other, self._level) if is_number and not getattr(other, "ndim", 0) else None
+        )
+
+    def __add__(self, other: object) -> FuzzyNumber:
+        return self._combined(ONE, other)  # type: ignore[no-any-return]
+
+    def __sub__(self, other: object) -> FuzzyNumber:
+        return self._combined(ONE, other, -ONE)  # type: ignore[no-any-return]
+
+    def __rsub__(self, other: object) -> FuzzyNumber:
+        return self._combined(-ONE, other)  # type: ignore[no-any-return]
+
+    def __neg__(self) -> FuzzyNumber:
+        return self * -1
+
+    def __pos__(self) -> FuzzyNumber:
+        return self
+
+    def __mul__(self, other: object) -> FuzzyNumber:
+        factor = self._operand(other)
+        return NotImplemented if factor is None else self._combined(factor)  # type: ignore[no-any-return]
+
+    def __truediv__(self, other: object) -> FuzzyNumber:
+        if (divisor := self._operand(other)) is None:
+            return NotImplemented
+        if is_zero(divisor):
+            raise InputError("a fuzzy number cannot be divided by zero")
+        return self._combined(ONE / divisor)  # type: ignore[no-any-return]
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __eq__(self, other: object) -> bool:
+        """Equality as functions. Raises `UndecidedError` rather than guess."""
+        if not isinstance(other, FuzzyNumber):
+            return NotImplemented
+        with self._explaining():
+            return same_bounds(self._bounds, other._bounds)
+
+    def __hash__(self) -> int:
+        core = self._bounds.lower.at(ONE)
+        low = ZERO if parameters_of([core]) else rational_ends(expression(core), 256)[0]
+        return hash(int((low * 1000 + _HASH_OFFSET).floor()) if abs(low) < 2**64 else 0)
+
+    def __repr__(self) -> str:
+        return f"FuzzyNumber({text_of(self.lower)}, {text_of(self.upper)})"
+
+    def __str__(self) -> str:
+        return f"({text_of(self.lower)}, {text_of(self.upper)})"
+
+    def _document(self, *, steps: bool = False, brief: bool = False) -> Document:
+        proof = checked(self._bounds, self._level, 1).proof if steps else None
+        return reports.number_report(self._bounds, self._level, proof)
+
+    def plot(self, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+        """Draw the membership function, into `ax` if it is given. Needs the extra `plot`."""
+        return plots.draw(figures.number_figure(self._bounds, self._level, label), ax)
+
+
+def same_bounds(first: Bounds, second: Bounds) -> bool:
+    gaps = [gap for gap in map(minus, first, second) if not curve_vanishes(gap)]
+    for gap in gaps:
+        sides = gap, negated(gap)
+        if gap.parameters() or any(negative_level(side, 1) is not None for side in sides):
+            return False
+    if gaps:
+        raise Unsettled("fsle cannot tell whether {} is zero", gaps[0].expression(LEVEL))
+    return True
+
+
+def _decimal_centroid(total: Curve, width: Curve, digits: int) -> Expr:
+    knots = common_knots([total, width])
+    moment = area = sp.S.Zero
+    for start, end, g, d in zip(
+        (ZERO, *knots), knots, total.on(knots), width.on(knots), strict=False
+    ):
+        moment += quadrature(piece_expression(g) * piece_expression(d) / 2, start, end, digits)
+        area += quadrature(piece_expression(d), start, end, digits)
+    return moment / area

@@ -1,0 +1,106 @@
+"""Matrix Market files. Decimals are read exactly, and a sparse matrix stays sparse."""
+
+import re
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from fsle.exact.expression import ONE
+from fsle.exact.matrix import Matrix, Row
+from fsle.grammar import limits
+from fsle.grammar.numerals import numeral
+from fsle.grammar.source import Mistake, pointing, quote
+
+BANNER = "%%matrixmarket"
+_MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
+_LINE = re.compile(r"[^\s][^\r\n]*")
+Line = tuple[int, list[str]]
+
+
+def _whole(word: str, at: int, what: str) -> int:
+    if not (word.isascii() and word.isdigit() and len(word) < 19):
+        raise Mistake(at, f"{what} must be a whole number, not {quote(word)}")
+    return int(word)
+
+
+def _kind(banner: Line) -> tuple[bool, str, int]:
+    at, words = banner[0], [word.lower() for word in banner[1]]
+    if (
+        len(words) != 5
+        or words[:2] != [BANNER, "matrix"]
+        or words[2] not in ("coordinate", "array")
+    ):
+        raise Mistake(
+            at, "the first line must be like '%%MatrixMarket matrix coordinate real general'"
+        )
+    _, _, layout, field, symmetry = words
+    if field not in ("real", "double", "integer", "pattern") or (layout, field) == (
+        "array",
+        "pattern",
+    ):
+        raise Mistake(
+            at, f"fsle needs real, integer or pattern entries, not a {layout} of {quote(field)}"
+        )
+    if symmetry not in _MIRRORS:
+        raise Mistake(at, f"the symmetry must be one of {', '.join(_MIRRORS)}")
+    return layout == "coordinate", field, _MIRRORS[symmetry]
+
+
+def _size(line: Line, coordinate: bool, mirror: int) -> tuple[int, int, int]:
+    at, words = line
+    if len(words) != 2 + coordinate:
+        raise Mistake(at, "expected the numbers of rows and columns" + " and entries" * coordinate)
+    height, width, *count = (_whole(word, at, "a size") for word in words)
+    with pointing(at):
+        limits.require_shape(height, width)
+    if not (height and width) or (mirror and height != width):
+        raise Mistake(at, "a matrix needs a row and a column, and a symmetric one is square")
+    return (
+        height,
+        width,
+        count[0] if count else height * (height + mirror) // 2 if mirror else height * width,
+    )
+
+
+def _array_places(height: int, width: int, mirror: int) -> Iterator[tuple[int, int]]:
+    return ((i, j) for j in range(width) for i in range(j + (mirror < 0) if mirror else 0, height))
+
+
+def _value(word: str, at: int, field: str, budget: limits.Budget) -> fmpq:
+    with pointing(at):
+        value = numeral(word.lower().replace("d", "e"), budget)  # Fortran writes 1.0D+00
+    if value is None or (field == "integer" and value.q != 1):
+        raise Mistake(at, f"{quote(word)} is not a finite {field} number")
+    return value
+
+
+def market_matrix(text: str) -> Matrix:
+    every = ((found.start(), found[0].split()) for found in _LINE.finditer(text))
+    coordinate, field, mirror = _kind(next(every, (0, [])))
+    lines = (line for line in every if not line[1][0].startswith("%"))
+    height, width, count = _size(size := next(lines, (len(text), [])), coordinate, mirror)
+    rows: list[Row] = [{} for _ in range(height)]
+    places, budget, read = _array_places(height, width, mirror), limits.Budget(), 0
+    for read, (at, words) in enumerate(lines, 1):
+        if read > count:
+            raise Mistake(at, f"the header promises {count} entries, and this is one more")
+        if len(words) != (wanted := 2 * coordinate + (field != "pattern")):
+            raise Mistake(
+                at, f"an entry of this file is {wanted} numbers, but here are {len(words)}"
+            )
+        i, j = (_whole(w, at, "an index") - 1 for w in words[:2]) if coordinate else next(places)
+        if not (0 <= i < height and 0 <= j < width):
+            raise Mistake(
+                at, f"this entry is outside the {height} x {width} matrix; indices start at 1"
+            )
+        value = ONE if field == "pattern" else _value(words[-1], at, field, budget)
+        if j in rows[i]:
+            raise Mistake(at, f"row {i + 1}, column {j + 1} is given twice")
+        if mirror < 0 and i == j and value:
+            raise Mistake(at, "the diagonal of a skew-symmetric matrix is zero")
+        rows[i][j] = value
+        if mirror and i != j:
+            rows[j][i] = value * mirror
+    if read < count:
+        raise Mistake(size[0], f"the header promises {count} entries, but the file has {read}")
+    return Matrix(tuple({j: row[j] for j in sorted(row) if row[j]} for row in rows), width)

@@ -1,0 +1,1 @@
+"""Everything that users see. A derivation is one record, which text and LaTeX both render."""

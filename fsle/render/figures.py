@@ -1,0 +1,134 @@
+"""What a graph shows, in floats. matplotlib and pgfplots both draw from this."""
+
+from math import cos, isfinite, pi
+from typing import NamedTuple
+
+import sympy as sp
+from flint import fmpq
+
+from fsle.errors import InputError
+from fsle.exact.curve import Curve
+from fsle.exact.enclosure import enclose
+from fsle.exact.expression import ONE, Unsettled, height, to_rational
+from fsle.exact.piece import Piece, piece_expression, piece_value, rational_polynomial
+from fsle.exact.polynomial import rational_ends
+from fsle.exact.scalar import Scalar, expression
+from fsle.records.answer import Answer, Status
+from fsle.records.bounds import Bounds
+
+Point = tuple[float, float]  # a value and a level
+SAMPLES = 80  # on a curved piece
+_TITLES = {
+    Status.SOLVED: "Solution",
+    Status.NO_SOLUTION: "No solution: the candidate and where it fails",
+    Status.UNDECIDED: "Undecided: the candidate, not proved",
+}
+
+
+class Shape(NamedTuple):
+    """One fuzzy number, or with no `upper` one curve. `marks` show a failure."""
+
+    name: str | None
+    lower: Curve
+    upper: Curve | None
+    marks: tuple[Point, ...] = ()
+
+
+class Figure(NamedTuple):
+    title: str
+    shapes: list[Shape]
+    level: sp.Symbol
+
+
+def real(value: Scalar) -> float:
+    exact = expression(value)
+    try:
+        near = rational_ends(exact, 64 + 2 * height(exact))[0]
+        return int(near.p) / int(near.q)
+    except OverflowError:
+        raise InputError("these numbers are too large to plot") from None
+    except Unsettled:
+        raise InputError("a bound holds a function that fsle cannot evaluate") from None
+
+
+def _sampled(piece: Piece, start: Scalar, end: Scalar) -> list[Point]:
+    """Closer together near the ends, where slopes are often infinite."""
+    low, high, inner = real(start), real(end), []
+    if not piece.keys() <= {0, 1}:
+        polynomial, f = rational_polynomial(piece), piece_expression(piece)
+        for k in range(1, SAMPLES):
+            level = low + (high - low) * (1 - cos(pi * k / SAMPLES)) / 2
+            exact = fmpq(*level.as_integer_ratio())
+            if polynomial is not None:
+                inner.append((real(polynomial(exact)), level))
+            elif (span := enclose(f, 128, to_rational(exact))) and isfinite(float(span[0])):
+                inner.append((float(span[0]), level))
+    return [(real(piece_value(piece, start)), low), *inner, (real(piece_value(piece, end)), high)]
+
+
+def points(curve: Curve) -> list[Point]:
+    """Upwards from level 0. A jump becomes a flat stretch of the membership function."""
+    try:
+        return [
+            point
+            for start, end, piece in curve.stretches()
+            for point in _sampled(piece, start, end)
+        ]
+    except Unsettled:
+        raise InputError("a bound holds a function that fsle cannot evaluate") from None
+
+
+def outline(shape: Shape) -> list[Point]:
+    return points(shape.lower) + (points(shape.upper)[::-1] if shape.upper else [])
+
+
+def tops(shape: Shape) -> list[Point]:
+    """Where a bound is constant the membership jumps, and takes the value at the top of the jump."""
+    curves = [shape.lower, shape.upper] if shape.upper else []
+    flat = (row for curve in curves for row in curve.merged().stretches() if row[2].keys() <= {0})
+    return [(real(piece_value(piece, ONE)), real(end)) for _, end, piece in flat]
+
+
+def _require_numbers(parameters: frozenset[sp.Symbol]) -> None:
+    if parameters:
+        raise InputError("a graph needs values for the parameters; choose them with subs first")
+
+
+def number_figure(bounds: Bounds, level: sp.Symbol, label: str | None) -> Figure:
+    _require_numbers(bounds.parameters())
+    return Figure("", [Shape(label, *bounds)], level)
+
+
+def _marked(curve: Curve, levels: tuple[Scalar, ...]) -> tuple[Point, ...]:
+    return tuple((real(curve.at(level)), real(level)) for level in levels)
+
+
+def answer_figure(answer: Answer) -> Figure:
+    problem = answer.problem
+    _require_numbers(problem.parameters)
+    if answer.farkas is not None:
+        lower, upper, levels = answer.farkas
+        curve = problem.weighted(lower, upper)
+        wrong = "is negative" if len(levels) == 1 else "falls"
+        title = f"No solution: a weighted sum of the right-hand sides {wrong}"
+        return Figure(title, [Shape(None, curve, None, _marked(curve, levels))], problem.level)
+    if answer.candidate:
+        title = (
+            "Hull (not a solution)"
+            if answer.is_hull and answer.has_solution
+            else _TITLES[answer.status]
+        )
+        shapes = [
+            Shape(name, *pair) for name, pair in zip(answer.names, answer.candidate, strict=True)
+        ]
+    elif answer.widths:
+        title = "No solution: a width is negative"
+        shapes = [Shape(name, d, None) for name, d in zip(answer.names, answer.widths, strict=True)]
+    else:
+        raise InputError("this undecided result has no candidate to plot")
+    for condition, levels, j in answer.faults:
+        lower_bound, upper_bound = shapes[j].lower, shapes[j].upper
+        curves = [lower_bound] * (condition != "upper") + [upper_bound] * (condition != "lower")
+        marks = tuple(point for curve in curves if curve for point in _marked(curve, levels))
+        shapes[j] = shapes[j]._replace(marks=marks)
+    return Figure(title, shapes, problem.level)

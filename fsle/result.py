@@ -1,0 +1,226 @@
+"""The result of `solve` or `hull`."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy import Expr
+
+from fsle.checker.verdicts import check
+from fsle.errors import InputError, NoSolutionError, UndecidedError
+from fsle.exact.curve import Curve
+from fsle.exact.expression import ONE
+from fsle.exact.scalar import expression
+from fsle.grammar.names import key
+from fsle.grammar.source import quote
+from fsle.number import FuzzyNumber
+from fsle.records.answer import Answer, Status
+from fsle.records.bounds import Bounds
+from fsle.render import explorer, figures, plots, reports, sentences, stored
+from fsle.render.display import Displayed, Steps
+from fsle.render.record import Document
+from fsle.system import System
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Resolver = Callable[[Answer, Mapping[Any, Any]], "Result"]
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Why there is no solution. `str(witness)` says it in a sentence.
+
+    `condition` is "width" (one level where `lower > upper`), "lower" or "upper" (two ascending
+    levels between which that bound moves the wrong way), or "infeasible". In the last case
+    `unknown` is None, and `farkas` has the weights of the lower equations, then the upper ones.
+    """
+
+    condition: str
+    unknown: int | None
+    levels: tuple[Expr, ...]
+    farkas: tuple[Expr, ...] | None
+    sentence: str
+
+    def __str__(self) -> str:
+        return self.sentence
+
+    def __repr__(self) -> str:
+        return f"<Witness: {self.sentence}>"
+
+
+def unknown_index(names: tuple[str, ...], unknown: object) -> int:
+    """The place of an unknown that is given by its name or by its index."""
+    if isinstance(unknown, numbers.Integral) and not isinstance(unknown, bool):
+        if not -len(names) <= int(unknown) < len(names):
+            raise InputError(
+                f"there is no unknown {unknown}; the indices are 0 to {len(names) - 1}"
+            )
+        return int(unknown) % len(names)
+    name = unknown.name if isinstance(unknown, sp.Symbol) else str(unknown)
+    if key(name) not in (keys := list(map(key, names))):
+        listed = ", ".join(map(quote, names[:8])) + ", ..." * (len(names) > 8)
+        raise InputError(f"no unknown is named {quote(name)}; the names are {listed}")
+    return keys.index(key(name))
+
+
+class Result(Displayed):
+    """A verdict with its proof. It is immutable, and pickles.
+
+    >>> import fsle
+    >>> result = fsle.solve([[1, 1], [1, 2]], [(0, 1, 9), (0, 1, 2)])
+    >>> result.status
+    'no_solution'
+    >>> result.x
+    Traceback (most recent call last):
+    fsle.errors.NoSolutionError: No solution: the width of x2, upper minus lower, would be -7 at z = 0.
+    """
+
+    __slots__ = ("_answer", "_numbers", "_resolver")
+
+    def __init__(self, answer: Answer, resolver: Resolver):
+        """Results come from `solve`, `hull` and `from_json`."""
+        self._answer, self._resolver = answer, resolver
+        level = answer.problem.level
+        self._numbers = tuple(FuzzyNumber._of(bounds, level) for bounds in answer.x)
+
+    @property
+    def status(self) -> Status:
+        return self._answer.status
+
+    @property
+    def system(self) -> System:
+        return System._of(self._answer.problem)
+
+    @property
+    def is_hull(self) -> bool:
+        """Whether `x` is the hull, which is not a solution of the system."""
+        return self._answer.is_hull
+
+    @property
+    def unknowns(self) -> tuple[str, ...]:
+        """The names that go with `x`."""
+        return self._answer.names
+
+    def _refusal(self) -> Exception:
+        error = UndecidedError if self.status == Status.UNDECIDED else NoSolutionError
+        return error(sentences.verdict_text(self._answer))
+
+    @property
+    def x(self) -> tuple[FuzzyNumber, ...]:
+        """The fuzzy numbers. Raises `NoSolutionError` or `UndecidedError` if there are none."""
+        if not self._answer.has_solution:
+            raise self._refusal()
+        return self._numbers
+
+    def __getitem__(self, unknown: str | int | sp.Symbol) -> FuzzyNumber:
+        return self.x[unknown_index(self.unknowns, unknown)]
+
+    def __iter__(self) -> Iterator[FuzzyNumber]:
+        return iter(self.x)
+
+    @property
+    def unique(self) -> bool | None:
+        """False if `x` is one solution of many; None if that is not known, or there is no `x`."""
+        return self._answer.unique
+
+    @property
+    def conditions(self) -> Any:
+        """A SymPy Boolean, true exactly where `x` is the solution; None if undecided."""
+        if self.status == Status.UNDECIDED:
+            return None
+        relations = [condition.as_relational() for condition in self._answer.conditions]
+        return sp.And(*relations) if self._answer.has_solution else sp.false
+
+    def subs(self, *args: Any, **named: object) -> Result:
+        """The result for chosen parameter values: `subs(t, 2)`, `subs({t: 2})` or `subs(t=2)`."""
+        try:
+            values = dict([args] if len(args) == 2 else args[0] if len(args) == 1 else args)
+        except (TypeError, ValueError):
+            raise InputError("write subs(t, 2), subs({t: 2}) or subs(t=2)") from None
+        return self._resolver(self._answer, values | named)
+
+    @property
+    def witness(self) -> Witness | None:
+        """Why there is no solution, and None for any other status."""
+        answer = self._answer
+        if self.status != Status.NO_SOLUTION:
+            return None
+        sentence = sentences.verdict_text(answer)
+        if (farkas := answer.farkas) is not None:
+            weights = tuple(map(expression, farkas.lower + farkas.upper))
+            return Witness(
+                "infeasible", None, tuple(map(expression, farkas.levels)), weights, sentence
+            )
+        condition, levels, unknown = answer.faults[0]
+        return Witness(condition, unknown, tuple(map(expression, levels)), None, sentence)
+
+    def _candidate(self) -> tuple[Bounds, ...]:
+        if not self._answer.candidate:
+            error = self._refusal()
+            raise type(error)(f"There is no unique candidate. {error}")
+        return self._answer.candidate
+
+    def _written(self, curve: Curve) -> Expr:
+        return curve.expression(self._answer.problem.level)
+
+    @property
+    def widths(self) -> tuple[Expr, ...]:
+        """The paper's `d`: upper minus lower, for each unknown."""
+        curves = self._answer.widths or [pair.width for pair in self._candidate()]
+        return tuple(map(self._written, curves))
+
+    @property
+    def sums(self) -> tuple[Expr, ...]:
+        """The paper's `g`: upper plus lower, for each unknown."""
+        return tuple(self._written(pair.total) for pair in self._candidate())
+
+    @property
+    def candidate(self) -> tuple[tuple[Expr, Expr], ...]:
+        """The bounds that satisfy the equations, whether or not they are fuzzy numbers."""
+        return tuple((self._written(a), self._written(b)) for a, b in self._candidate())
+
+    def weak(self) -> tuple[tuple[Expr, Expr], ...]:
+        """Friedman's weak pairs. They are not a solution, and need not be fuzzy numbers.
+
+        Each is the least and the greatest of the candidate's bounds at the level and at level 1.
+        """
+        pairs = []
+        for bounds in self._candidate():
+            ends = [*map(self._written, bounds), *(expression(curve.at(ONE)) for curve in bounds)]
+            pairs.append((sp.Min(*ends, evaluate=False), sp.Max(*ends, evaluate=False)))
+        return tuple(pairs)
+
+    def steps(self, *, digits: int | None = None) -> Steps:
+        """The derivation: each matrix, each solve and each proof."""
+        return Steps(self._answer, digits)
+
+    def verify(self) -> bool:
+        """Recheck the verdict with the independent checker: True, or `VerificationError`."""
+        check(self._answer)
+        return True
+
+    def to_json(self) -> str:
+        """The system, the verdict and the certificates, as `from_json` reads them."""
+        return stored.to_json(self._answer)
+
+    def _document(self, *, steps: bool = False, brief: bool = False) -> Document:
+        return reports.answer_report(self._answer, steps=steps, brief=brief)
+
+    def __str__(self) -> str:
+        return self._text(reports.answer_report(self._answer, system=False))
+
+    def __repr__(self) -> str:
+        return self._text(reports.answer_report(self._answer, system=False, brief=True))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the membership functions, or the candidate and where it fails. Needs `plot`."""
+        return plots.draw(figures.answer_figure(self._answer), ax)
+
+    def explore(self) -> Any:
+        """A Jupyter widget with a slider that moves the cut. Needs the extra `notebook`."""
+        return explorer.explore(figures.answer_figure(self._answer))

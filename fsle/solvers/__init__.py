@@ -1,0 +1,1 @@
+"""One module for each method. `entry` chooses among them."""

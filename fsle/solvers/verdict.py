@@ -1,0 +1,113 @@
+"""From a unique candidate to a verdict: proved, refuted, conditional or undecided."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fsle.errors import InputError
+from fsle.exact.conditions import Condition, essential, excluded, nonzero
+from fsle.exact.curve import Curve
+from fsle.exact.functions import NONNEGATIVE
+from fsle.exact.scalar import Scalar, expression
+from fsle.progress import track
+from fsle.proof.monotone import negative_level
+from fsle.proof.pairs import Finding, examine
+from fsle.records.answer import Answer, Doubt, Status
+from fsle.records.bounds import Bounds, Fault
+from fsle.records.problem import Problem
+
+
+def _invertibility(determinants: Sequence[Scalar]) -> list[Condition]:
+    return [condition for value in determinants for condition in nonzero(value)]
+
+
+def _needs(findings: Sequence[Finding]) -> list[Condition]:
+    return [Condition(expression(value), NONNEGATIVE) for f in findings for value, _ in f.demands]
+
+
+def early_stop(
+    problem: Problem, widths: Sequence[Curve], determinants: Sequence[Scalar], effort: int
+) -> Answer | None:
+    if not _invertibility(determinants):
+        for j, width in enumerate(widths):
+            if (level := negative_level(width, effort)) is not None:
+                fault = Fault("width", (level,), j)
+                answer = Answer(problem, "mikaeilvand", Status.NO_SOLUTION, faults=(fault,))
+                return replace(answer, early_widths=tuple(widths))
+    return None
+
+
+def judge(
+    problem: Problem,
+    method: str,
+    candidate: tuple[Bounds, ...],
+    determinants: Sequence[Scalar],
+    effort: int,
+    consistency: Sequence[Condition] = (),
+) -> Answer:
+    """`consistency` is what the parameters must meet for the candidate to solve the equations.
+
+    One undecided unknown does not hide another's refutation.
+    """
+    answer = Answer(problem, method, Status.UNDECIDED, candidate)
+    invertible = _invertibility(determinants)
+    findings = []
+    for j, bounds in enumerate(track(candidate, "proving")):
+        findings.append(finding := examine(bounds, effort))
+        if finding.fault is not None:
+            return _refuted(answer, [finding.fault._replace(unknown=j)], invertible)
+    if faults := _unavoidable(findings):
+        return _refuted(answer, faults, invertible)
+    for j, finding in enumerate(findings):
+        if finding.doubt is not None:
+            return replace(answer, doubt=Doubt.of(finding.doubt, j))
+    proofs = tuple(finding.proof for finding in findings if finding.proof)
+    answer = replace(answer, proofs=proofs, unique=True, conditions=tuple(consistency))
+    return conclude(answer, determinants, effort, findings)
+
+
+def _unavoidable(findings: Sequence[Finding]) -> list[Fault]:
+    """A few faults of which, whatever the parameters, at least one is real."""
+    cases = {
+        Condition(expression(value), NONNEGATIVE): fault._replace(unknown=j)
+        for j, finding in enumerate(findings)
+        for value, fault in finding.demands
+        if fault is not None
+    }
+    if not cases or not excluded(list(cases)):
+        return []
+    for condition in list(cases):
+        if excluded([other for other in cases if other != condition]):
+            del cases[condition]
+    return list(cases.values())
+
+
+def _refuted(answer: Answer, faults: list[Fault], invertible: list[Condition]) -> Answer:
+    if invertible:
+        reason = "there is no solution unless {} is zero; use subs to try such values"
+        return replace(answer, doubt=Doubt(reason, invertible[0].expr))
+    return replace(answer, status=Status.NO_SOLUTION, faults=tuple(faults))
+
+
+def conclude(
+    answer: Answer, determinants: Sequence[Scalar], effort: int, findings: Sequence[Finding] = ()
+) -> Answer:
+    """Add the proofs for `w`, and the conditions on the parameters."""
+    problem = answer.problem
+    given = [examine(bounds, effort) for bounds in track(problem.given, "proving")]
+    undecided = Answer(problem, answer.method, Status.UNDECIDED, answer.x, only=answer.only)
+    for finding in given:
+        if finding.doubt is not None:
+            return replace(undecided, doubt=Doubt.of(finding.doubt))
+    if any(finding.fault for finding in given) or (_needs(given) and excluded(_needs(given))):
+        raise InputError("no values of the parameters make the right-hand sides all fuzzy numbers")
+    wanted = [*answer.conditions, *_invertibility(determinants), *_needs([*given, *findings])]
+    if wanted and excluded(wanted):
+        reason = "the conditions, among them one on {}, never hold together; use subs to try values"
+        return replace(undecided, doubt=Doubt(reason, wanted[0].expr))
+    conditions = tuple(essential(wanted))
+    return replace(
+        answer,
+        status=Status.CONDITIONAL if conditions else Status.SOLVED,
+        conditions=conditions,
+        given_proofs=tuple(finding.proof for finding in given if finding.proof),
+    )
