@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fsle.errors import FsleError, InputError, UndecidedError, VerificationError
-from fsle.grammar.limits import MOST_JSON_TEXT
+from fsle.grammar.limits import MOST_JSON_TEXT, checked_digits
 from fsle.grammar.source import naming
 from fsle.progress import showing
 from fsle.readers.decoding import file_text
@@ -18,7 +18,6 @@ from fsle.readers.files import read
 from fsle.readers.stored import from_json
 from fsle.records.answer import CLASSICAL, Status
 from fsle.render import plots
-from fsle.render.display import checked_digits
 from fsle.result import Result
 from fsle.solvers.entry import hull, solve
 

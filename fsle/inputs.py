@@ -3,7 +3,8 @@
 import numbers
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpz
@@ -33,9 +34,8 @@ from fsle.records.answer import Doubt
 from fsle.records.bounds import Bounds
 from fsle.render.sentences import doubt_text, fault_text, undefined_text
 
-Value = fmpq | Expr
+Value: TypeAlias = fmpq | Expr
 z = sp.Symbol("z")
-MOST_EFFORT = 10_000
 
 
 class RawMatrix(NamedTuple):
@@ -60,16 +60,6 @@ def items_of(value: Any) -> list[Any] | None:
         return None if not value.ndim else value.tolist() if exact else list(value.__array__())
     single = isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable)
     return None if single else list(value)
-
-
-def whole_number(value: object, name: str, most: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Integral)
-        or not 0 < int(value) <= most
-    ):
-        raise InputError(f"{name} must be a whole number from 1 to {most:,}")
-    return int(value)
 
 
 class Reader:
@@ -201,7 +191,8 @@ class Reader:
             if len(row) != (width := width or len(row)):
                 raise InputError(f"{name}[{i}] has {len(row)} entries, but {name}[0] has {width}")
             if set(map(type, row)) == {int}:
-                read.append({j: integers[a] for j, a in enumerate(row) if a})
+                values = map(integers.__getitem__, filter(None, row))
+                read.append(dict(zip(compress(range(width), row), values, strict=True)))
             else:
                 cells = ((j, a) for j, a in enumerate(row) if type(a) not in (int, float) or a)
                 read.append({j: v for j, a in cells if (v := self._entry(a, name, i, j)) != 0})

@@ -1,7 +1,6 @@
 """The usual shapes of fuzzy number. Nothing is sorted or repaired: a wrong order is an error."""
 
 from collections.abc import Mapping, Sequence
-from functools import cmp_to_key
 from itertools import pairwise
 from typing import Any
 
@@ -15,6 +14,7 @@ from fsle.exact.piece import Piece
 from fsle.exact.scalar import (
     Scalar,
     expression,
+    in_order,
     is_nonnegative,
     is_zero,
     parameters_of,
@@ -133,7 +133,7 @@ def from_cuts(cuts: Mapping[Any, Any]) -> FuzzyNumber:
         if len(ends := items_of(cut) or []) != 2:
             raise InputError(f"{place} must be a pair (lower, upper)")
         rows.append((level, *_values(place, lower=ends[0], upper=ends[1])))
-    rows.sort(key=cmp_to_key(lambda a, b: sign(a[0] - b[0])))
+    rows.sort(key=lambda row: in_order(row[0]))
     if not rows or sign(rows[0][0]) or sign(ONE - rows[-1][0]):
         raise InputError("from_cuts needs the cuts at level 0 and at level 1")
     sides: tuple[list[Piece], list[Piece]] = [], []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import sympy as sp
 from flint import fmpq
@@ -16,25 +16,24 @@ from fsle.exact.expression import HALF, LEVEL, ONE, ZERO, Unsettled
 from fsle.exact.piece import piece_expression
 from fsle.exact.polynomial import rational_ends
 from fsle.exact.scalar import Scalar, expression, is_zero, parameters_of, sign
+from fsle.grammar.limits import checked_digits, checked_effort
 from fsle.grammar.names import key
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import naming
 from fsle.inputs import (
-    MOST_EFFORT,
     Reader,
     checked,
     crisp_value,
     level_among,
     require_proved,
     value_symbols,
-    whole_number,
 )
 from fsle.proof.measures import integral, last_level, quadrature
 from fsle.proof.monotone import negative_level
 from fsle.records.answer import Doubt
 from fsle.records.bounds import Bounds, fuzzy_sum
 from fsle.render import figures, plots, reports
-from fsle.render.display import Displayed, checked_digits
+from fsle.render.display import Displayed
 from fsle.render.record import Document
 from fsle.render.sentences import doubt_text
 
@@ -66,7 +65,7 @@ class FuzzyNumber(Displayed):
     def __init__(
         self, lower: object, upper: object, *, level: sp.Symbol | str | None = None, effort: int = 1
     ):
-        reader, effort = Reader(), whole_number(effort, "effort", MOST_EFFORT)
+        reader, effort = Reader(), checked_effort(effort)
         values = []
         for side, bound in (("lower", lower), ("upper", upper)):
             with naming(f"the {side} bound"):
@@ -150,11 +149,13 @@ class FuzzyNumber(Displayed):
                 found = _decimal_centroid(total, width, digits)
         return found if digits is None else found.evalf(digits)
 
-    def _combined(self, weight: Scalar, other: object = 0, other_weight: Scalar = ONE) -> Any:
+    def _combined(
+        self, weight: Scalar, other: object = 0, other_weight: Scalar = ONE
+    ) -> FuzzyNumber:
         if isinstance(other, FuzzyNumber):
             bounds = other._bounds
         elif (value := self._operand(other)) is None:
-            return NotImplemented
+            return NotImplemented  # type: ignore[no-any-return]
         else:
             bounds = Bounds(line(value, value), line(value, value))
         try:
@@ -179,13 +180,13 @@ class FuzzyNumber(Displayed):
         )
 
     def __add__(self, other: object) -> FuzzyNumber:
-        return self._combined(ONE, other)  # type: ignore[no-any-return]
+        return self._combined(ONE, other)
 
     def __sub__(self, other: object) -> FuzzyNumber:
-        return self._combined(ONE, other, -ONE)  # type: ignore[no-any-return]
+        return self._combined(ONE, other, -ONE)
 
     def __rsub__(self, other: object) -> FuzzyNumber:
-        return self._combined(-ONE, other)  # type: ignore[no-any-return]
+        return self._combined(-ONE, other)
 
     def __neg__(self) -> FuzzyNumber:
         return self * -1
@@ -195,14 +196,14 @@ class FuzzyNumber(Displayed):
 
     def __mul__(self, other: object) -> FuzzyNumber:
         factor = self._operand(other)
-        return NotImplemented if factor is None else self._combined(factor)  # type: ignore[no-any-return]
+        return NotImplemented if factor is None else self._combined(factor)
 
     def __truediv__(self, other: object) -> FuzzyNumber:
         if (divisor := self._operand(other)) is None:
             return NotImplemented
         if is_zero(divisor):
             raise InputError("a fuzzy number cannot be divided by zero")
-        return self._combined(ONE / divisor)  # type: ignore[no-any-return]
+        return self._combined(ONE / divisor)
 
     __radd__ = __add__
     __rmul__ = __mul__

@@ -13,10 +13,11 @@ from fsle.errors import InputError
 from fsle.exact.expression import Unsettled
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import Scalar, expression, is_nonnegative, is_zero
+from fsle.grammar.limits import checked_effort
 from fsle.grammar.names import key
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import naming, quote
-from fsle.inputs import MOST_EFFORT, RawMatrix, Reader, Value, items_of, value_symbols, whole_number
+from fsle.inputs import RawMatrix, Reader, Value, items_of, value_symbols
 from fsle.number import same_bounds
 from fsle.progress import track
 from fsle.records.answer import Doubt
@@ -51,7 +52,7 @@ class System(Displayed):
         level: sp.Symbol | str | None = None,
         effort: int = 1,
     ):
-        reader, effort = Reader(), whole_number(effort, "effort", MOST_EFFORT)
+        reader, effort = Reader(), checked_effort(effort)
         raw = {"A": reader.matrix(A, "A")}
         height, width = len(raw["A"].rows), raw["A"].width
         if dual is not None:

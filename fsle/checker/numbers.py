@@ -11,8 +11,8 @@ from fsle.exact.algebra import reduces_to_zero
 from fsle.exact.conditions import Condition
 from fsle.exact.constants import guards, require_defined, sign_of
 from fsle.exact.curve import Curve
-from fsle.exact.expression import ONE, children, varies, walk
-from fsle.exact.functions import FUNCTIONS
+from fsle.exact.expression import ONE, varies
+from fsle.exact.functions import FUNCTIONS, first_foreign
 from fsle.exact.piece import (
     Piece,
     bernstein_coefficients,
@@ -56,15 +56,10 @@ def _check_monotone(
             given.need(jump * way, "a bound jumps the wrong way")
 
 
-def _is_built_from(expr: Expr, heads: tuple[type, ...]) -> bool:
-    return all(
-        node.func in (sp.Add, sp.Mul, sp.Pow, *heads) for node in walk(expr) if children(node)
-    )
-
-
 def _check_real(constant: Expr, given: Assumptions) -> None:
     insist(
-        _is_built_from(constant, (*FUNCTIONS, sp.Abs)), "a coefficient holds an unknown function"
+        first_foreign(constant, (*FUNCTIONS, sp.Abs)) is None,
+        "a coefficient holds an unknown function",
     )
     for guard in guards(constant):
         insist(given.gives(Condition(guard.expr, guard.signs)), "a coefficient may be undefined")
@@ -95,7 +90,7 @@ def _check_piece(piece: Piece, a: Scalar, b: Scalar, proof: PieceProof, given: A
 
 def _check_domain(f: Expr, a: Expr, b: Expr, proof: PieceProof) -> None:
     """`f` is continuous on [a, b] and analytic inside. Inner conditions come first."""
-    insist(_is_built_from(f, FUNCTIONS), "a bound holds a function that has no proofs")
+    insist(first_foreign(f, FUNCTIONS) is None, "a bound holds a function that has no proofs")
     for guard in guards(f):
         if not varies(guard.expr):
             insist(sign_of(guard.expr) in guard.signs, "a constant is not real")

@@ -19,9 +19,8 @@ from fsle.exact.functions import derivative, is_root
 from fsle.exact.piece import bernstein_least, is_polynomial, piece_of
 from fsle.exact.polynomial import most_roots_between
 from fsle.exact.scalar import scalar
+from fsle.grammar.limits import MOST_EFFORT
 from fsle.records.certificate import Rule
-
-ANY_EFFORT = 10**4
 
 
 def replay(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> None:
@@ -74,7 +73,7 @@ def _own(f: Expr, part: Expr) -> Expr:
 
 def _roots(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
     """`f` keeps its sign between the roots of a polynomial, and is positive once in each gap."""
-    confining = confining_polynomial(f, ANY_EFFORT)
+    confining = confining_polynomial(f, MOST_EFFORT)
     if confining is None or not rule.levels:
         return False
     if not all(t.is_Rational and confining(from_rational(t)) != 0 for t in rule.levels):

@@ -1,5 +1,7 @@
 """Check each kind of verdict."""
 
+from itertools import pairwise
+
 from fsle.checker.claims import Assumptions, insist
 from fsle.checker.equations import check_equal, check_forced, check_independent, check_solves
 from fsle.checker.hull import check_hull
@@ -50,7 +52,7 @@ def _check(answer: Answer) -> None:
 
 def _check_levels(levels: tuple[Scalar, ...], count: int) -> None:
     chain = (ZERO, *levels, ONE)
-    ascending = all(sign(b - a) >= 0 for a, b in zip(chain, chain[1:], strict=False))
+    ascending = all(sign(b - a) >= 0 for a, b in pairwise(chain))
     insist(len(levels) == count and ascending, "the witness's levels do not ascend within [0, 1]")
 
 

@@ -6,7 +6,7 @@ of powers of simpler atoms, so that equal things meet as equal generators of a p
 
 from collections.abc import Callable, Iterable
 from math import gcd
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpz
@@ -28,7 +28,7 @@ class Atom(NamedTuple):
     multiple: fmpq = ONE
 
 
-Unfolded = Expr | tuple[Atom, ...]
+Unfolded: TypeAlias = Expr | tuple[Atom, ...]
 
 
 def unfold(node: Expr, normal: Callable[[Expr], Expr], *, functions: bool) -> Unfolded:
@@ -42,7 +42,7 @@ def unfold(node: Expr, normal: Callable[[Expr], Expr], *, functions: bool) -> Un
     if (defined := definition(node)) is not None:
         return defined
     if node.is_Pow and not symbols_of(node.exp):
-        return _power(normal(node.base), normal(node.exp))
+        return _power(normal(node.base), sp.expand_mul(normal(node.exp)))
     if node.func not in FUNCTIONS:
         return (Atom("plain", node),)
     argument = normal(node.args[0])

@@ -1,6 +1,7 @@
 """Conditions on parameters: how to state them plainly, and when they exclude or imply each other."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -52,6 +53,7 @@ class Condition(NamedTuple):
         return sp.Rel(rest, -constant / scale, self.relation, evaluate=False)
 
 
+@lru_cache(maxsize=1 << 10)
 def plain(condition: Condition) -> Condition:
     """An equivalent condition without denominators, and without factors of a fixed sign."""
     constant, factors = factorize(condition.expr)
@@ -115,15 +117,46 @@ def nonzero(value: Scalar) -> list[Condition]:
     return [plain(Condition(f, NONZERO)) for f, n in factors if n > 0 and 0 in possible_signs(f)]
 
 
+def _reduced(condition: Condition, others: Sequence[Condition]) -> Condition:
+    """Without the factors whose sign the other conditions fix."""
+    expr, signs = plain(condition)
+    factors = list(sp.Mul.make_args(expr))
+    for factor in list(factors) if len(factors) > 1 else ():
+        for side in (1, -1):
+            if len(factors) > 1 and excluded([*others, Condition(factor, ANY - {side})]):
+                factors.remove(factor)
+                signs = frozenset(side * sign for sign in signs)
+                break
+    return plain(Condition(sp.Mul(*factors), signs))
+
+
+def _each_reduced(conditions: Iterable[Condition]) -> list[Condition]:
+    found = list(dict.fromkeys(conditions))
+    for k, condition in enumerate(found):
+        found[k] = _reduced(condition, found[:k] + found[k + 1 :])
+    return list(dict.fromkeys(found))
+
+
 def implies(assumed: Sequence[Condition], claim: Condition) -> bool:
-    return claim in assumed or excluded([*assumed, claim.negated()])
+    if claim in assumed or excluded([*assumed, claim.negated()]):
+        return True
+    if not any(plain(condition).expr.is_Mul for condition in (*assumed, claim)):
+        return False
+    simpler = [*assumed, *_each_reduced(assumed)]
+    return excluded([*simpler, _reduced(claim, simpler).negated()])
 
 
 def essential(conditions: Iterable[Condition]) -> list[Condition]:
-    """An equivalent list, without the conditions that follow from the others."""
-    kept = [c for c in dict.fromkeys(map(plain, conditions)) if not implies([], c)]
+    """An equivalent list, without the conditions that follow from the others.
+
+    That a determinant is not zero is always stated.
+    """
+    every = [c for c in dict.fromkeys(map(plain, conditions)) if not implies([], c)]
+    kept = _each_reduced(every)
     for condition in kept[::-1]:
         others = [other for other in kept if other != condition]
-        if condition.signs != NONZERO and others and implies(others, condition):
+        if condition.signs != NONZERO and others and excluded([*others, condition.negated()]):
             kept = others
-    return kept
+    # The checker goes from one list to the other in single steps, which may not reach as far.
+    follows = all(implies(kept, c) for c in every) and all(implies(every, c) for c in kept)
+    return kept if follows else every

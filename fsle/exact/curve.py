@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cmp_to_key
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,7 +23,7 @@ from fsle.exact.piece import (
     piece_parameters,
     piece_value,
 )
-from fsle.exact.scalar import Scalar, between, expression, is_zero, sign
+from fsle.exact.scalar import Scalar, between, expression, in_order, is_zero, sign
 
 Knots = tuple[Scalar, ...]
 Column = list[Scalar]
@@ -100,7 +99,7 @@ def common_knots(curves: Iterable[Curve]) -> Knots:
     inner = list(dict.fromkeys(knot for curve in curves for knot in curve.knots[:-1]))
     if not inner:
         return WHOLE
-    inner.sort(key=cmp_to_key(lambda a, b: sign(a - b)))
+    inner.sort(key=in_order)
     return (*(a for a, b in pairwise([*inner, ONE]) if sign(b - a)), ONE)
 
 

@@ -98,7 +98,7 @@ def polynomial_of(root: Expr) -> fmpz_poly:
 def real_root_balls(coefficients: tuple[int, ...], bits: int) -> list[arb]:
     """Disjoint balls around the real roots of a polynomial, ascending."""
     with precision(bits):
-        found = fmpz_poly(list(coefficients)).complex_roots()
+        found: Any = fmpz_poly(list(coefficients)).complex_roots()
         return sorted((root.real for root, _ in found if root.imag == 0), key=arb.mid)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Expr
 
-from fsle.exact.expression import LEVEL, Unsettled, varies, walk
+from fsle.exact.expression import LEVEL, Unsettled, children, varies, walk
 
 _DEFINITIONS: dict[type, Callable[[Expr], Expr]] = {
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
@@ -48,8 +48,19 @@ _DERIVATIVES: dict[type, Callable[[Expr], Expr]] = {
 FUNCTIONS = (*_DERIVATIVES, *_DEFINITIONS)
 
 
+NO_PROOFS = "fsle has no proofs for {}"
+
+
 def unknown_function(node: Expr) -> Unsettled:
-    return Unsettled("fsle has no proofs for {}", node)
+    return Unsettled(NO_PROOFS, node)
+
+
+def first_foreign(expr: Expr, heads: tuple[type, ...]) -> Expr | None:
+    """An outermost part that is neither arithmetic nor one of these functions."""
+    if children(expr) and expr.func not in (sp.Add, sp.Mul, sp.Pow, *heads):
+        return expr
+    found = (first_foreign(child, heads) for child in children(expr))
+    return next((node for node in found if node is not None), None)
 
 
 @lru_cache(maxsize=1 << 12)

@@ -7,6 +7,7 @@ level. Linear algebra sees only the coefficients, so the level never enters an e
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
 from math import comb
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
@@ -19,7 +20,7 @@ from fsle.exact.polynomial import as_polynomial, bernstein_signs
 from fsle.exact.scalar import Scalar, Symbolic, dot, expression, parameters_of, scalar, signs
 from fsle.exact.substitution import at_level, rename
 
-Basis = int | Expr
+Basis: TypeAlias = int | Expr
 Piece = dict[Basis, Scalar]  # never holds a plain zero, and is never changed once made
 MOST_PRODUCTS = 2000
 HIGHEST_SYMBOLIC_DEGREE = 24

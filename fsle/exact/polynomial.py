@@ -74,7 +74,11 @@ def real_roots(polynomial: fmpq_poly, within: tuple[fmpq, fmpq] | None = None) -
         for index, ball in enumerate(balls):
             if within is None or not (ball < within[0] or ball > within[1]):
                 roots.append(root_of(factor, index))
-    return sorted(roots, key=cmp_to_key(lambda a, b: sign_of(a - b)))
+    return sorted(roots, key=cmp_to_key(_compare))
+
+
+def _compare(a: Expr, b: Expr) -> int:
+    return sign_of(a - b)
 
 
 def rational_ends(constant: Expr, bits: int) -> tuple[fmpq, fmpq]:

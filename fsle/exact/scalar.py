@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cmp_to_key
 
 import sympy as sp
 from flint import fmpq
 from sympy import Expr
 
-from fsle.exact.algebra import tidy
+from fsle.exact.algebra import factorize, tidy
 from fsle.exact.constants import guards, violation
 from fsle.exact.expression import ZERO, Unsettled, from_rational, symbols_of, to_rational
 from fsle.exact.functions import NONNEGATIVE
@@ -48,9 +49,10 @@ class Symbolic:
         return scalar(expression(other) / self.expr)
 
     def __abs__(self) -> Scalar:
-        if is_nonnegative(self):
-            return self
-        return -self if is_nonnegative(-self) else Symbolic(sp.Abs(self.expr, evaluate=False))
+        if is_nonnegative(self) or is_nonnegative(-self):
+            return self if is_nonnegative(self) else -self
+        constant, factors = factorize(self.expr)
+        return scalar(sp.Mul(abs(constant), *(_magnitude(f, n) for f, n in factors)))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -58,6 +60,14 @@ class Symbolic:
 
 Scalar = fmpq | Symbolic
 _SIGNS = {sign: frozenset({sign}) for sign in (-1, 0, 1)}
+
+
+def _magnitude(factor: Expr, n: int) -> Expr:
+    """`|factor**n|`, with `Abs` only where the sign depends on parameters, and never below a bar."""
+    found = possible_signs(factor)
+    if n % 2 and found >= {-1, 1}:
+        return sp.Abs(factor, evaluate=False) * factor ** (n - 1)
+    return (-factor if -1 in found else factor) ** n
 
 
 def scalar(expr: Expr) -> Scalar:
@@ -96,6 +106,13 @@ def sign(value: Scalar) -> int:
     if len(found := possible_signs(value.expr)) != 1:
         raise Unsettled("the sign of {} depends on the values of its symbols", value.expr)
     return min(found)
+
+
+def _compare(a: Scalar, b: Scalar) -> int:
+    return sign(a - b)
+
+
+in_order = cmp_to_key(_compare)  # a key for sorting
 
 
 def is_nonnegative(value: Scalar) -> bool:

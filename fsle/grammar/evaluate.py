@@ -73,6 +73,10 @@ class Evaluator:
             raise InputError(
                 "a comparison is not a number; write 'a if z <= 1/2 else b' for pieces"
             )
+        if node.kind == "/" and node.args[0].kind == "group" and node.args[0].args[0].kind == "*":
+            # Factor by factor, so that 1/(2*(z + 1)) reads back as it was printed.
+            factors = node.args[0].args[0].args
+            return self.product([self.value(node._replace(args=(f,))) for f in factors])
         args = [self.value(arg) for arg in node.args]
         if node.kind == "after root" and symbols_of(args[0]):
             raise InputError("this could be under the root or after it; add brackets")

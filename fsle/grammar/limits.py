@@ -1,6 +1,7 @@
 """How much input fsle takes. Each limit is checked before the work that it guards."""
 
 from functools import lru_cache
+from numbers import Integral
 
 from sympy import Expr
 
@@ -18,6 +19,8 @@ LARGEST_EXPONENT = 10_000
 HIGHEST_DEGREE = 1000
 MOST_RADICAND_DIGITS = 1000
 MOST_GROWTH = 20_000_000  # digits that the exponents and powers of one input may add, in all
+MOST_EFFORT = 10_000
+MOST_SHOWN_DIGITS = 1000
 BITS_PER_DIGIT = 10 / 3
 
 
@@ -92,3 +95,17 @@ def require_power(
         )
     _require_moderate(degree * n, bits * n, highest)
     budget.spend(bits * (n - 1) * (degree * n / 100 + 1) / BITS_PER_DIGIT)
+
+
+def _whole_number(value: object, name: str, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 < int(value) <= most:
+        raise InputError(f"{name} must be a whole number from 1 to {most:,}")
+    return int(value)
+
+
+def checked_effort(effort: object) -> int:
+    return _whole_number(effort, "effort", MOST_EFFORT)
+
+
+def checked_digits(digits: object) -> int | None:
+    return None if digits is None else _whole_number(digits, "digits", MOST_SHOWN_DIGITS)

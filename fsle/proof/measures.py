@@ -1,7 +1,7 @@
 """Inverse values and integrals of curves: in closed form and checked, or to so many digits."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -9,16 +9,16 @@ import sympy as sp
 from flint import fmpq
 from sympy import Expr
 
-from fsle.exact.constants import sign_at
+from fsle.exact.constants import sign_at, sign_of
 from fsle.exact.curve import Curve, vanishes
 from fsle.exact.expression import LEVEL, ONE, ZERO, Undefined, Unsettled, to_rational
 from fsle.exact.functions import derivative
-from fsle.exact.piece import Basis, piece_expression, piece_of, piece_value
+from fsle.exact.piece import Basis, Piece, piece_expression, piece_of, piece_value
 from fsle.exact.polynomial import rational_ends
-from fsle.exact.scalar import Scalar, between, dot, expression, sign
+from fsle.exact.scalar import Scalar, between, dot, expression, scalar, sign
 from fsle.exact.substitution import at_level
 from fsle.proof.monotone import domain_of
-from fsle.proof.zeros import Zeros, steady_sign
+from fsle.proof.zeros import Zeros, guesses, steady_sign
 
 MOST_INTEGRATED_OPERATIONS = 16
 
@@ -39,8 +39,25 @@ def last_level(curve: Curve, value: Scalar, digits: int | None) -> Scalar:
             steady_sign(f, start, end, 1)
         except Zeros as zeros:
             return zeros.levels[0]
+        except Unsettled:
+            if len(left := _possible_zeros(f, start, end)) == 1:  # there is one, so this is it
+                return scalar(left[0])
         raise Unsettled("{} is zero at a level that has no closed form", f)
     return ONE
+
+
+def _possible_zeros(f: Expr, start: Scalar, end: Scalar) -> list[Expr]:
+    """The guesses that cannot be ruled out, where the list of guesses is known to be complete."""
+    a, b, left = expression(start), expression(end), []
+    for level in () if f.has(sp.sin, sp.cos, sp.tan) else set(guesses(f, sp.S.Zero, a)):
+        try:
+            if sign_of(level - a) > 0 and sign_of(b - level) > 0 and not sign_at(f, level):
+                left.append(level)
+        except Unsettled:
+            left.append(level)
+        except (Undefined, ZeroDivisionError):
+            continue
+    return left
 
 
 def _bisect(f: Expr, low: Scalar, high: Scalar, digits: int) -> Scalar:
@@ -52,28 +69,29 @@ def _bisect(f: Expr, low: Scalar, high: Scalar, digits: int) -> Scalar:
     return high
 
 
-@lru_cache(maxsize=256)
-def _antiderivative(basis: Expr) -> Expr:
-    """SymPy's guess, which the caller checks."""
+def _antiderivatives(basis: Expr, near: Expr) -> Iterator[Expr]:
+    """SymPy's guesses, which the caller checks: directly, and by parts through the inverse."""
     from sympy.integrals.manualintegrate import manualintegrate
 
-    if sp.count_ops(basis) <= MOST_INTEGRATED_OPERATIONS:
-        found = manualintegrate(basis, LEVEL)
-        if not found.has(sp.Integral):
-            return found.replace(sp.Piecewise, lambda first, *_: first[0])
-    raise Unsettled("fsle finds no closed form for the integral of {}", basis)
+    if sp.count_ops(basis) > MOST_INTEGRATED_OPERATIONS:
+        return
+    yield manualintegrate(basis, LEVEL).replace(sp.Piecewise, lambda first, *_: first[0])
+    base, n = basis.args if basis.is_Pow and basis.exp.is_Integer else (basis, 1)
+    u = sp.Dummy(positive=True)
+    for inverse in guesses(base, u, near) if not base.has(sp.sin, sp.cos, sp.tan) else ():
+        yield LEVEL * basis - manualintegrate(n * u ** (n - 1) * inverse, u).xreplace({u: base})
 
 
 def _basis_integral(basis: Basis, start: Scalar, end: Scalar) -> Scalar:
     if isinstance(basis, int):
-        piece = piece_of(LEVEL ** (basis + 1) / (basis + 1))
-    else:
-        found = _antiderivative(basis)
-        domain_of(found, start, end, 1)
-        if not vanishes(derivative(found) - basis, start, end):
-            raise Unsettled("fsle finds no closed form for the integral of {}", basis)
-        piece = piece_of(found)
-    return piece_value(piece, end) - piece_value(piece, start)
+        piece: Piece = {basis + 1: fmpq(1, basis + 1)}
+        return piece_value(piece, end) - piece_value(piece, start)
+    for found in _antiderivatives(basis, expression(start)):
+        with suppress(Unsettled):
+            domain_of(found, start, end, 1)
+            if vanishes(derivative(found) - basis, start, end):
+                return piece_value(piece_of(found), end) - piece_value(piece_of(found), start)
+    raise Unsettled("fsle finds no closed form for the integral of {}", basis)
 
 
 def integral(curve: Curve, power: int) -> Scalar:

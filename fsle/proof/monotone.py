@@ -10,6 +10,7 @@ from sympy import Expr
 from fsle.exact.constants import guards, require_defined, sign_of
 from fsle.exact.curve import Curve
 from fsle.exact.expression import LEVEL, Undefined, Unsettled, height, symbols_of, varies
+from fsle.exact.functions import FUNCTIONS, NO_PROOFS, first_foreign
 from fsle.exact.piece import (
     Piece,
     bernstein_coefficients,
@@ -75,8 +76,11 @@ def domain_of(expr: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[tupl
     """Prove that a formula is continuous on a closed stretch and analytic inside it."""
     stretch = expression(start), expression(end)
     doubt = Unsettled("fsle cannot prove that {} is real and continuous", expr, stretch)
-    if expr.has(*BRANCHING) or symbols_of(expr) - {LEVEL}:
-        raise doubt
+    if symbols_of(expr) - {LEVEL}:
+        raise Unsettled("fsle has no proofs for a parameter inside {}", expr, stretch)
+    if (node := first_foreign(expr, FUNCTIONS)) is not None:
+        branching = "fsle cannot find the exact levels at which {} changes its branch"
+        raise Unsettled(branching if node.func in BRANCHING else NO_PROOFS, node, stretch)
     table: dict[Expr, Rule] = {}
     try:
         for guard in guards(expr):

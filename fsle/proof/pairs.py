@@ -36,6 +36,8 @@ def _is_plainly_nested(bounds: Bounds) -> bool:
         return False
     a, b, c, d = low.get(0, ZERO), low.get(1, ZERO), high.get(0, ZERO), high.get(1, ZERO)
     if isinstance(a, fmpq) and isinstance(b, fmpq) and isinstance(c, fmpq) and isinstance(d, fmpq):
+        common = a.q.lcm(b.q).lcm(c.q).lcm(d.q)  # adding the fractions would take long gcds
+        a, b, c, d = (fmpq(value.p * (common // value.q)) for value in (a, b, c, d))
         return bool(b >= 0 >= d and a + b <= c + d)
     return False
 
@@ -59,7 +61,7 @@ def examine(bounds: Bounds, effort: int) -> Finding:
         except Falls as falls:
             return Finding(fault=Fault(side, falls.levels))
         except Unsettled as error:
-            doubt = doubt or error
+            doubt = error
         needs += [(value, levels and Fault(side, levels)) for value, levels in demands]
     open_needs = []
     for value, fault in needs:

@@ -9,7 +9,6 @@ from itertools import pairwise
 import sympy as sp
 from sympy import Expr
 
-from fsle.exact.algebra import confining_polynomial
 from fsle.exact.constants import sign_at, sign_of, violation
 from fsle.exact.curve import Curve, curve_of
 from fsle.exact.expression import LEVEL, ONE, ZERO, Undefined, Unsettled
@@ -56,8 +55,8 @@ def _formula_on(expr: Expr, start: Scalar, end: Scalar, effort: int) -> Expr:
 
 def _closed_piece(formula: Expr, start: Scalar, end: Scalar) -> Piece:
     """The piece, once it has a limit at both ends. Another branch may give the values there."""
-    for form in (formula, None):
-        form = normal(formula, False) if form is None else form
+    for cancel in (False, True):
+        form = normal(formula, False) if cancel else formula
         try:
             for level in (start, end):
                 _formula_at(form, level)
@@ -65,7 +64,7 @@ def _closed_piece(formula: Expr, start: Scalar, end: Scalar) -> Piece:
             failure = error
         else:
             return piece_of(form)
-    if form.is_rational_function(LEVEL) and confining_polynomial(form) is not None:
+    if form.is_rational_function(LEVEL):
         raise failure
     raise Unsettled(
         "fsle cannot find the limits of {}", formula, (expression(start), expression(end))

@@ -75,10 +75,16 @@ def evident(claim: Claim) -> Rule | None:
     return Rule("ball") if holds_on(f, *claim.ends, strict=strict) else None
 
 
+def is_irreducible(f: Expr) -> bool:
+    """Whether factoring would only scale `f`."""
+    constant, found = factorize(f)
+    return [n for _, n in found] == [1] and constant * found[0][0] == f
+
+
 def by_factors(claim: Claim, prove: Callable[[Claim], Rule | None]) -> Rule | None:
     """Factor `f` as a polynomial in its atoms, and give each factor the sign it has at a sample."""
     constant, found = factorize(claim.f)
-    if not found or [n for _, n in found] == [1]:
+    if not found or is_irreducible(claim.f):
         return None
     factors = []
     for factor, n in found:
@@ -114,7 +120,7 @@ def near_end(claim: Claim, rising: bool, depth: int) -> Rule | None:
         return None  # a ball settles it on a shorter stretch
     if sp.count_ops(claim.f) > MOST_OPERATIONS:
         return None
-    if [n for _, n in factorize(claim.f)[1]] == [1]:
+    if is_irreducible(claim.f):
         return _from_zero(claim, rising, depth)
     return by_factors(claim, lambda part: evident(part) or _from_zero(part, rising, depth))
 

@@ -2,7 +2,7 @@
 
 from collections import deque
 from contextlib import suppress
-from functools import cmp_to_key, lru_cache
+from functools import lru_cache
 
 from flint import fmpq
 from sympy import Expr
@@ -12,7 +12,7 @@ from fsle.exact.curve import vanishes
 from fsle.exact.expression import Unsettled, walk
 from fsle.exact.functions import is_root
 from fsle.exact.polynomial import as_polynomial, simplest_between
-from fsle.exact.scalar import Scalar, between, expression, sign
+from fsle.exact.scalar import Scalar, between, expression, in_order, sign
 from fsle.proof.algebraic import by_roots
 from fsle.proof.rules import (
     Claim,
@@ -38,6 +38,9 @@ def prove(claim: Claim, effort: int) -> Rule:
     if _test(claim, sample) != 1 and vanishes(claim.f, claim.start, claim.end):
         return Rule("zero")
     if as_polynomial(claim.f) is None:
+        if any(node.is_Pow and not node.exp.is_Rational for node in walk(claim.f)):
+            with suppress(Unsettled):  # derivatives do not lower the order of z**pi's zero
+                return _subdivide(claim, effort, CELLS // 100)
         try:
             if rule := by_factors(claim, lambda part: evident(part) or _search(part, effort)):
                 return rule
@@ -65,9 +68,7 @@ def _search(claim: Claim, effort: int) -> Rule:
     return _subdivide(claim, effort, CELLS * effort)
 
 
-def _on_cell(cell: Claim, effort: int) -> Rule | None:
-    if rule := evident(cell):
-        return rule
+def _at_an_end(cell: Claim, effort: int) -> Rule | None:
     at_start, at_end = (known_sign(cell.f, level, inside=False) for level in (cell.start, cell.end))
     if (at_start, at_end) not in ((0, 1), (None, 1), (1, 0), (1, None)):
         return None
@@ -89,19 +90,21 @@ def _cut(cell: Claim) -> Scalar:
 
 def _subdivide(claim: Claim, effort: int, most: int) -> Rule:
     """Breadth first, so that a tangency in one place cannot hide a dip in another."""
-    waiting, done = deque([claim]), []
+    waiting, done = deque([(claim, 0)]), []
     for _ in range(most):
-        cell = waiting.popleft()
-        if rule := _on_cell(cell, effort):
+        cell, depth = waiting.popleft()
+        retry = depth < 8 or depth % 8 == 0  # derivatives are dear, so deep cells mostly go without
+        if rule := evident(cell) or (_at_an_end(cell, effort) if retry else None):
             done.append((cell.end, rule))
         else:
             level = _cut(cell)
-            waiting += [cell._replace(end=level), cell._replace(start=level)]
+            halves = cell._replace(end=level), cell._replace(start=level)
+            waiting += [(half, depth + 1) for half in halves]
         if not waiting:
-            done.sort(key=cmp_to_key(lambda a, b: sign(a[0] - b[0])))
+            done.sort(key=lambda row: in_order(row[0]))
             levels = tuple(expression(end) for end, _ in done[:-1])
             return Rule("split", tuple(rule for _, rule in done), levels) if levels else done[0][1]
-    raise Unsettled("the sign of {} could not be proved", claim.f, _around(waiting[0], claim))
+    raise Unsettled("the sign of {} could not be proved", claim.f, _around(waiting[0][0], claim))
 
 
 def _around(cell: Claim, claim: Claim) -> tuple[Expr, Expr]:

@@ -69,7 +69,7 @@ def _zeros(f: Expr, start: Scalar, end: Scalar, effort: int) -> list[Scalar]:
     if (confining := confining_polynomial(f, effort)) is not None:
         return algebraic_zeros(f, confining, start, end)
     a, b = expression(start), expression(end)
-    for level in _guesses(f, sp.S.Zero, expression(typical_sign(f, start, end)[1])):
+    for level in guesses(f, sp.S.Zero, expression(typical_sign(f, start, end)[1])):
         with suppress(Unsettled, Undefined, ZeroDivisionError):
             if (
                 sign_of(level - a) > 0
@@ -80,8 +80,11 @@ def _zeros(f: Expr, start: Scalar, end: Scalar, effort: int) -> list[Scalar]:
     return []
 
 
-def _guesses(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
-    """Levels at which `f` may equal `value`, by undoing one operation at a time."""
+def guesses(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
+    """Levels at which `f` may equal `value`, by undoing one operation at a time.
+
+    Unless `f` holds a sine, a cosine or a tangent, the list is empty or misses no such level.
+    """
     if f == LEVEL:
         yield value
         return
@@ -91,12 +94,8 @@ def _guesses(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
     moving, fixed = [a for a in f.args if varies(a)], [a for a in f.args if not varies(a)]
     if len(moving) != 1:
         return
-    try:
-        inner = _inner_values(f, moving[0], fixed, value, near)
-    except Unsettled:
-        return
-    for target in inner:
-        yield from _guesses(moving[0], target, near)
+    for target in _inner_values(f, moving[0], fixed, value, near):
+        yield from guesses(moving[0], target, near)
 
 
 def _inner_values(f: Expr, inner: Expr, fixed: list[Expr], value: Expr, near: Expr) -> list[Expr]:

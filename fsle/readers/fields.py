@@ -19,24 +19,23 @@ _KINDS = {
 }
 
 
-class Damaged(InputError):
-    """An error that names its field already."""
+DAMAGED = "the result is damaged: "
 
 
 class Field(NamedTuple):
     raw: Any
     place: str = ""
 
-    def error(self, cause: str) -> Damaged:
-        return Damaged(f"the result is damaged: {self.place or 'the file'}: {cause}")
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{DAMAGED}{self.place or 'the file'}: {cause}")
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
         try:
             yield
-        except Damaged:
-            raise
         except (InputError, UndecidedError) as error:
+            if str(error).startswith(DAMAGED):  # it names its own field
+                raise
             raise self.error(str(error)) from None
 
     def of(self, kind: type[Kind]) -> Kind:

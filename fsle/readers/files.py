@@ -4,9 +4,8 @@ import sympy as sp
 
 from fsle.errors import InputError
 from fsle.exact.scalar import expression
-from fsle.grammar.limits import MOST_TABLE_TEXT
+from fsle.grammar.limits import MOST_TABLE_TEXT, checked_effort
 from fsle.grammar.source import reporting
-from fsle.inputs import MOST_EFFORT, whole_number
 from fsle.readers.decoding import FilePath, file_text
 from fsle.readers.equations import read_equations
 from fsle.readers.market import BANNER, market_matrix
@@ -21,7 +20,7 @@ def parse(text: str, *, effort: int = 1) -> System:
     x - y   = (α, 2 - α)
     x + 3*y = (α + 4, 7 - 2*α)
     """
-    return read_equations(text, "", whole_number(effort, "effort", MOST_EFFORT))
+    return read_equations(text, "", checked_effort(effort))
 
 
 def _is_market(text: str, name: str) -> bool:
@@ -46,7 +45,7 @@ def read(path: FilePath, *, matrix: FilePath | None = None, effort: int = 1) -> 
 
     With `matrix`, the path of a Matrix Market or CSV file, the table has right-hand sides only.
     """
-    effort = whole_number(effort, "effort", MOST_EFFORT)
+    effort = checked_effort(effort)
     text, name = file_text(path, MOST_TABLE_TEXT)
     if _is_market(text, name):
         raise InputError(

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.assumptions import _assume_defined
 
 from fsle.errors import UndecidedError
 from fsle.exact.curve import Curve
@@ -23,13 +24,13 @@ from fsle.records.certificate import RULES, NumberProof, PieceProof, Rule
 from fsle.system import coefficient
 
 DEEPEST_PROOF = 200
+_FACTS = sorted(_assume_defined)
 
 
 def symbol_of(field: Field) -> sp.Symbol:
     facts = field.get("assumptions", {})
-    known = sp.core.assumptions._assume_defined
     assumed = {
-        Field(name, facts.place).among(known): facts.get(name).of(bool) for name in facts.of(dict)
+        Field(name, facts.place).among(_FACTS): facts.get(name).of(bool) for name in facts.of(dict)
     }
     try:
         symbol = sp.Symbol(field.get("name").of(str), **assumed)
@@ -46,7 +47,11 @@ class Formulas:
         self._evaluator = Evaluator(
             named | {key(name): s for name, s in named.items()}, stored=True
         )
-        self._level, self._symbols, self._reader = level, {LEVEL, *parameters}, Reader()
+        self._level, self._symbols, self._reader = (
+            level,
+            {LEVEL, *parameters},
+            Reader(self._evaluator),
+        )
 
     def expression(self, field: Field, *, constant: bool = False, loose: bool = False) -> Expr:
         with field.blamed():

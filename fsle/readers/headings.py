@@ -22,7 +22,7 @@ _ROLES = {word: role for role, words in _SYNONYMS.items() for word in words.spli
 _TRAPEZOID, _TRIANGLE = ("lower", "left peak", "right peak", "upper"), ("lower", "peak", "upper")
 SPREADS = ("peak", "left spread", "right spread")
 # Short headings mean something only together, since any one of them could name an unknown.
-_LETTERS = {
+_LETTERS: dict[tuple[str, ...], tuple[str, ...]] = {
     **{tuple(f"{stem}{k}" for k in "1234"): _TRAPEZOID for stem in ("a", "w", "corner")},
     ("a", "b", "c", "d"): _TRAPEZOID,
     ("l", "m", "u"): _TRIANGLE,

@@ -5,7 +5,7 @@ from typing import Any
 
 from fsle.errors import InputError
 from fsle.exact.conditions import RELATIONS, Condition
-from fsle.exact.expression import symbols_of
+from fsle.exact.expression import ONE, symbols_of
 from fsle.grammar import limits
 from fsle.grammar.names import key
 from fsle.readers.decoding import decoded
@@ -73,7 +73,7 @@ def _problem(record: Field) -> tuple[Problem, Formulas]:
 def _fault(field: Field, read: Formulas, count: int) -> Fault:
     condition = field.get("condition").among(("width", "lower", "upper"))
     levels = tuple(map(read.level, field.get("levels").items(1 if condition == "width" else 2)))
-    if levels == (1, 1):
+    if levels == (ONE, ONE):
         raise field.error("its levels must ascend")
     return Fault(condition, levels, field.get("unknown").below(count))
 

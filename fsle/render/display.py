@@ -1,8 +1,6 @@
 """How numbers, systems, results and derivations show themselves."""
 
-import numbers
-
-from fsle.errors import InputError
+from fsle.grammar.limits import checked_digits
 from fsle.records.answer import Answer
 from fsle.render import reports, tikz
 from fsle.render.notation import with_digits
@@ -10,23 +8,10 @@ from fsle.render.record import Document
 from fsle.render.tex_layout import Layout
 from fsle.render.text import Text
 
-MOST_DIGITS = 1000
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath}
 """
-
-
-def checked_digits(digits: object) -> int | None:
-    if digits is None:
-        return None
-    if (
-        isinstance(digits, numbers.Integral)
-        and digits is not True
-        and 0 < int(digits) <= MOST_DIGITS
-    ):
-        return int(digits)
-    raise InputError(f"digits must be a whole number from 1 to {MOST_DIGITS}")
 
 
 class Displayed:

@@ -46,7 +46,7 @@ def explore(figure: Figure) -> Any:
         lows, highs = zip(*(plots.ends(shape, level) for shape in figure.shapes), strict=True)
         if len(figure.shapes) <= plots.MOST_CURVES:
             heights = [slider.value] * len(lows)
-            drawn = [ax.hlines(heights, lows, highs, color="black", linewidth=2.5)]
+            drawn: list[Any] = [ax.hlines(heights, lows, highs, color="black", linewidth=2.5)]
             drawn.append(ax.scatter(lows + highs, heights * 2, color="black", marker="|", s=120))
         else:
             drawn = [

@@ -59,7 +59,14 @@ def _curves(figure: Figure, ax: Axes) -> None:
         if shape.upper and not shape.marks:
             ax.fill(values, levels, color=colour, alpha=0.1, linewidth=0)
         if dots := tops(shape):
-            ax.scatter(*zip(*dots, strict=True), color=colour, s=18, zorder=3, clip_on=False)
+            ax.scatter(
+                [x for x, _ in dots],
+                [y for _, y in dots],
+                color=colour,
+                s=18,
+                zorder=3,
+                clip_on=False,
+            )
         if shape.marks:
             style: dict[str, Any] = {
                 "marker": "x",

@@ -58,6 +58,8 @@ def _bernstein(f: Expr, a: Expr, b: Expr) -> Words:
     piece = piece_of(f)
     if not varies(f) or degree(piece) is None:
         return ["it is a constant of that sign"]
+    if max(piece) >= MOST_LISTED:
+        return ["none of its Bernstein coefficients there is negative"]
     values = _some(list(map(expression, bernstein_coefficients(piece, scalar(a), scalar(b)))))
     if degree(piece) == 1:
         return ["it is linear, with the end values ", *values]

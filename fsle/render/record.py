@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 from sympy import Expr
@@ -40,7 +40,7 @@ class Term(NamedTuple):
     first: bool
 
 
-Atom = Glyph | Name | Pair | Term | Curve | Expr
+Atom: TypeAlias = Glyph | Name | Pair | Term | Curve | Expr
 Math = list[Atom]
 Words = list[str | Math]  # strings are fsle's own words, in plain ASCII
 

@@ -115,7 +115,8 @@ class Formulas:
             return row("-", self.factor(-expr))
         coefficient, rest = expr.as_coeff_Mul()
         p, q = coefficient.as_numer_denom() if coefficient.is_Rational else (coefficient, sp.S.One)
-        above, below, after = [p] * (p != 1), [q] * (q != 1), []
+        above, below = [p] * (p != 1), [q] * (q != 1)
+        after: list[Expr] = []
         for factor in sorted(sp.Mul.make_args(rest), key=lambda f: (varies(f), not f.is_Symbol)):
             if factor.is_Pow and _is_negative(factor.exp):
                 below.append(

@@ -26,7 +26,7 @@ LONGEST_ACCENTED = 24
 
 def _is_plain(c: str) -> bool:
     """Whether pdflatex can set the character as it stands, without further packages."""
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     accented = c < "\u0100" and base.isascii() and all(mark in _ACCENTS for mark in marks)
     return c in ".,:;!?()/+=*@-ßøØæÆ" or (base.isalnum() and accented)
 

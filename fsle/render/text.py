@@ -56,11 +56,11 @@ class Text:
         return self._expression(rename(atom, LEVEL, self._level))
 
     def _term(self, term: Term) -> str:
-        negative = term.coefficient.as_coeff_Mul()[0] < 0
+        negative = bool(term.coefficient.as_coeff_Mul()[0] < 0)
         size = -term.coefficient if negative else term.coefficient
         factor = f"({self._expression(size)})*" if size.is_Add else f"{self._expression(size)}*"
         sign = ("", "-") if term.first else (" + ", " - ")
-        return sign[bool(negative)] + factor * (size != 1) + name_text(term.name)
+        return sign[negative] + ("" if size == 1 else factor) + name_text(term.name)
 
     def math(self, math: Math) -> str:
         return "".join(map(self.atom, math))

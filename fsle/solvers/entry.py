@@ -7,7 +7,8 @@ import sympy as sp
 
 from fsle.errors import InputError
 from fsle.exact.expression import Undefined, Unsettled
-from fsle.inputs import MOST_EFFORT, items_of, whole_number
+from fsle.grammar.limits import checked_effort
+from fsle.inputs import items_of
 from fsle.progress import showing
 from fsle.records.answer import CLASSICAL, Answer, Doubt, Status
 from fsle.records.problem import Problem
@@ -98,7 +99,7 @@ def solve(
     """
     if method not in ("auto", *CLASSICAL):
         raise InputError(f"method must be auto, {', '.join(CLASSICAL)}; for the hull, call hull")
-    effort = whole_number(effort, "effort", MOST_EFFORT)
+    effort = checked_effort(effort)
     with showing(progress):
         problem = _problem(A, w, effort, dual=dual, unknowns=unknowns, level=level)
         return _result(problem, method, (), effort)
@@ -123,7 +124,7 @@ def hull(
     >>> hull([[1, 1], [1, 2]], [(0, 1, 9), (0, 1, 2)], only=["x2"]).x
     (FuzzyNumber(9*z - 9, 2 - 2*z),)
     """
-    effort = whole_number(effort, "effort", MOST_EFFORT)
+    effort = checked_effort(effort)
     with showing(progress):
         problem = _problem(A, w, effort, dual=dual, unknowns=unknowns, level=level)
         wanted = [] if only is None else items_of(only)

@@ -5,7 +5,6 @@ rates `>= 0` along each piece, and by jumps `>= 0` at each knot. These parts are
 """
 
 from dataclasses import replace
-from functools import cmp_to_key
 
 from fsle.exact.conditions import IS_ZERO, Condition
 from fsle.exact.curve import Column, Curve, common_knots, curve_of, curve_vanishes, minus, negated
@@ -13,7 +12,7 @@ from fsle.exact.elimination import Elimination
 from fsle.exact.expression import HALF, LEVEL, ONE, ZERO, Unsettled
 from fsle.exact.piece import Piece, combine_pieces, degree, piece_value
 from fsle.exact.programme import Infeasible, Programme, require_constant_rank
-from fsle.exact.scalar import Scalar, expression, is_zero, sign, signs
+from fsle.exact.scalar import Scalar, expression, in_order, is_zero, signs
 from fsle.proof.monotone import Demand, Falls, negative_level, prove_monotone
 from fsle.records.answer import Answer, Farkas, Status
 from fsle.records.bounds import Bounds, stacked, unstacked
@@ -31,11 +30,11 @@ def solve(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
     sums = for_sums.solve_curves(problem.target_sums)
     widths = for_widths.solve_curves(problem.target_widths)
     conditions: list[Condition] = []
-    for elimination, x, targets, side in (
+    for elimination, solved, targets, side in (
         (for_sums, sums, problem.target_sums, ONE),
         (for_widths, widths, problem.target_widths, -ONE),
     ):
-        if found := _inconsistency(elimination, x, targets, conditions, effort):
+        if found := _inconsistency(elimination, solved, targets, conditions, effort):
             weights, level = found
             return _refutation(
                 problem, Farkas(tuple(side * y for y in weights), tuple(weights), (level,))
@@ -56,7 +55,7 @@ def solve(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
         x = unstacked(_descend(programme, stacked(problem.targets), top, effort))
     except Refuted as refuted:
         return _refutation(problem, _falling(problem, refuted.weights, effort))
-    answer = judge(problem, "general", tuple(x), [], effort, conditions)
+    answer = judge(problem, "general", x, [], effort, conditions)
     if answer.status != Status.SOLVED:
         reason = "the system has many candidates, and fsle cannot prove one with bounds such as {}"
         raise Unsettled(reason, x[0].lower.expression(LEVEL))
@@ -107,7 +106,7 @@ def _descend(programme: Programme, targets: list[Curve], top: Column, effort: in
                 ]
                 jump = feasible(programme, change).point
             stages = rising_stages(programme, Stage(start, end, [own[k] for own in spread]), effort)
-            stages.sort(key=cmp_to_key(lambda a, b: sign(a.end - b.end)))
+            stages.sort(key=lambda stage: in_order(stage.end))
             steps += [(stage, None if i else jump) for i, stage in enumerate(stages)]
         except Unsettled as error:  # a later piece may still refute the system
             doubt = doubt or error

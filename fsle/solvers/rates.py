@@ -106,7 +106,7 @@ def _on_basis(
 def _rising_terms(stage: Stage, effort: int) -> list[tuple[Piece, Column]]:
     """Write `Y` as a sum of rising functions, each times a column."""
     start, end, pieces = stage
-    terms = []
+    terms: list[tuple[Piece, Column]] = []
     for basis in dict.fromkeys(b for piece in pieces for b in piece if not isinstance(b, int)):
         way = ONE * direction_of({basis: ONE}, start, end, effort)[0]
         terms.append(({basis: way}, [piece.get(basis, ZERO) * way for piece in pieces]))
