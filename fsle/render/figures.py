@@ -38,6 +38,7 @@ class Figure(NamedTuple):
     title: str
     shapes: list[Shape]
     level: sp.Symbol
+    proved: bool = True  # whether the shapes are fuzzy numbers
 
 
 def real(value: Scalar) -> float:
@@ -111,7 +112,9 @@ def answer_figure(answer: Answer) -> Figure:
         curve = problem.weighted(lower, upper)
         wrong = "is negative" if len(levels) == 1 else "falls"
         title = f"No solution: a weighted sum of the right-hand sides {wrong}"
-        return Figure(title, [Shape(None, curve, None, _marked(curve, levels))], problem.level)
+        return Figure(
+            title, [Shape(None, curve, None, _marked(curve, levels))], problem.level, False
+        )
     if answer.candidate:
         title = (
             "Hull (not a solution)"
@@ -131,4 +134,4 @@ def answer_figure(answer: Answer) -> Figure:
         curves = [lower_bound] * (condition != "upper") + [upper_bound] * (condition != "lower")
         marks = tuple(point for curve in curves if curve for point in _marked(curve, levels))
         shapes[j] = shapes[j]._replace(marks=marks)
-    return Figure(title, shapes, problem.level)
+    return Figure(title, shapes, problem.level, answer.has_solution)

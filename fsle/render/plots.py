@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import importlib
 import io
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from fsle.errors import MissingExtraError
 from fsle.exact.expression import ONE, ZERO
 from fsle.grammar.source import printable
-from fsle.render.figures import Figure, Shape, outline, points, real, tops
+from fsle.render.figures import Figure, Point, Shape, outline, points, real, tops
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,49 +37,30 @@ def _literal(name: str) -> str:
     return "\u200b" * shown.startswith("_") + shown.replace("$", r"\$")
 
 
+def _columns(path: Sequence[Point]) -> tuple[list[float], list[float]]:
+    return [value for value, _ in path], [level for _, level in path]
+
+
 def _curves(figure: Figure, ax: Axes) -> None:
     taken = sum(line.get_gid() == "fsle" for line in ax.lines)
     for k, shape in enumerate(figure.shapes):
         colour, label = _COLOURS[(taken + k) % len(_COLOURS)], shape.name and _literal(shape.name)
-        values, levels = zip(*outline(shape), strict=True)
-        if shape.marks and shape.upper:  # which bound is which matters where they cross
-            ax.plot(
-                *zip(*points(shape.lower), strict=True),
-                color=colour,
-                label=f"{label}, lower",
-                gid="fsle",
-            )
-            ax.plot(
-                *zip(*points(shape.upper), strict=True),
-                color=colour,
-                label=f"{label}, upper",
-                ls="--",
-            )
-        else:
-            ax.plot(values, levels, color=colour, label=label, gid="fsle")
-        if shape.upper and not shape.marks:
-            ax.fill(values, levels, color=colour, alpha=0.1, linewidth=0)
-        if dots := tops(shape):
-            ax.scatter(
-                [x for x, _ in dots],
-                [y for _, y in dots],
-                color=colour,
-                s=18,
-                zorder=3,
-                clip_on=False,
-            )
-        if shape.marks:
-            style: dict[str, Any] = {
-                "marker": "x",
-                "markersize": 9,
-                "markeredgewidth": 2,
-                "ls": ":",
-            }
-            marks = zip(*shape.marks, strict=True)
-            ax.plot(*marks, color=FAILURE, label="fails here", zorder=4, clip_on=False, **style)
+        path = _columns(outline(shape) if figure.proved else points(shape.lower))
+        ax.plot(*path, color=colour, label=label, gid="fsle")
+        if figure.proved:
+            ax.fill(*path, color=colour, alpha=0.1, linewidth=0)
+            ax.scatter(*_columns(tops(shape)), color=colour, s=18, zorder=3, clip_on=False)
+        elif shape.upper:  # which bound is which matters where they cross
+            ax.plot(*_columns(points(shape.upper)), color=colour, linestyle="--")
+    if not figure.proved and figure.shapes[0].upper:
+        ax.plot([], [], color="grey", linestyle="--", label="upper bounds")
+    if marks := [mark for shape in figure.shapes for mark in shape.marks]:
+        style: dict[str, Any] = {"marker": "x", "s": 80, "linewidths": 2, "clip_on": False}
+        ax.scatter(*_columns(marks), color=FAILURE, label="fails here", zorder=4, **style)
+    level = f"level {_literal(figure.level.name)}"
     ax.set_ylim(0, 1.05)
     ax.set_xlabel("value")
-    ax.set_ylabel(f"membership (level {_literal(figure.level.name)})", usetex=False)
+    ax.set_ylabel(f"membership ({level})" if figure.proved else level, usetex=False)
 
 
 def ends(shape: Shape, level: Any) -> tuple[float, float]:
@@ -128,7 +110,10 @@ def draw(figure: Figure, ax: Axes | None) -> Axes:
     if figure.title:
         ax.set_title(figure.title)
     if ax.get_legend_handles_labels()[1]:
-        for text in ax.legend(fontsize="small").get_texts():
+        if len(figure.shapes) > MOST_CURVES:
+            ax.margins(y=0.2)  # room for the legend
+        place = {"ncols": 4, "loc": "upper center"} if len(figure.shapes) > MOST_CURVES else {}
+        for text in ax.legend(fontsize="small", **place).get_texts():
             text.set_usetex(False)
     return ax
 

@@ -149,12 +149,14 @@ def _reason(
 
 def _explained(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> Words:
     words: Words = []
-    waiting = [(rule, f, a, b, strict)]
+    waiting, stretch = [(rule, f, a, b, strict)], (a, b)
     while waiting:
         rule, f, a, b, strict = waiting.pop(0)
         later: list[tuple[Rule, Expr, Expr, Expr, bool]] = []
         reason = _reason(rule, f, a, b, strict, later)
-        words += [" For ", _stretch(a, b), ", ", _claim(f, strict), " because ", *reason, "."]
+        words += [" There "] if (a, b) == stretch else [" For ", _stretch(a, b), ", "]
+        words += [_claim(f, strict), " because ", *reason, "."]
+        stretch = a, b
         waiting = later + waiting
     return words
 
@@ -167,7 +169,8 @@ def _piece(curve: Curve, index: int, way: int, proof: PieceProof) -> Words:
     start, end, piece = list(curve.stretches())[index]
     a, b, moving = expression(start), expression(end), moving_part(piece, way)
     sign = [AT_LEAST if way > 0 else AT_MOST, sp.S.Zero]
-    where: Words = [" For ", _stretch(a, b), " its"] if len(curve.pieces) > 1 else [" Its"]
+    plain = len(curve.pieces) == 1 and curve.is_linear
+    where: Words = [" Its"] if plain else [" For ", _stretch(a, b), " its"]
     if piece.keys() <= {0, 1}:
         rate = piece.get(1, 0)
         return [*where, " slope is ", [expression(rate), *sign], _proviso(*moving.values()), "."]
@@ -194,6 +197,9 @@ def number_proof(name: str, bounds: Bounds, proof: NumberProof) -> list[Block]:
         for index, ((start, _, piece), own) in enumerate(
             zip(curve.stretches(), pieces, strict=False)
         ):
+            if start and not curve.is_linear:
+                blocks.append(say(*words))
+                words = []
             if start and (jump := piece_value(piece, start) - curve.at(start)):
                 words += [" At ", at(expression(start)), " it jumps by ", *amount(jump), "."]
             words += _piece(curve, index, way, own)

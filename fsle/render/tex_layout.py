@@ -4,6 +4,8 @@ A fragment needs only amsmath, and the mathematics is what MathJax and KaTeX bot
 """
 
 import re
+from collections.abc import Iterable
+from itertools import groupby
 
 import sympy as sp
 
@@ -27,7 +29,7 @@ from fsle.render.record import (
     Term,
     Words,
 )
-from fsle.render.tex_formulas import Box, Formulas, joined, row
+from fsle.render.tex_formulas import Box, Formulas, row
 from fsle.render.tex_names import name_latex
 
 LINE = 31.0  # ems: a little less than the line of the article class at any of its sizes
@@ -35,15 +37,20 @@ MOST_LINES = 12  # in one display, which cannot cross a page
 MOST_SHOWN = 12  # rows and columns of a matrix
 
 
+def _cases(curve: Curve, formulas: Formulas) -> list[tuple[Box, Box]]:
+    cases = []
+    for k, (start, end, piece) in enumerate(curve.merged().stretches()):
+        ends = formulas(expression(start)), " < " if k else r" \le ", formulas(LEVEL)
+        stretch = row(*ends, r" \le ", formulas(expression(end)))
+        cases.append((formulas(piece_expression(piece)), stretch))
+    return cases
+
+
 def _curve(curve: Curve, formulas: Formulas) -> Box:
     merged = curve.merged()
     if len(merged.pieces) == 1:
         return formulas(piece_expression(merged.pieces[0]))
-    cases = []
-    for k, (start, end, piece) in enumerate(merged.stretches()):
-        ends = formulas(expression(start)), " < " if k else r" \le ", formulas(LEVEL)
-        stretch = row(*ends, r" \le ", formulas(expression(end)))
-        cases.append((formulas(piece_expression(piece)), stretch))
+    cases = _cases(merged, formulas)
     if formulas.flowing:
         parts = (formulas.listed(case) for case in cases)
         return row(Box(r"\operatorname{Piecewise}", 4.5), formulas.listed(parts))
@@ -96,7 +103,7 @@ class Layout:
         return f"\\[\n{formula}\n\\]" if self._page else f"$$\n{formula}\n$$"
 
     def _paragraph(self, body: str) -> str:
-        return f"{{\\raggedright {body}\\par}}\\smallskip" if self._page else body
+        return f"{{\\raggedright {body}\\par}}\\medskip" if self._page else body
 
     def _groups(self, block: Equations) -> list[tuple[str, bool]]:
         """Aligned runs of rows that fit (True), and single rows that must flow (False)."""
@@ -122,10 +129,25 @@ class Layout:
             if fits([line]):
                 run.append(line)
             else:
-                sides = (self._math(side, flowing=True) for side in (left, right))
-                found.append((joined(sides, f" {sign} ").latex, False))
+                found += self._broken(left, sign, right)
         close()
         return found
+
+    def _broken(self, left: Math, sign: str, right: Math) -> list[tuple[str, bool]]:
+        """A row that is wider than the line: bound by bound, or piece by piece, or just flowing."""
+        last, head = right[-1], self._math(left, flowing=True)
+        if len(right) == 1 and isinstance(last, Pair):
+            start, low, high = self._math(left), *(_curve(curve, self._compact) for curve in last)
+            if max(start.width, low.width, high.width) + 3 <= LINE:
+                lines = [f"{start.latex} {sign}"] * bool(left)
+                lines += [f"\\quad \\Bigl( {low.latex},", f"\\qquad {high.latex} \\Bigr)"]
+                body = " \\\\\n".join(f"& {line}" for line in lines)
+                return [(f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}", True)]
+        if len(right) == 1 and isinstance(last, Curve) and len(last.merged().pieces) > 1:
+            cases = _cases(last, self._flowing)
+            gap = r"\allowbreak\quad \text{for } "
+            return [(row(head, f" {sign} ", value, gap, on).latex, False) for value, on in cases]
+        return [(row(head, f" {sign} ", self._math(right, flowing=True)).latex, False)]
 
     def _equations(self, block: Equations) -> str:
         groups = self._groups(block)
@@ -136,28 +158,40 @@ class Layout:
             self._display(body) if fits else flowed.format(body) for body, fits in groups
         )
 
-    def _grid(self, table: Table) -> tuple[str, str]:
+    def _grid(self, table: Table) -> tuple[Box, str]:
         """The matrix with as many columns as fit, and a remark on what is left out."""
-        entries = corner(table, MOST_SHOWN, MOST_SHOWN)
+        entries, label = corner(table, MOST_SHOWN, MOST_SHOWN), _atom(table.label, self._compact)
         cells = [list(map(self._compact, line)) for line in entries]
         widths = [max(box.width for box in column) + 1 for column in zip(*cells, strict=True)]
-        room = LINE - 6 - _atom(table.label, self._compact).width if self._page else 100
+        room = LINE - 6 - label.width if self._page else 100
         shown = sum(sum(widths[: k + 1]) <= room for k in range(len(widths)))
         if shown < min(3, len(widths)) and not table.digits:
             return self._grid(table._replace(digits=4))
         if not shown:
-            return table.label.latex, "The entries of this matrix are too long to show."
+            return label, "The entries of this matrix are too long to show."
         more = [r"\cdots"] * (shown < table.matrix.width)
         lines = [" & ".join([*(box.latex for box in line[:shown]), *more]) for line in cells]
         lines += [" & ".join([r"\vdots"] * shown)] * (len(cells) < table.matrix.height)
         gap = " \\\\[3pt]\n" if any(box.tall for line in cells for box in line) else " \\\\\n"
-        array = (
-            f"\\begin{{array}}{{{'r' * (shown + len(more))}}}\n{gap.join(lines)}\n\\end{{array}}"
-        )
-        sign = r"\approx" if any(map(is_approximate, entries)) else "="
-        return f"{table.label.latex} {sign} \\left({array}\\right)", elision(
-            table, MOST_SHOWN, shown
-        )
+        columns, body = "r" * (shown + len(more)), gap.join(lines)
+        array = f"\\left(\\begin{{array}}{{{columns}}}\n{body}\n\\end{{array}}\\right)"
+        sign = r" \approx " if any(map(is_approximate, entries)) else " = "
+        matrix = Box(array, sum(widths[:shown]) + 2 * len(more) + 2)
+        return row(label, sign, matrix), elision(table, MOST_SHOWN, shown)
+
+    def _tables(self, tables: Iterable[Table]) -> str:
+        """Side by side, as far as they fit."""
+        lines: list[tuple[Box, str]] = []
+        for box, remark in map(self._grid, tables):
+            if (
+                lines
+                and not (remark or lines[-1][1])
+                and lines[-1][0].width + box.width + 3 <= LINE
+            ):
+                box = row(lines.pop()[0], Box(", \\qquad\n", 2.5), box)
+            lines.append((box, remark))
+        remarks = (f"\n\n{self._paragraph(remark)}" if remark else "" for _, remark in lines)
+        return "\n".join(self._display(box.latex) + next(remarks) for box, _ in lines)
 
     def block(self, block: Block) -> str:
         if isinstance(block, Heading):
@@ -167,22 +201,28 @@ class Layout:
         if isinstance(block, Equations):
             return self._equations(block)
         if isinstance(block, Table):
-            formula, remark = self._grid(block)
-            return self._display(formula) + f"\n\n{self._paragraph(remark)}" * bool(remark)
+            return self._tables([block])
         words = block.words
         if block.strong and isinstance(words[0], str):
             lead, colon, rest = words[0].partition(":")
             bold = f"\\textbf{{{lead}{colon}}}" if self._page else f"**{lead}{colon}**"
             words = [bold + rest, *words[1:]]
-        return self._paragraph(self._words(words))
+        return self._paragraph(self._words(words).strip())
 
     def blocks(self, blocks: list[Block]) -> str:
         """A display follows its sentence without a paragraph break, as a typist would set it."""
-        parts = []
-        for block in blocks:
-            tight = self._page and isinstance(block, Equations | Table)
-            parts += ["\n" if tight else "\n\n", self.block(block)]
-        return "".join(parts[1:]).replace("\\par}\\smallskip\n\\[", "\\par}\\noindent\n\\[")
+        parts: list[str] = []
+        for _, same in groupby(blocks, type):
+            run = list(same)
+            tables = [block for block in run if isinstance(block, Table)]
+            parts += [self._tables(tables)] if tables else map(self.block, run)
+        if not self._page:
+            return "\n\n".join(filter(None, parts))
+        return (
+            "\n\n".join(parts)
+            .replace("\n\n\\[", "\n\\[")
+            .replace("skip\n\\[", "skip\\noindent\n\\[")
+        )
 
     def formula(self, blocks: list[Block]) -> str:
         """All the blocks as one formula, for front ends that show LaTeX but no Markdown."""
@@ -191,7 +231,7 @@ class Layout:
             if isinstance(block, Equations):
                 lines += [body for body, _ in self._groups(block)]
             elif isinstance(block, Table):
-                lines.append(self._grid(block)[0])
+                lines.append(self._grid(block)[0].latex)
             elif not isinstance(block, Declaration):
                 words: Words = block.words if isinstance(block, Prose) else [block.title]
                 parts = (

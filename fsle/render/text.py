@@ -87,7 +87,7 @@ class Text:
         if isinstance(block, Heading):
             return f"{block.title}\n{'-' * len(block.title)}"
         if isinstance(block, Prose):
-            return self.words(block.words)
+            return self.words(block.words).strip()
         if isinstance(block, Declaration):
             return block.line
         return self._equations(block) if isinstance(block, Equations) else self._table(block)
