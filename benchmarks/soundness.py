@@ -39,7 +39,7 @@ def main(count: int) -> int:
             if word != "right":
                 print(f"case {number} ({kind}): {word}", file=sys.stderr, flush=True)
     print(
-        "| Class | Cases | Decided | Wrong | Not verified | Median | Slowest |\n|---|---|---|---|---|---|---|"
+        "| Class | Cases | Decided | Wrong | Not verified | Median | Slowest |\n" + "|---" * 7 + "|"
     )
     for kind, found in counts.items():
         total, spent = found.total(), sorted(times[kind])

@@ -54,7 +54,7 @@ class FuzzyNumber(Displayed):
     (1/4, 5/2)
     >>> FuzzyNumber(1 - z, 3)
     Traceback (most recent call last):
-    fsle.errors.InputError: this is not a fuzzy number: its lower bound falls from 1 at z = 0 to 0 at z = 1
+    fsle.errors.InputError: this is not a fuzzy number: its lower bound falls from 1 at z = 0 ...
     """
 
     __slots__ = ("_bounds", "_level")

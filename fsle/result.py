@@ -77,7 +77,7 @@ class Result(Displayed):
     'no_solution'
     >>> result.x
     Traceback (most recent call last):
-    fsle.errors.NoSolutionError: No solution: the width of x2, upper minus lower, would be -7 at z = 0.
+    fsle.errors.NoSolutionError: No solution: the width of x2, upper minus lower, would be -7 ...
     """
 
     __slots__ = ("_answer", "_numbers", "_resolver")

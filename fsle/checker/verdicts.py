@@ -83,16 +83,13 @@ def _check_farkas(problem: Problem, farkas: Farkas) -> None:
     p, q, levels = farkas
     insist(len(p) == len(q) == len(problem.rhs), "the witness does not fit the system")
     _check_levels(levels, 1 if len(levels) == 1 else 2)
-    (weights,) = problem.embedding.transposed().times([[*p, *(-a for a in q)]])
-    alpha, minus_beta = weights[: len(problem.unknowns)], weights[len(problem.unknowns) :]
-    r = problem.weighted(p, q)
+    (alpha, beta), r = farkas.left_side(problem), problem.weighted(p, q)
     if len(levels) == 1:  # beta . (upper - lower) is never negative
-        fits = all(
-            is_zero(a - b) and is_nonnegative(-a) for a, b in zip(alpha, minus_beta, strict=True)
-        )
+        fits = all(is_zero(a + b) and is_nonnegative(b) for a, b in zip(alpha, beta, strict=True))
         value = r.at(levels[0])
     else:  # the left side never falls
-        fits, value = all(map(is_nonnegative, weights)), r.at(levels[1]) - r.at(levels[0])
+        fits = all(map(is_nonnegative, [*alpha, *(-b for b in beta)]))
+        value = r.at(levels[1]) - r.at(levels[0])
     insist(fits and signs(value) == {-1}, "the weights of the witness show no contradiction")
 
 

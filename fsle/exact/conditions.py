@@ -1,4 +1,4 @@
-"""Conditions on parameters: how to state them plainly, and when they exclude or imply each other."""
+"""Conditions on parameters: their plain form, and when they exclude or imply each other."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache

@@ -90,7 +90,7 @@ def line(at_zero: Scalar, at_one: Scalar) -> Curve:
 
 
 def curve_of(pieces: Iterable[Piece], knots: Knots) -> Curve:
-    """Only polynomials are merged: another formula may have a corner at the knot it was split at."""
+    """Only polynomials are merged: another formula may have a corner at the knot."""
     curve = Curve(tuple(pieces), knots)
     return curve if len(knots) == 1 else curve.merged(lambda piece: degree(piece) is not None)
 

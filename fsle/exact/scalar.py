@@ -63,7 +63,7 @@ _SIGNS = {sign: frozenset({sign}) for sign in (-1, 0, 1)}
 
 
 def _magnitude(factor: Expr, n: int) -> Expr:
-    """`|factor**n|`, with `Abs` only where the sign depends on parameters, and never below a bar."""
+    """`|factor**n|`, with `Abs` only where the sign is open, and never in a denominator."""
     found = possible_signs(factor)
     if n % 2 and found >= {-1, 1}:
         return sp.Abs(factor, evaluate=False) * factor ** (n - 1)

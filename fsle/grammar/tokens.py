@@ -41,6 +41,7 @@ _SPELLINGS = {
     "＝": "=",
     "；": ";",
 }
+_LOOKALIKES = "".join(sign for sign in _SPELLINGS if len(sign) == 1)
 _TOKEN = re.compile(
     rf"(?P<break>{LINE_BREAK.pattern})"
     r"|(?P<space>[ \t]+|[\s\ufeff\u200b\u2060-\u2062\xad])"
@@ -49,7 +50,7 @@ _TOKEN = re.compile(
     rf"|(?P<name>{_NAME})"
     r'|(?P<quoted>"(?:[^"\\\n]|\\.)+")'
     rf"|(?P<power>[{_SUPER}]+)|(?P<vulgar>[{_VULGAR}])"
-    rf"|(?P<sign>\*\*|[=<>!]=|[-+*/^=<>()\[\]{{}},;:.|&√∛{''.join(c for c in _SPELLINGS if c[1:] == '')}])"
+    rf"|(?P<sign>\*\*|[=<>!]=|[-+*/^=<>()\[\]{{}},;:.|&√∛{_LOOKALIKES}])"
 )
 _HINTS = {
     "∞": "a bound must be finite",

@@ -104,7 +104,7 @@ def integral(curve: Curve, power: int) -> Scalar:
 
 
 def quadrature(f: Expr, start: Scalar, end: Scalar, digits: int) -> Any:
-    """An approximate integral, by the tanh-sinh rule, which copes with infinite slopes at the ends."""
+    """An approximate integral, by the tanh-sinh rule, which copes with infinite end slopes."""
     bits = 4 * digits + 64
 
     def real(constant: Expr) -> Any:

@@ -53,14 +53,14 @@ class Falls(Exception):
 
 
 class Demand(NamedTuple):
-    """`value >= 0` is needed, and depends on parameters. Between `levels`, if any, it is the rise."""
+    """`value >= 0` is needed. It has the sign of the rise between `levels`, if there are any."""
 
     value: Scalar
     levels: Levels | None
 
 
 def _approach(level: Scalar, end: Scalar, is_close: Callable[[fmpq], bool], size: int) -> fmpq:
-    """A simple rational between `level` and `end` that is close enough to `level` to pass a test."""
+    """A simple rational between `level` and `end`, close enough to `level` to pass a test."""
     point, bits = between(level, end), 2
     while not is_close(point):
         bits += 1 + bits // 4

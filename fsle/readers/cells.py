@@ -66,7 +66,7 @@ class Numbers:
         usual = "." if "." in run and self._delimiter != ";" and not self._mixed else None
         if (mark := _decimal_mark(run) or self._mark or usual) is None:
             raise InputError(
-                f"{quote(run)} could be a decimal or thousands, and nothing in the file settles it; "
+                f"{quote(run)} could be a decimal or thousands, and no other cell settles it; "
                 "drop the separator, or add a zero after the decimals"
             )
         group = "," if mark == "." else "."

@@ -8,13 +8,14 @@ from fsle.readers.cells import Cell
 _SYNONYMS = {
     "lower": "lower low lo left min minimum lb infimum pessimistic leftfoot supportleft",
     "upper": "upper up high hi right max maximum ub supremum optimistic rightfoot supportright",
-    "peak": "peak mode modal centre center central middle mid midpoint core mostlikely likely nominal",
+    "peak": "peak mode modal centre center central middle mid midpoint core "
+    "mostlikely likely nominal",
     "left spread": "leftspread lowerspread spreadleft lspread spreadl leftwidth",
     "right spread": "rightspread upperspread spreadright rspread spreadr rightwidth",
-    "left peak": "leftpeak peakleft leftcore coreleft lowercore corelower corelow corestart peak1 core1 "
-    "leftshoulder lefttop topleft",
-    "right peak": "rightpeak peakright rightcore coreright uppercore coreupper corehigh coreend peak2 core2 "
-    "rightshoulder righttop topright",
+    "left peak": "leftpeak peakleft leftcore coreleft lowercore corelower corelow "
+    "corestart peak1 core1 leftshoulder lefttop topleft",
+    "right peak": "rightpeak peakright rightcore coreright uppercore coreupper corehigh "
+    "coreend peak2 core2 rightshoulder righttop topright",
     "crisp": "rhs righthandside constant crisp",
     "note": "note notes comment comments remark remarks unit units description",
 }
@@ -32,7 +33,7 @@ _LETTERS: dict[tuple[str, ...], tuple[str, ...]] = {
 LABELS = frozenset(
     {"", "eq", "eqn", "equation", "row", "label", "name", "id", "index", "node", "no", "nr"}
 )
-EXPECTED = "'lower, upper', or 'left, peak, right', or 'centre, left spread, right spread', or 'a, b, c, d'"
+EXPECTED = "'lower,upper', 'left,peak,right', 'centre,left spread,right spread' or 'a,b,c,d'"
 
 
 class Scheme(NamedTuple):

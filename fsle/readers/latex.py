@@ -24,7 +24,8 @@ _SIGNS = {
     "lbrace": "{",
     "rbrace": "}",
 }
-_SPACES = r"\\(?:[,;:! \n]|(?:q?quad|displaystyle|textstyle|nonumber|notag|hfill|allowbreak|noindent|rm)\b)"
+_IGNORED = "q?quad|displaystyle|textstyle|nonumber|notag|hfill|allowbreak|noindent|rm"
+_SPACES = rf"\\(?:[,;:! \n]|(?:{_IGNORED})(?![a-zA-Z]))"
 _SKIPPED = re.compile(
     rf"{_SPACES}|~|\\(?:label|tag|[hv]space)\*?\s*\{{[^{{}}]*\}}"
     r"|\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\s*(?:\.|(?:\\\{|\\lbrace)(?=[\s{]*\\begin))?"
@@ -44,7 +45,8 @@ _BROKEN_NUMBER = re.compile(r"[0-9.]+(?:\\allowbreak\s*[0-9.]+)+")
 _SIMPLE_ARGUMENT = re.compile(r"\s*(?:\\[a-z]+|[^\W_]|[0-9]+)\s*(?=[-+,})\]&]|\\right|$)")
 _SPACE = re.compile(r"\s*")
 _NAME_PART = re.compile(
-    r"\\text\{(?P<text>[^{}\\]*)\}|\\(?P<escape>[_%&#{} ])|\\(?P<word>[a-zA-Z]+) ?|(?P<letters>[\w']+)"
+    r"\\text\{(?P<text>[^{}\\]*)\}|\\(?P<escape>[_%&#{} ])|\\(?P<word>[a-zA-Z]+) ?"
+    r"|(?P<letters>[\w']+)"
 )
 _STYLES = {
     "tilde",

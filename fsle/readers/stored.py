@@ -41,7 +41,7 @@ def _record(text: str | bytes) -> Field:
         raise InputError(f'this is not a result of fsle: it lacks "format": "{FORMAT}"')
     if (version := Field(record).get("version").below(10**9, 1)) > VERSION:
         raise InputError(
-            f"the result has format version {version}, and this fsle reads up to {VERSION}; upgrade fsle"
+            f"the result has format version {version}, newer than {VERSION}; upgrade fsle"
         )
     return Field(record)
 

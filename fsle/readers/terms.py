@@ -123,7 +123,7 @@ class Sides:
             if any(isinstance(term.target, Node) for terms in lists for term in terms):
                 cause = "a coefficient must be crisp; fsle does not solve fully fuzzy systems"
             else:
-                cause = "a product of unknowns is not linear; declare a parameter with a line like 'k > 0'"
+                cause = "a product of unknowns is not linear; a parameter needs a line 'k > 0'"
             raise Mistake(node.at, cause)
         with pointing(node.at):
             product = self.evaluator.product
@@ -167,7 +167,7 @@ class Sides:
                     node.at, f"{cause}; if it is also the level, add a line 'level: {node.text}'"
                 )
             if level and (name != name_key(level) or not (declared or name.isalpha())):
-                cause = f"{quote(node.text)} is not the level, so it needs a line like '{node.text} > 0'"
+                cause = f"{quote(node.text)} is not the level; a parameter needs a line 'k > 0'"
                 raise Mistake(node.at, f"{cause}; write powers with ^ and products with *")
         if level is None:
             return None

@@ -45,6 +45,12 @@ class Farkas(NamedTuple):
     upper: Vector
     levels: tuple[Scalar, ...]
 
+    def left_side(self, problem: Problem) -> tuple[list[Scalar], list[Scalar]]:
+        """The coefficients of the lower and of the upper bounds in the sum."""
+        (row,) = problem.embedding.transposed().times([[*self.lower, *(-a for a in self.upper)]])
+        n = len(problem.unknowns)
+        return row[:n], [-a for a in row[n:]]
+
 
 class Doubt(NamedTuple):
     """What could not be settled. `reason` has `{}` where `subject` goes."""

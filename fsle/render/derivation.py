@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fsle.exact.curve import Curve, plus
 from fsle.exact.elimination import Elimination
-from fsle.exact.expression import LEVEL, ZERO
+from fsle.exact.expression import ZERO
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import Scalar, expression
 from fsle.records.answer import Answer, Farkas
@@ -14,21 +14,25 @@ from fsle.render import proofs
 from fsle.render.record import (
     Block,
     Equations,
-    Glyph,
     Heading,
     Math,
     Name,
     Table,
+    Words,
     glyph,
     indexed,
+    note,
     say,
 )
 from fsle.render.sentences import at, listing
 
 LARGEST_INVERTED = 6
 MOST_LISTED = 12
-_WIDTH = Glyph("upper(w) - lower(w)", r"\overline{w} - \underline{w}")
-_SUM = Glyph("upper(w) + lower(w)", r"\overline{w} + \underline{w}")
+_HALVES = "The bounds are $lower(x) = (g - d)/2$ and $upper(x) = (g + d)/2$."
+_EMBEDDING = (
+    "$X = (lower(x), -upper(x))$, $Y = (lower(w), -upper(w))$, and $S$ has the blocks $B, C$ "
+    "above $C, B$."
+)
 
 
 def bound_rows(name: str, bounds: Bounds) -> list[tuple[Math, Math]]:
@@ -45,154 +49,82 @@ def _vector(letter: str, values: Sequence[Curve | Scalar]) -> list[Block]:
     return _listed([([indexed(letter, i)], [value]) for i, value in enumerate(shown)], len(values))
 
 
+def _bounds(answer: Answer, how: str, x: Sequence[Bounds] = ()) -> list[Block]:
+    pairs = zip(answer.names[:MOST_LISTED], x or answer.x, strict=False)
+    return [
+        note(how),
+        *_listed([row for pair in pairs for row in bound_rows(*pair)], len(answer.x)),
+    ]
+
+
 def _inverse(label: str, matrix: Matrix) -> list[Block]:
     """Only for show: fsle solves without forming an inverse."""
     if matrix.height != matrix.width or matrix.height > LARGEST_INVERTED:
         return []
     elimination = Elimination(matrix)
-    columns = elimination.inverse_columns(range(matrix.height))
-    shown = Table(Glyph(f"{label}^-1", f"{label}^{{-1}}"), columns.transposed())
+    shown = Table(
+        glyph(f"{label}^-1"), elimination.inverse_columns(range(matrix.height)).transposed()
+    )
     return [shown] if elimination.is_invertible else []
 
 
 def _split(problem: Problem) -> list[Block]:
-    b, c = problem.split
-    text = say(
-        "Split ",
-        [glyph("A = B - C")],
-        " into its positive and negative parts, so that ",
-        [glyph("B + C = |A|")],
-        ".",
-    )
+    text = "Split $A = B - C$ into its positive and negative parts, so that $B + C = |A|$."
     if not problem.is_plain:
-        text = say(
-            "Fuzzy terms do not cancel. Moved to the left, they act on the sums of the bounds through ",
-            [glyph("A = B - C")],
-            ", the left coefficients minus the right ones, and on the widths through ",
-            [glyph("B + C")],
-            ", the same difference of their absolute values. The bounds of ",
-            [glyph("w")],
-            " are those of the right constants minus those of the left ones.",
+        text = (
+            "Fuzzy terms do not cancel. They act on the sums of the bounds through $A = B - C$, "
+            "the left coefficients minus the right ones, and on the widths through $B + C$, the "
+            "same difference of their absolute values. The bounds of $w$ are those of the right "
+            "constants minus those of the left ones."
         )
-    tables = (
-        Table(glyph(name), matrix) for name, matrix in (("A", problem.for_sums), ("B", b), ("C", c))
-    )
-    return [Heading("The matrices"), text, *tables]
+    tables = map(Table, map(glyph, "ABC"), (problem.for_sums, *problem.split))
+    return [Heading("The matrices"), note(text), *tables]
 
 
 def _widths(answer: Answer) -> list[Block]:
     problem = answer.problem
-    tables = [Table(glyph("B + C"), problem.for_widths), *_inverse("(B + C)", problem.for_widths)]
-    if not problem.is_triangular:
-        solve = say(
-            "Algorithm 1. The widths ",
-            [glyph("d")],
-            " solve ",
-            [glyph("(B + C) d = r", r"(B + C)\,d = r")],
-            ", where ",
-            [glyph("r = "), _WIDTH],
-            ".",
+    text = "Algorithm 1. The widths $d$ solve $(B + C) d = r$, where $r = upper(w) - lower(w)$."
+    vectors = _vector("r", problem.target_widths) + _vector("d", answer.widths)
+    if problem.is_triangular:
+        text = (
+            "Algorithm 2. The data are triangular: $upper(w) - lower(w) = r' (1 - z)$. "
+            "So the widths are $d = d' (1 - z)$, where $(B + C) d' = r'$."
         )
-        return [
-            Heading("The widths"),
-            solve,
-            *tables,
-            *_vector("r", problem.target_widths),
-            *_vector("d", answer.widths),
-        ]
-    factor: Math = [glyph("(1 - "), LEVEL, glyph(")")]
-    solve = say(
-        "Algorithm 2. The data are triangular: ",
-        [_WIDTH, glyph(" = r' "), *factor],
-        ". So the widths are ",
-        [glyph("d = d' "), *factor],
-        ", where ",
-        [glyph("(B + C) d' = r'", r"(B + C)\,d' = r'")],
-        ".",
-    )
-    vectors = (("r'", problem.target_widths), ("d'", answer.widths))
-    lists = (_vector(letter, [curve.at(ZERO) for curve in curves]) for letter, curves in vectors)
-    return [Heading("The widths"), solve, *tables, *(block for part in lists for block in part)]
+        vectors = _vector("r'", [curve.at(ZERO) for curve in problem.target_widths])
+        vectors += _vector("d'", [curve.at(ZERO) for curve in answer.widths])
+    tables = [Table(glyph("B + C"), problem.for_widths), *_inverse("(B + C)", problem.for_widths)]
+    return [Heading("The widths"), note(text), *tables, *vectors]
 
 
 def _sums(answer: Answer) -> list[Block]:
-    problem = answer.problem
-    solve = say(
-        "The sums ",
-        [glyph("g")],
-        " solve ",
-        [glyph("A g = s", r"A\,g = s")],
-        ", where ",
-        [glyph("s = "), _SUM],
-        ".",
-    )
-    vectors = _vector("s", problem.target_sums) + _vector("g", [pair.total for pair in answer.x])
-    return [Heading("The sums"), solve, *_inverse("A", problem.for_sums), *vectors]
-
-
-def _bounds(answer: Answer, *how: str | Math, x: Sequence[Bounds] = ()) -> list[Block]:
-    pairs = zip(answer.names[:MOST_LISTED], x or answer.x, strict=False)
     return [
-        say(*how),
-        *_listed([row for pair in pairs for row in bound_rows(*pair)], len(answer.x)),
+        Heading("The sums"),
+        note("The sums $g$ solve $A g = s$, where $s = upper(w) + lower(w)$."),
+        *_inverse("A", answer.problem.for_sums),
+        *_vector("s", answer.problem.target_sums),
+        *_vector("g", [pair.total for pair in answer.x]),
     ]
-
-
-_HALVES: tuple[str | Math, ...] = (
-    "The bounds are ",
-    [Glyph("lower = (g - d)/2", r"\underline{x} = (g - d)/2")],
-    " and ",
-    [Glyph("upper = (g + d)/2", r"\overline{x} = (g + d)/2")],
-    ".",
-)
 
 
 def _mikaeilvand(answer: Answer) -> list[Block]:
     blocks = _split(answer.problem) + _widths(answer)
     if not answer.x:
-        return [
-            *blocks,
-            say(
-                "A width is negative, so the work stops here, before any solve with ",
-                [glyph("A")],
-                ".",
-            ),
-        ]
-    return [*blocks, *_sums(answer), Heading("The candidate"), *_bounds(answer, *_HALVES)]
+        return [*blocks, note("A width is negative, so the work stops before any solve with $A$.")]
+    return [*blocks, *_sums(answer), Heading("The candidate"), *_bounds(answer, _HALVES)]
 
 
 def _ezzati(answer: Answer) -> list[Block]:
     problem = answer.problem
     shifts = problem.split[1].apply([pair.total for pair in answer.x])
-    right = [plus(w.lower, shift) for w, shift in zip(problem.targets, shifts, strict=True)]
-    equation = Glyph("(B + C) lower = r", r"(B + C)\,\underline{x} = r")
-    solve = say(
-        "Ezzati's method solves ",
-        [equation],
-        ", where ",
-        [Glyph("r = lower(w) + C g", r"r = \underline{w} + C\,g")],
-        ".",
-    )
-    upper = Glyph("upper = g - lower", r"\overline{x} = g - \underline{x}")
     return [
         *_split(problem),
         *_sums(answer),
         Heading("The candidate"),
-        solve,
+        note("Ezzati's method solves $(B + C) lower(x) = r$, where $r = lower(w) + C g$."),
         *_inverse("(B + C)", problem.for_widths),
-        *_vector("r", right),
-        *_bounds(answer, "That gives the lower bounds, and ", [upper], "."),
+        *_vector("r", list(map(plus, (w.lower for w in problem.targets), shifts))),
+        *_bounds(answer, "That gives the lower bounds, and $upper(x) = g - lower(x)$."),
     ]
-
-
-_EMBEDDING: tuple[str | Math, ...] = (
-    [Glyph("X = (lower(x), -upper(x))", r"X = (\underline{x}, -\overline{x})")],
-    ", ",
-    [Glyph("Y = (lower(w), -upper(w))", r"Y = (\underline{w}, -\overline{w})")],
-    " and ",
-    [Glyph("S = [[B, C], [C, B]]", r"S = \begin{pmatrix} B & C \\ C & B \end{pmatrix}")],
-    ".",
-)
 
 
 def _friedman(answer: Answer) -> list[Block]:
@@ -200,85 +132,53 @@ def _friedman(answer: Answer) -> list[Block]:
     return [
         *_split(problem),
         Heading("The embedding"),
-        say(
-            "Friedman's method solves the crisp system ",
-            [glyph("S X = Y")],
-            ", where ",
-            *_EMBEDDING,
-        ),
+        note(f"Friedman's method solves the crisp system $S X = Y$, where {_EMBEDDING}"),
         Table(glyph("S"), problem.embedding),
         *_inverse("S", problem.embedding),
         *_vector("Y", stacked(problem.targets)),
         Heading("The candidate"),
-        *_bounds(answer, "The bounds are read off ", [glyph("X")], "."),
+        *_bounds(answer, "The bounds are read off $X$."),
     ]
 
 
 def _farkas(problem: Problem, farkas: Farkas) -> list[Block]:
-    p, q, levels = farkas
-    (weights,) = problem.embedding.transposed().times([[*p, *(-a for a in q)]])
-    n, r = len(problem.unknowns), problem.weighted(p, q)
-    left = Glyph(
-        "a . lower(x) + b . upper(x) = r", r"a \cdot \underline{x} + b \cdot \overline{x} = r"
-    )
-    add = say(
-        "Weight the equations for the lower bounds by ",
-        [glyph("p")],
-        " and those for the upper bounds by ",
-        [glyph("q")],
-        " (a Farkas vector). Their sum is ",
-        [left],
-        ".",
-    )
-    tables = (("p", p), ("q", q), ("a", weights[:n]), ("b", [-a for a in weights[n:]]))
-    rows = [Table(glyph(name), Matrix.from_lists([values], len(values))) for name, values in tables]
+    (p, q, levels), (a, b) = farkas, farkas.left_side(problem)
+    r = problem.weighted(p, q)
+    why = "Since $a >= 0 >= b$, the left side cannot fall as the level rises."
     if len(levels) == 1:
-        why = say(
-            "Since ",
-            [Glyph("b = -a >= 0", r"b = -a \ge 0")],
-            ", the left side is a sum of widths with nonnegative weights, and cannot be negative.",
-        )
-    else:
-        why = say(
-            "Since ",
-            [Glyph("a >= 0 >= b", r"a \ge 0 \ge b")],
-            ", the left side cannot fall as the level rises.",
-        )
-    values = listing(
-        [[[expression(r.at(level))], " at ", at(expression(level))] for level in levels]
-    )
+        why = "Since $b = -a >= 0$, the left side weighs widths, and cannot be negative."
+    values: list[Words] = [
+        [[expression(r.at(level))], " at ", at(expression(level))] for level in levels
+    ]
     return [
         Heading("The contradiction"),
-        add,
-        *rows,
+        note(
+            "Weight the equations for the lower bounds by $p$, and those for the upper bounds by "
+            "$q$ (a Farkas vector). Their sum is $a lower(x) + b upper(x) = r$."
+        ),
+        *map(Table, map(glyph, "pqab"), (Matrix.from_lists([v], len(v)) for v in (p, q, a, b))),
         Equations([([glyph("r")], [r])]),
-        why,
-        say("But ", [glyph("r")], " is ", *values, "."),
+        say(*note(f"{why} But $r$ is ").words, *listing(values), "."),
     ]
 
 
 def _general(answer: Answer) -> list[Block]:
-    problem = answer.problem
-    method = say(
-        "The system is not square, or one of ", [glyph("A")], " and ", [glyph("B + C")],
-        " has no inverse. A solution needs sums with ", [glyph("A g = ", r"A\,g = "), _SUM],
-        " and widths with ", [glyph("(B + C) d = ", r"(B + C)\,d = "), _WIDTH], ".",
-    )  # fmt: skip
-    blocks = [*_split(problem), Heading("The method"), method]
+    method = note(
+        "The system is not square, or one of $A$ and $B + C$ has no inverse. A solution needs sums "
+        "with $A g = upper(w) + lower(w)$ and widths with $(B + C) d = upper(w) - lower(w)$."
+    )
+    blocks = [*_split(answer.problem), Heading("The method"), method]
     if answer.farkas is not None:
-        return blocks + _farkas(problem, answer.farkas)
+        return blocks + _farkas(answer.problem, answer.farkas)
     if not answer.has_solution or (answer.unique and not answer.pins):
-        return blocks + _bounds(
-            answer, "Both matrices have independent columns, so there is one candidate."
-        )
-    search = say(
-        "Linear programmes find widths ", [Glyph("d >= 0", r"d \ge 0")], " at ", at(expression(1)),
-        ", and for each piece and each jump rates ", [Glyph("X' >= 0", r"X' \ge 0")], " with ",
-        [glyph("S X' = Y'")], ", where ", *_EMBEDDING,
-    )  # fmt: skip
-    blocks += [search, *_bounds(answer, "Together they give these bounds.")]
+        return blocks + _bounds(answer, "Both have independent columns, so there is one candidate.")
+    blocks += _bounds(
+        answer,
+        "Linear programmes find widths $d >= 0$ at $z = 1$, and for each piece and each jump rates "
+        f"$X' >= 0$ with $S X' = Y'$, where {_EMBEDDING} Together they give these bounds.",
+    )
     if answer.other:
-        blocks += _bounds(answer, "A second solution shows that there are many.", x=answer.other)
+        blocks += _bounds(answer, "A second solution shows that there are many.", answer.other)
     elif answer.pins:
         blocks.append(say("Each programme has one feasible point only, so the solution is unique."))
     return blocks
@@ -286,41 +186,30 @@ def _general(answer: Answer) -> list[Block]:
 
 def _hull(answer: Answer) -> list[Block]:
     problem = answer.problem
-    formulas = say(
-        "At each level the right-hand side ranges over a box. The exact range of each unknown has the sum ",
-        [Glyph("g = A^-1 (", r"g = A^{-1}("), _SUM, glyph(")")], " and the width ",
-        [Glyph("d = |A^-1| (", r"d = |A^{-1}|\,("), _WIDTH, glyph(")")], ".",
-    )  # fmt: skip
-    blocks: list[Block] = [Heading("The hull"), formulas]
+    text = (
+        "At each level the right-hand side ranges over a box. The range of each unknown has the "
+        "sum $g = A^-1 (upper(w) + lower(w))$ and the width $d = |A^-1| (upper(w) - lower(w))$."
+    )
     if not problem.is_plain:
-        blocks.append(
-            say(
-                "Here ",
-                [glyph("A")],
-                " holds the left coefficients minus the right ones, and ",
-                [glyph("w")],
-                " is the right constant minus the left one.",
-            )
-        )
-    blocks += [Table(glyph("A"), problem.for_sums), *_inverse("A", problem.for_sums)]
+        text += " Here $A$ and $w$ are what results when the crisp terms cross the equals sign."
+    blocks: list[Block] = [Heading("The hull"), note(text), Table(glyph("A"), problem.for_sums)]
+    blocks += _inverse("A", problem.for_sums)
     if answer.positive_vector:
-        reason = say(
-            "No entry off the diagonal is positive, and this ", [glyph("v > 0")], " has ", [glyph("A v > 0")],
-            ". So ", [glyph("A")], " is an M-matrix, its inverse is nonnegative, and one solve gives ", [glyph("d")], ".",
-        )  # fmt: skip
+        reason = note(
+            "No entry off the diagonal is positive, and this $v > 0$ has $A v > 0$. So $A$ is an "
+            "M-matrix, its inverse is nonnegative, and one solve gives $d$."
+        )
         blocks += [reason, *_vector("v", answer.positive_vector)]
-    blocks += _vector("g", [pair.total for pair in answer.x]) + _vector("d", answer.widths)
-    fuzzy = say("They are nested like the cuts of ", [glyph("w")], ", so they are fuzzy numbers.")
-    return [*blocks, *_bounds(answer, *_HALVES), fuzzy]
+    return [
+        *blocks,
+        say("The sums and the widths are these."),
+        *_vector("g", [pair.total for pair in answer.x]),
+        *_vector("d", answer.widths),
+        *_bounds(answer, f"{_HALVES} They are nested because the cuts of $w$ are."),
+    ]
 
 
-_METHODS = {
-    "mikaeilvand": _mikaeilvand,
-    "ezzati": _ezzati,
-    "friedman": _friedman,
-    "general": _general,
-    "hull": _hull,
-}
+_METHODS = {f.__name__[1:]: f for f in (_mikaeilvand, _ezzati, _friedman, _general, _hull)}
 
 
 def steps(answer: Answer) -> list[Block]:
@@ -328,20 +217,10 @@ def steps(answer: Answer) -> list[Block]:
         return []
     blocks = _METHODS[answer.method](answer)
     if answer.proofs:
-        order = say(
-            "Bounds that are monotone, and in order at ",
-            at(expression(1)),
-            ", are in order at every level.",
-        )
-        blocks += [Heading("The proof"), order]
-        for name, bounds, proof in zip(
-            answer.names[:MOST_LISTED], answer.x, answer.proofs, strict=False
-        ):
-            blocks += proofs.number_proof(name, bounds, proof)
-        if len(answer.x) > MOST_LISTED:
-            blocks.append(
-                say(
-                    f"These are the first {MOST_LISTED} of {len(answer.x)} proofs; the JSON export has them all."
-                )
-            )
+        order = "Bounds that are monotone, and in order at $z = 1$, are in order at every level."
+        blocks += [Heading("The proof"), note(order)]
+        for row in zip(answer.names[:MOST_LISTED], answer.x, answer.proofs, strict=False):
+            blocks += proofs.number_proof(*row)
+        if (count := len(answer.x)) > MOST_LISTED:
+            blocks.append(say(f"These are {MOST_LISTED} of {count} proofs; the JSON has them all."))
     return blocks

@@ -84,7 +84,7 @@ def outline(shape: Shape) -> list[Point]:
 
 
 def tops(shape: Shape) -> list[Point]:
-    """Where a bound is constant the membership jumps, and takes the value at the top of the jump."""
+    """Where a bound is constant the membership jumps, and its value is the top of the jump."""
     curves = [shape.lower, shape.upper] if shape.upper else []
     flat = (row for curve in curves for row in curve.merged().stretches() if row[2].keys() <= {0})
     return [(real(piece_value(piece, ONE)), real(end)) for _, end, piece in flat]

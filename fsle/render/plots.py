@@ -112,7 +112,7 @@ def draw(figure: Figure, ax: Axes | None) -> Axes:
     if ax.get_legend_handles_labels()[1]:
         if len(figure.shapes) > MOST_CURVES:
             ax.margins(y=0.2)  # room for the legend
-        place = {"ncols": 4, "loc": "upper center"} if len(figure.shapes) > MOST_CURVES else {}
+        place: Any = {"ncols": 4, "loc": "upper center"} if len(figure.shapes) > MOST_CURVES else {}
         for text in ax.legend(fontsize="small", **place).get_texts():
             text.set_usetex(False)
     return ax

@@ -107,7 +107,7 @@ def _reason(
             others = [(part, f, *cell, strict) for part, cell in cells if part.name != "ball"]
             later += others
             settled = len(rule.parts) - len(others)
-            balls = f"; ball arithmetic encloses it above zero on {settled} of the {len(rule.parts)} parts"
+            balls = f"; ball arithmetic bounds it on {settled} of the {len(rule.parts)} parts"
             return ["the stretch can be cut at ", *_some(list(rule.levels)), balls * bool(settled)]
         case "rising" | "falling":
             way, end = (1, a) if rule.name == "rising" else (-1, b)

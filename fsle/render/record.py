@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -9,8 +10,11 @@ import sympy as sp
 from sympy import Expr
 
 from fsle.exact.curve import Curve
+from fsle.exact.expression import LEVEL
 from fsle.exact.matrix import Matrix
 from fsle.render.figures import Figure
+
+_LINES = {"lower": "underline", "upper": "overline"}
 
 
 class Glyph(NamedTuple):
@@ -82,25 +86,29 @@ class Document(NamedTuple):
     figure: Callable[[], Figure] | None = None
 
 
-def glyph(text: str, latex: str | None = None) -> Glyph:
-    return Glyph(text, text if latex is None else latex)
+def glyph(text: str) -> Glyph:
+    """Notation as it is typed, such as `(B + C)^-1` or `lower(w) >= 0`."""
+    latex = re.sub(r"(lower|upper)\((\w)\)", lambda m: f"\\{_LINES[m[1]]}{{{m[2]}}}", text)
+    for typed, typeset in {"^-1": "^{-1}", ">=": r"\ge", "<=": r"\le", "!=": r"\ne"}.items():
+        latex = latex.replace(typed, typeset)
+    return Glyph(text, latex.replace("...", r"\cdots"))
 
 
 def say(*words: str | Math) -> Prose:
     return Prose(list(words))
 
 
-def indexed(letter: str, index: int, latex: str | None = None) -> Glyph:
-    return Glyph(f"{letter}{index + 1}", f"{latex or letter}_{{{index + 1}}}")
+def note(sentence: str) -> Prose:
+    """One of fsle's own sentences, with notation between dollars. There `z` is the level."""
+    words: Words = []
+    for k, part in enumerate(sentence.split("$")):
+        atoms = (LEVEL if piece == "z" else glyph(piece) for piece in re.split(r"\b(z)\b", part))
+        words.append(list(atoms) if k % 2 else part)
+    return Prose(words)
 
 
-EQUALS, COMMA, PLUS, MINUS = glyph(" = "), glyph(", "), glyph(" + "), glyph(" - ")
-AT_LEAST, AT_MOST = Glyph(" >= ", r" \ge "), Glyph(" <= ", r" \le ")
-RELATION_GLYPHS = {
-    ">=": AT_LEAST,
-    "<=": AT_MOST,
-    ">": glyph(" > ", r" > "),
-    "<": glyph(" < ", r" < "),
-    "==": EQUALS,
-    "!=": Glyph(" != ", r" \ne "),
-}
+def indexed(letter: str, index: int) -> Glyph:
+    return Glyph(f"{letter}{index + 1}", f"{letter}_{{{index + 1}}}")
+
+
+EQUALS, PLUS, AT_LEAST, AT_MOST = map(glyph, (" = ", " + ", " >= ", " <= "))

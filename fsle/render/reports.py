@@ -37,7 +37,7 @@ from fsle.render.record import (
 from fsle.render.sentences import verdict
 
 MOST_IN_SUMMARY = 10
-_DOTS = glyph(" + ...", r" + \cdots")
+_DOTS = glyph(" + ...")
 
 
 def _is_long(curves: Sequence[Curve]) -> bool:
@@ -107,9 +107,7 @@ def _bounds_rows(name: str, bounds: Bounds) -> list[tuple[Math, Math]]:
 def _solution_blocks(answer: Answer, *, brief: bool) -> list[Block]:
     if answer.status == Status.NO_SOLUTION and answer.has_hull:
         return [
-            say(
-                "The hull still gives the range of each unknown: use fsle.hull, or the command fsle hull."
-            )
+            say("The hull (fsle.hull, or fsle hull FILE) still gives the range of each unknown.")
         ]
     if answer.doubt is not None and "could not be proved" in answer.doubt.reason:
         return [say("A larger effort may settle it.")]

@@ -9,11 +9,11 @@ from fsle.exact.scalar import Scalar, expression
 from fsle.records.answer import Answer, Doubt, Status
 from fsle.records.bounds import Bounds, Fault
 from fsle.render.decimals import LONG, decimal
-from fsle.render.record import EQUALS, RELATION_GLYPHS, Math, Name, Prose, Words
+from fsle.render.record import EQUALS, Math, Name, Prose, Words, glyph
 from fsle.render.text import Text
 
 _WAYS_OUT = {
-    "is not finite": "; a fuzzy number is bounded, so cut it off, as gaussian(mean, sigma, cutoff) does",
+    "is not finite": "; cut the bound off near that level, as gaussian(mean, sigma, cutoff) does",
     "has a pole": "; a bound must be finite at every level from 0 to 1",
     "is not real": "; roots and logarithms need arguments in their domains",
     "is not left-continuous": "; at a jump, the level belongs to the piece below it, so write <=",
@@ -148,7 +148,7 @@ def _refusal(answer: Answer) -> Words:
 
 def condition_math(condition: Condition) -> Math:
     relation = condition.as_relational()
-    return [relation.lhs, RELATION_GLYPHS[relation.rel_op], relation.rhs]
+    return [relation.lhs, glyph(f" {relation.rel_op} ".replace("==", "=")), relation.rhs]
 
 
 def verdict(answer: Answer) -> Prose:

@@ -65,7 +65,8 @@ class Formulas:
         if expr.is_Integer or expr.is_Float:
             return self._number(expr)
         if expr.is_Add:
-            return self.sum(sorted(expr.args, key=_reading_order))
+            terms = sorted(expr.args, key=_reading_order)
+            return self.sum(terms if varies(expr) else sorted(terms, key=_is_negative))
         if expr.is_Rational or expr.is_Mul or (expr.is_Pow and _is_negative(expr.exp)):
             return self._product(expr)
         if expr.is_Pow or expr.func is sp.exp:

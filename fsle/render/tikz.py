@@ -48,7 +48,8 @@ def _graph(figure: Figure, shapes: list[Shape]) -> str:
         "\\begin{axis}[width=0.7\\linewidth, height=55mm, xmin=0, xmax=1, ymin=0, ymax=1.05,",
         f"xtick={{{','.join(f'{(x - low) / (high - low):.5f}' for x, _ in ticks)}}},",
         f"xticklabels={{{','.join(f'{{${label}$}}' for _, label in ticks)}}},",
-        f"title={{{figure.title}}}, xlabel={{value}}, ylabel={{level ${name_latex(figure.level.name[:12])[0]}$}},",
+        f"title={{{figure.title}}}, xlabel={{value}},",
+        f"ylabel={{level ${name_latex(figure.level.name[:12])[0]}$}},",
         "legend pos=outer north east, legend style={font=\\small}]",
     ]
     for shape, path, style in zip(shapes, paths, _STYLES, strict=False):
