@@ -88,6 +88,8 @@ def _check_options(options: argparse.Namespace) -> None:
         raise InputError("--standalone makes a LaTeX document, so it goes with --format latex")
     if options.format == "json" and options.digits:
         raise InputError("JSON holds exact values, so it does not go with --digits")
+    if Path(options.output or "").suffix.lower() in _PICTURES:
+        raise InputError("-o writes text; use --plot for a picture, or --standalone for LaTeX")
     if options.plot and Path(options.plot).suffix.lower() not in _PICTURES:
         raise InputError(f"the file for --plot must end in {', '.join(_PICTURES)}")
     taken = [path for path in (options.file, options.matrix) if path and path != "-"]
@@ -142,7 +144,7 @@ def _answer(options: argparse.Namespace) -> int:
     if options.output:
         _write(options.output, report.encode(errors="backslashreplace"))
     else:
-        sys.stdout.write(report)
+        print(report, end="", flush=True)
     if options.plot:
         _write(options.plot, plots.picture(result.plot(ax), Path(options.plot).suffix[1:].lower()))
     return _EXITS[result.status]
@@ -169,8 +171,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except FsleError as error:
         print(f"fsle: {error}", file=sys.stderr)
         return OPEN if isinstance(error, UndecidedError) else BAD_INPUT
-    except MemoryError:  # exit status 1 would claim that there is no solution
-        print("fsle: this system needs more memory than there is", file=sys.stderr)
+    except (MemoryError, OSError) as error:  # exit status 1 would claim that there is no solution
+        print(f"fsle: {str(error) or 'there is not enough memory'}", file=sys.stderr)
         return BAD_INPUT
 
 

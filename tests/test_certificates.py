@@ -17,7 +17,9 @@ RESULTS = {
     "early-stop": lambda: fsle.solve(*REFUSED),
     "not-monotone": lambda: fsle.solve([[1, 1], [1, 2]], [(3 * z, 4 - z), (2 * z, 7 - 5 * z)]),
     "curved": lambda: fsle.solve([[2]], [((3 * z - 1) ** 3 + STEP, 20 + sp.sqrt(1 - z**2))]),
-    "gaussian": lambda: fsle.solve([[2]], [fsle.gaussian(0, 1, 0.1) + fsle.crisp(1)]),
+    "transcendental": lambda: fsle.solve(
+        [[2]], [(z - sp.sin(z), 3 + sp.sqrt(-sp.log((1 + z) / 2)))]
+    ),
     "many": lambda: fsle.solve(SINGULAR, [(z, 2 - z), (4 + z, 6 - z)]),
     "pinned": lambda: fsle.solve(SINGULAR, [1, 3]),
     "farkas": lambda: fsle.solve(SINGULAR, [(z, 2), (0, 2 - z)]),
@@ -25,6 +27,7 @@ RESULTS = {
     "partial-hull": lambda: fsle.hull(SINGULAR, EXAMPLE[1], only=[1]),
     "m-matrix": lambda: fsle.hull([[2, -1], [-1, 2]], EXAMPLE[1]),
     "dual": lambda: fsle.solve(fsle.parse("3x - x + (0, 1, 2) = x/2 + (1, 5, 9)")),
+    "special": lambda: fsle.solve([[t, 1], [1, 1]], [(0, 1, 2), 1]),
     "conditional": lambda: fsle.solve(EXAMPLE[0], [(z, 2 - z), (4 + z, 5 + t - t * z)]),
 }
 STORED = Path(__file__).parent / "data" / "version-1"
@@ -124,6 +127,48 @@ def test_forged_proofs_are_refused(bound, slope):
     record["x_proofs"][0]["lower"] = record["rhs_proofs"][0]["lower"] = [{"slope": slope}]
     with pytest.raises(fsle.VerificationError):
         fsle.from_json(json.dumps(record)).verify()
+
+
+REFUTED = {"status": "no_solution", "unique": None, "x_proofs": [], "rhs_proofs": []}
+KINKED = "Piecewise((z, z <= 1/2), (2*z - 100*(sqrt((z - 3/5)**2) - z + 3/5), True))"
+s = sp.Symbol("s", real=True)
+
+
+@pytest.mark.parametrize(
+    ("result", "edits"),
+    [
+        (
+            fsle.solve([[1]], [(z + z * STEP, 3)]),
+            REFUTED
+            | {"x": [{"lower": KINKED, "upper": "3"}]}
+            | {"witnesses": [{"condition": "lower", "unknown": 0, "levels": ["1/2", "1/2"]}]},
+        ),
+        (
+            fsle.solve([[1]], [(z, 2)]),
+            {"parameters": [{"name": "s", "assumptions": {"real": False}}]}
+            | {"x": [{"lower": "z + s", "upper": "2 + s"}]},
+        ),
+        (
+            fsle.solve([[1], [1]], [0, s]),
+            REFUTED
+            | {"x": [], "conditions": []}
+            | {"farkas": {"lower": ["1/s", "-1/s"], "upper": ["0", "0"], "levels": ["1"]}},
+        ),
+        (
+            fsle.solve([[1]], [(s * z, 2 * s**2 + 5)]),
+            {"conditions": [["s", ">="], ["sqrt(s - 5)", ">="]]},
+        ),
+        (
+            fsle.hull([[1]], [(z, 2)]),
+            {"x": [{"lower": "z + log(z - 5)*(sin(z)**2 + cos(z)**2 - 1)", "upper": "2"}]},
+        ),
+        (RESULTS["special"](), {"special": []}),
+    ],
+    ids=["kink", "complex-parameter", "pole-in-weights", "complex-condition", "hull", "gap"],
+)
+def test_claims_that_hide_an_undefined_value_are_refused(result, edits):
+    with pytest.raises(fsle.FsleError):
+        fsle.from_json(json.dumps(json.loads(result.to_json()) | edits)).verify()
 
 
 def test_a_refutation_needs_a_unique_candidate():

@@ -82,7 +82,7 @@ def test_the_module_reads_a_pipe_and_imports_no_extra():
     command = [sys.executable, "-X", "importtime", "-m", "fsle", "solve", "-"]
     done = subprocess.run(command, input=FRIEDMAN, capture_output=True, text=True, check=True)
     assert "11/8" in done.stdout
-    assert not any(name in done.stderr for name in ("matplotlib", "ipywidgets", "tqdm"))
+    assert not any(f" {name}\n" in done.stderr for name in ("matplotlib", "ipywidgets", "tqdm"))
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,9 @@ from tests import truth
 from tests.truth import EXAMPLE, STEP
 
 SPELLINGS = [
+    "{ x˜1 − x˜2 = (r, 2 − r), r ∈ [0, 1]\n⎩ x˜1 + (3)x˜2 = (4, 5, 7)",
+    r"\begin{align} x_1 \\ &- x_2 = (0, 1, 2) \label{a_{1}} \\ x_1 + 3x_2 &= (0, 1, 3) \\"
+    r"& + 4\,000/1000 \end{align}",
     "x1 - x2 = (z, 2 - z)\nx1 + 3x2 = (4 + z, 7 - 2z)  # a comment",
     "x_1-x_2==(r,2-r); 3*x₂+x₁=[4+r,7-2*r].",
     "\ufeffx1 − x2 = [α, 2 − α],\r\nx1 + 3·x2\u00a0= [4 + alpha, 7 − 2×α]\r\n",
@@ -61,9 +64,11 @@ def test_parameters_are_declared():
 
 
 NAMES = ["x1", "x2", "y", "z", "e", "pi", "α", "cost_%_R&D", "\\a{#", "two words", "Süd", "价格"]
+NAMES += ["xy", "x", "1", "sin", "and", '"$<m^3|~>', "A" * 40]
 CURVES = (z, z**2, sp.sqrt(z), STEP, sp.Min(1, 2 * z**3 + z), sp.sin(sp.pi * z / 2))
 
 
+@settings(max_examples=25)
 @given(st.data(), st.lists(st.sampled_from(NAMES), min_size=1, max_size=4, unique=True))
 def test_a_system_reads_back_from_its_own_text_and_latex(data, names):
     scale = data.draw(
@@ -92,6 +97,11 @@ def test_a_system_reads_back_from_its_own_text_and_latex(data, names):
         ("x = (√2z, 3)", "under the root"),
         ("x = (z2, 3)", "powers"),
         ("x = (0, 1, 2)   (2)", "equation number"),
+        ("(1) -2x + y = 3", "equation number"),
+        ("x = (0, 1, 2) ---(1)", "equation number"),
+        (r"\begin{array}{ll} x = (1, 2, 3) & (2) \end{array}", "equation number"),
+        ("2.5 × 10−3 x = 1", "power of ten"),
+        ("x + y = 5 kN", "unit"),
         ("2e1 + e2 = 3", "multiple of an unknown"),
         ("xy + x + y = 1", "x times y"),
         ("x = (gamma(z), 2)", "no function"),

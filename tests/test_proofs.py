@@ -17,6 +17,9 @@ RISING = [
     sp.Max(z**3 + z, 1) + sp.Min(z**2, R(1, 3)),
     sp.Min(exp(z), 2),
     sp.Piecewise((0, z <= HALF), ((z**2 - R(1, 4)) / (z - HALF), True)),
+    sp.Piecewise((0, z <= 0), ((1 - sqrt(1 - z**2)) / z, True)),
+    sp.Max(z**2 + z, pi / 4),
+    sp.real_root(z - HALF, 3),
     sqrt(z) - z / 2,
     sqrt(z) - sqrt(1 - z) - sqrt(2) * z,
     sqrt(z + sqrt(z)),
@@ -75,7 +78,7 @@ def test_no_wrong_verdict_on_generated_cases(kind):
 
 def test_effort_is_counted_and_can_be_raised(monkeypatch):
     monkeypatch.setattr("fsle.proof.signs.CELLS", 4)
-    system = [[1]], [(z + sin(41 * z) / 50 + cos(29 * z) / 190, 9)]
+    system = [[1]], [(z + sin(41 * z) * cos(29 * z + 1) / 45, 9)]
     result = fsle.solve(*system)
     with pytest.raises(fsle.UndecidedError, match="could not be proved between z = "):
         _ = result.x

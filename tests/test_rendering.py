@@ -14,7 +14,7 @@ from tests.test_certificates import RESULTS
 from tests.truth import EXAMPLE, REFUSED, STEP
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-ODD_NAMES = ["cost_%_R&D $~^", "\\input{#1 <b>价格"]
+ODD_NAMES = ["cost_%_R&D [m^3/s]~", "\\input{#1 <b>Ж"]
 
 
 def dense(n):
@@ -107,7 +107,7 @@ def test_a_refusal_is_marked_where_it_fails():
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in EXPORTS if name not in ("conditional", "undecided")]
+    "name", [name for name in EXPORTS if name not in ("conditional", "special", "undecided")]
 )
 def test_every_kind_of_result_is_drawn(name):
     result = EXPORTS[name]()

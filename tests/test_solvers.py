@@ -136,6 +136,7 @@ def test_irrational_entries():
         ([[1], [2]], [(z, 2 - z), (2 * z, 4 - t * z)]),
         ([[1, 1], [0, 1]], [(t * STEP, 9), (STEP, 2)]),
         ([[2]], [(t * sp.sqrt(z), 3)]),
+        ([[1, sp.sqrt(t)], [1, -2]], [(0, 1, 2), (0, 1, 3)]),
     ],
 )
 def test_conditions_hold_exactly_where_there_is_a_solution(A, w):
@@ -206,3 +207,12 @@ def test_results_pickle_and_long_numbers_print():
 def test_bad_input_names_the_entry_and_the_cause(A, w, message):
     with pytest.raises(fsle.InputError, match=message):
         fsle.solve(A, w)
+
+
+def test_values_that_make_a_matrix_singular_are_decided_too():
+    assert "For k = 1" in str(verified(fsle.solve([[k, 1], [1, 1]], [(0, 1, 2), 1])))
+    assert verified(fsle.solve([[k, 1], [1, 1]], [(0, 1, 2), (0, 1, 2)])).conditions == sp.Ne(k, 1)
+    equal_widths = fsle.solve([[1, -1], [1, 1]], [(-k, 0, k), (-1, 0, 1)])
+    assert verified(equal_widths).conditions == sp.Eq(k, 1)
+    s = sp.Symbol("s", real=True)
+    assert verified(fsle.solve([[1, 1]], [(-s, 0, s)])).conditions == (s >= 0)

@@ -1,12 +1,15 @@
 """What the checker insists on, outright or under the stated conditions on the parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
 
 from fsle.errors import VerificationError
-from fsle.exact.conditions import Condition, implies
-from fsle.exact.functions import NONNEGATIVE
+from fsle.exact.conditions import Condition, excluded, implies
+from fsle.exact.constants import guards
+from fsle.exact.functions import FUNCTIONS, NONNEGATIVE, first_foreign
 from fsle.exact.parameters import Signs, possible_signs
-from fsle.exact.scalar import Scalar, expression, signs
+from fsle.exact.scalar import Scalar, Symbolic, expression, signs
 
 
 def insist(fact: object, otherwise: str) -> None:
@@ -21,15 +24,26 @@ class Assumptions:
         self._stated = stated
         self._needs: list[Condition] = []
 
-    def gives(self, need: Condition) -> bool:
-        return possible_signs(need.expr) <= need.signs or implies(self._stated, need)
+    def check_real(self, values: Iterable[Scalar]) -> None:
+        """The values are real and finite wherever the conditions hold."""
+        for expr in (value.expr for value in values if isinstance(value, Symbolic)):
+            insist(
+                first_foreign(expr, (*FUNCTIONS, sp.Abs)) is None,
+                "a value holds an unknown function",
+            )
+            for guard in guards(expr):
+                plainly = possible_signs(guard.expr) <= guard.signs
+                need = Condition(guard.expr, guard.signs)
+                insist(plainly or implies(self._stated, need), "a value may be undefined")
 
     def need(self, value: Scalar, otherwise: str, allowed: Signs = NONNEGATIVE) -> None:
         """The claim is true only if the value has one of these signs."""
         if not signs(value) <= allowed:
             self._needs.append(Condition(expression(value), allowed))
-            insist(self._stated and self.gives(self._needs[-1]), otherwise)
+            insist(self._stated and implies(self._stated, self._needs[-1]), otherwise)
 
     def check_nothing_idle(self) -> None:
+        Assumptions().check_real(Symbolic(condition.expr) for condition in self._stated)
+        insist(not (self._stated and excluded(self._stated)), "the conditions never hold")
         for condition in self._stated:
             insist(implies(self._needs, condition), "a stated condition is not a necessary one")

@@ -7,16 +7,18 @@ In fuzzy arithmetic `a*x` has the sum of bounds `a*(upper + lower)` and the widt
 from collections.abc import Sequence
 
 from fsle.checker.claims import Assumptions, insist
-from fsle.exact.conditions import IS_ZERO, nonzero
+from fsle.exact.conditions import IS_ZERO, Condition, nonzero
 from fsle.exact.curve import Curve, curve_vanishes, minus
 from fsle.exact.elimination import Elimination
+from fsle.exact.expression import ONE
 from fsle.exact.matrix import Matrix
 from fsle.exact.modular import independent_modulo_prime
 from fsle.exact.piece import degree
-from fsle.exact.scalar import Scalar, is_zero, scalar
+from fsle.exact.scalar import Scalar, is_zero, scalar, sign
 from fsle.records.bounds import Bounds
 from fsle.records.problem import Problem
 
+SINGULAR = "a matrix is singular, so the claim has a gap"
 UNSOLVED = "the bounds do not satisfy the equations"
 
 
@@ -36,27 +38,38 @@ def check_solves(problem: Problem, x: Sequence[Bounds], given: Assumptions) -> N
     check_equal(problem.for_widths.apply([pair.width for pair in x]), problem.target_widths, given)
 
 
+def independence(matrix: Matrix) -> list[Condition]:
+    """The columns are independent, so no second vector has the same image, on these conditions."""
+    if not matrix.width or independent_modulo_prime(matrix):
+        return []
+    elimination = Elimination(matrix)
+    conditions = nonzero(elimination.minor())
+    insist(not elimination.free and (matrix.height == matrix.width or not conditions), SINGULAR)
+    return conditions
+
+
 def check_independent(matrix: Matrix, given: Assumptions) -> None:
-    """The columns are independent, so no second vector has the same image."""
-    if matrix.width and not independent_modulo_prime(matrix):
-        elimination, singular = Elimination(matrix), "a matrix is singular, so the claim has a gap"
-        insist(not elimination.free, singular)
-        for condition in nonzero(elimination.minor()):
-            insist(matrix.height == matrix.width, singular)
-            given.need(scalar(condition.expr), singular, condition.signs)
+    for condition in independence(matrix):
+        given.need(scalar(condition.expr), SINGULAR, condition.signs)
+
+
+def _near(curve: Curve, level: Scalar) -> list[Scalar]:
+    """The value at a level, and the limit from above, which a witness of a jump uses."""
+    return [curve.at(level), curve.above(level)] if sign(ONE - level) else [curve.at(level)]
 
 
 def check_forced(
     matrix: Matrix, x: Sequence[Curve], targets: Sequence[Curve], levels: Sequence[Scalar]
-) -> None:
-    """Any solution has the values of `x`: the equations that `x` satisfies leave no freedom."""
+) -> list[Condition]:
+    """On these conditions any solution has the values of `x`: its equations leave no freedom."""
     insist(len(x) == matrix.width, "the candidate is incomplete")
     gaps = list(map(minus, targets, matrix.apply(x)))
     # The pieces of a refuted candidate have no proofs, so the witness's levels are tested as well.
     rows = [
         i
         for i, gap in enumerate(gaps)
-        if curve_vanishes(gap) and all(is_zero(gap.at(level)) for level in levels)
+        if curve_vanishes(gap)
+        and all(is_zero(value) for level in levels for value in _near(gap, level))
     ]
     insist(len(rows) >= matrix.width, UNSOLVED)
-    check_independent(matrix.part(rows, range(matrix.width)), Assumptions())
+    return independence(matrix.part(rows, range(matrix.width)))

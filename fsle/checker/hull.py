@@ -4,20 +4,31 @@ from collections.abc import Sequence
 
 from fsle.checker.claims import Assumptions, insist
 from fsle.checker.equations import check_independent
-from fsle.exact.algebra import reduces_to_zero
-from fsle.exact.curve import Curve, minus
+from fsle.exact.curve import Curve, common_knots, minus
 from fsle.exact.elimination import Elimination
 from fsle.exact.matrix import Matrix, unit_column
-from fsle.exact.piece import piece_expression
 from fsle.exact.scalar import is_nonnegative, is_zero, signs
 from fsle.records.answer import Answer
 
 
 def _check_same(left: Sequence[Curve], right: Sequence[Curve]) -> None:
-    """The bounds of a hull have no proofs of their own, so they must agree as formulas."""
     gaps = (piece for a, b in zip(left, right, strict=True) for piece in minus(a, b).pieces)
-    same = all(reduces_to_zero(piece_expression(piece)) for piece in gaps if piece)
-    insist(same, "the bounds are not those of the hull")
+    insist(all(is_zero(c) for piece in gaps for c in piece.values()), "this is not the hull")
+
+
+def _check_defined(answer: Answer, given: Assumptions) -> None:
+    """The hull has no proofs of its own, so it may use only the functions that `w` uses."""
+    ours, theirs = (
+        [c for pair in pairs for c in pair] for pairs in (answer.x, answer.problem.given)
+    )
+    knots = common_knots(ours + theirs)
+    used, proved = (
+        {(k, basis) for c in curves for k, piece in enumerate(c.on(knots)) for basis in piece}
+        for curves in (ours, theirs)
+    )
+    insist(all(isinstance(basis, int) for _, basis in used - proved), "this is not the hull")
+    given.check_real(c for curve in ours for piece in curve.pieces for c in piece.values())
+    given.check_real(answer.positive_vector)
 
 
 def _inverse_columns(matrix: Matrix, indices: list[int]) -> Matrix:
@@ -35,6 +46,7 @@ def check_hull(answer: Answer, given: Assumptions) -> None:
     insist(matrix.height == matrix.width and answer.unique, "the matrix has no inverse")
     insist(len(answer.x) == len(answer.names), "an unknown has no bounds")
     check_independent(matrix, given)
+    _check_defined(answer, given)
     totals, spans = [w.total for w in ranges], [w.width for w in ranges]
     sums = [pair.total for pair in answer.x]
     if answer.only:

@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 
-import sympy as sp
 from sympy import Expr
 
 from fsle.checker.claims import Assumptions, insist
 from fsle.checker.signs import replay
 from fsle.exact.algebra import reduces_to_zero
-from fsle.exact.conditions import Condition
 from fsle.exact.constants import guards, require_defined, sign_of
 from fsle.exact.curve import Curve
 from fsle.exact.expression import ONE, varies
@@ -26,7 +24,7 @@ from fsle.exact.piece import (
     slope,
     slope_expression,
 )
-from fsle.exact.scalar import Scalar, Symbolic, expression, is_nonnegative
+from fsle.exact.scalar import Scalar, expression, is_nonnegative
 from fsle.progress import track
 from fsle.records.bounds import Bounds
 from fsle.records.certificate import NumberProof, PieceProof
@@ -47,22 +45,11 @@ def _check_monotone(
     curve: Curve, way: int, proofs: Sequence[PieceProof], given: Assumptions
 ) -> None:
     for (start, end, piece), proof in zip(curve.stretches(), proofs, strict=True):
-        for value in piece.values():
-            if isinstance(value, Symbolic):
-                _check_real(value.expr, given)
+        given.check_real(piece.values())
         _check_piece(moving_part(piece, way), start, end, proof, given)
         if start:
             jump = piece_value(piece, start) - curve.at(start)
             given.need(jump * way, "a bound jumps the wrong way")
-
-
-def _check_real(constant: Expr, given: Assumptions) -> None:
-    insist(
-        first_foreign(constant, (*FUNCTIONS, sp.Abs)) is None,
-        "a coefficient holds an unknown function",
-    )
-    for guard in guards(constant):
-        insist(given.gives(Condition(guard.expr, guard.signs)), "a coefficient may be undefined")
 
 
 def _check_piece(piece: Piece, a: Scalar, b: Scalar, proof: PieceProof, given: Assumptions) -> None:

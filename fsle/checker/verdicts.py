@@ -1,13 +1,21 @@
 """Check each kind of verdict."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from fsle.checker.claims import Assumptions, insist
-from fsle.checker.equations import check_equal, check_forced, check_independent, check_solves
+from fsle.checker.equations import (
+    SINGULAR,
+    check_equal,
+    check_forced,
+    check_independent,
+    check_solves,
+)
 from fsle.checker.hull import check_hull
 from fsle.checker.numbers import check_numbers
 from fsle.errors import InputError, UndecidedError, VerificationError
-from fsle.exact.conditions import Condition, excluded
+from fsle.exact.conditions import Condition, exceptions, excluded
+from fsle.exact.constants import sign_of
 from fsle.exact.curve import common_knots, minus
 from fsle.exact.expression import ONE, ZERO
 from fsle.exact.functions import NONNEGATIVE
@@ -45,7 +53,6 @@ def _check(answer: Answer) -> None:
     else:
         check_numbers(answer.x, answer.proofs, given)
         check_solves(answer.problem, answer.x, given)
-        insist(answer.unique or not conditional, "conditions need a unique candidate")
         _check_uniqueness(answer, given)
     return given.check_nothing_idle()
 
@@ -60,10 +67,10 @@ def _check_faults(answer: Answer) -> None:
     """The candidate is the only one, and whatever the parameters are it has one of the faults."""
     problem, levels = answer.problem, [t for fault in answer.faults for t in fault.levels]
     insist(answer.faults, "there is no witness")
-    check_forced(problem.for_widths, answer.widths, problem.target_widths, levels)
+    regular = check_forced(problem.for_widths, answer.widths, problem.target_widths, levels)
     if answer.x:
         check_equal(answer.widths, [pair.width for pair in answer.x], Assumptions())
-        check_forced(
+        regular += check_forced(
             problem.for_sums, [pair.total for pair in answer.x], problem.target_sums, levels
         )
     margins = []
@@ -74,8 +81,20 @@ def _check_faults(answer: Answer) -> None:
         else:
             insist(answer.x, "the candidate is incomplete")
             margins.append(fault.margin(answer.x[fault.unknown]))
+    Assumptions(regular).check_real(margins)
     sound = [Condition(expression(margin), NONNEGATIVE) for margin in margins]
-    insist(signs(margins[0]) == {-1} or excluded(sound), "the witness shows no violation")
+    insist(signs(margins[0]) == {-1} or excluded(sound + regular), "the witness shows no violation")
+    if regular or answer.special:
+        _check_special(answer, regular)
+
+
+def _check_special(answer: Answer, regular: list[Condition]) -> None:
+    """Each value of the parameter at which a matrix is singular has a refutation of its own."""
+    values = exceptions(regular) if len(answer.problem.parameters) == 1 else None
+    insist(values is not None and len(values) == len(answer.special), SINGULAR)
+    for value, (stated, case) in zip(values or (), answer.special, strict=True):
+        insist(case.status == Status.NO_SOLUTION and not sign_of(value - stated), SINGULAR)
+        _check(replace(case, problem=answer.problem.at(value)))
 
 
 def _check_farkas(problem: Problem, farkas: Farkas) -> None:
@@ -83,6 +102,7 @@ def _check_farkas(problem: Problem, farkas: Farkas) -> None:
     p, q, levels = farkas
     insist(len(p) == len(q) == len(problem.rhs), "the witness does not fit the system")
     _check_levels(levels, 1 if len(levels) == 1 else 2)
+    Assumptions().check_real(p + q)
     (alpha, beta), r = farkas.left_side(problem), problem.weighted(p, q)
     if len(levels) == 1:  # beta . (upper - lower) is never negative
         fits = all(is_zero(a + b) and is_nonnegative(b) for a, b in zip(alpha, beta, strict=True))
@@ -112,6 +132,7 @@ def _check_uniqueness(answer: Answer, given: Assumptions) -> None:
 def _check_pin(matrix: Matrix, weights: Vector, change: Scalar) -> None:
     """The weights hold some nonnegative variables at zero, and the others have no freedom."""
     insist(len(weights) == matrix.height, "a proof of uniqueness does not fit the system")
+    Assumptions().check_real(weights)
     (row,) = matrix.transposed().times([list(weights)])
     insist(all(map(is_nonnegative, row)) and is_zero(change), "the solution is not shown unique")
     loose = [j for j, a in enumerate(row) if 0 in signs(a)]

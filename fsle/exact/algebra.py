@@ -1,5 +1,6 @@
 """What the polynomial ring of an expression tells: identities, factors, and where zeros can lie."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from math import prod
 
@@ -161,3 +162,16 @@ def in_atoms_of(expr: Expr, part: Expr) -> Expr | None:
     if any(symbols_of(base) for _, base in new) or not value.bottom.is_one():
         return None
     return ring.polynomial_expression(value.top)
+
+
+def conjugate_forms(expr: Expr) -> Iterator[Expr]:
+    """The quotient with one square root moved across its bar, which can cancel a 0/0."""
+    ring = Ring([expr], functions=False)
+    value = ring.reduced(ring.element(expr))
+    for index in (relation.index for relation in ring.relations if relation.degree == 2):
+        images = [-t if k == index else t for k, t in enumerate([*ring.variables, ring.spare])]
+        for side in (value.top, value.bottom):
+            conjugate = ring.of(side.compose(*images))
+            top, bottom = (ring.reduced(ring.of(p) * conjugate) for p in (value.top, value.bottom))
+            if bottom:
+                yield ring.expression(top / bottom)

@@ -7,17 +7,19 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Expr
 
-from fsle.exact.algebra import factorize
-from fsle.exact.constants import sign_of
+from fsle.exact.algebra import confining_polynomial, factorize
+from fsle.exact.constants import sign_at, sign_of
 from fsle.exact.elimination import Elimination
-from fsle.exact.expression import ONE, ZERO, symbols_of
+from fsle.exact.expression import LEVEL, ONE, ZERO, symbols_of
 from fsle.exact.functions import NONNEGATIVE, NONZERO, POSITIVE
 from fsle.exact.matrix import Matrix, Row
 from fsle.exact.parameters import ANY, Signs, monomials, possible_signs, telling_values
+from fsle.exact.polynomial import polynomial_expression
 from fsle.exact.programme import Infeasible, Programme
 from fsle.exact.scalar import Scalar, Symbolic, expression, scalar
-from fsle.exact.substitution import substitute
+from fsle.exact.substitution import rename, substitute
 
+MOST_IRRATIONAL_ROWS = 10  # pivots over surds are slow
 IS_ZERO = frozenset({0})
 RELATIONS = {
     ">=": NONNEGATIVE,
@@ -73,7 +75,7 @@ def plain(condition: Condition) -> Condition:
 def excluded(conditions: Sequence[Condition]) -> bool:
     """True proves that no allowed values meet all the conditions.
 
-    The answer is complete for polynomials in one parameter, and for linear inequalities.
+    The answer is complete for polynomials in one parameter, and for rational linear inequalities.
     """
     allowed: dict[Expr, Signs] = {}
     for condition in map(plain, conditions):
@@ -107,7 +109,10 @@ def _linearly_excluded(allowed: dict[Expr, Signs], branches: int = 3) -> bool:
         row = {2 * products.index(p): value for p, c in form.items() if (value := scalar(side * c))}
         row |= {j + 1: -value for j, value in row.items()}
         rows.append(row if signs == IS_ZERO else row | {2 * len(products) + k: -ONE})
-    programme = Programme(Elimination(Matrix(tuple(rows), 2 * len(products) + len(rows))))
+    matrix = Matrix(tuple(rows), 2 * len(products) + len(rows))
+    if not matrix.is_rational and len(rows) > MOST_IRRATIONAL_ROWS:
+        return False
+    programme = Programme(Elimination(matrix))
     return isinstance(programme.solve([ZERO if 0 in s else ONE for _, s in forms]), Infeasible)
 
 
@@ -160,3 +165,16 @@ def essential(conditions: Iterable[Condition]) -> list[Condition]:
     # The checker goes from one list to the other in single steps, which may not reach as far.
     follows = all(implies(kept, c) for c in every) and all(implies(every, c) for c in kept)
     return kept if follows else every
+
+
+def exceptions(conditions: Sequence[Condition]) -> list[Expr] | None:
+    """The allowed values of the one parameter at which one of some `!= 0` conditions fails."""
+    if (values := telling_values(c.expr for c in conditions)) is None:
+        return None
+    failing = [v for v in values if any(not sign_of(substitute(c.expr, v)) for c in conditions)]
+    # The telling values are roots, and one sample of each gap. A zero in a gap would fill it.
+    (symbol,) = values[0] if values else (None,)
+    roots = [confining_polynomial(rename(c.expr, symbol, LEVEL)) for c in conditions]
+    points = [value[symbol] for value in failing]
+    is_root = (any(not sign_at(polynomial_expression(p), x) for p in roots if p) for x in points)
+    return points if all(is_root) else None

@@ -10,7 +10,7 @@ from sympy import Expr
 
 from fsle.exact.algebra import confining_polynomial, factorize
 from fsle.exact.constants import sign_of
-from fsle.exact.expression import LEVEL, symbols_of, to_rational
+from fsle.exact.expression import LEVEL, symbols_of, to_rational, walk
 from fsle.exact.functions import NONNEGATIVE, POSITIVE
 from fsle.exact.polynomial import rational_between, real_roots
 from fsle.exact.substitution import rename, substitute
@@ -65,10 +65,15 @@ def _by_form(expr: Expr) -> Signs:
     return POSITIVE if expr.func in (sp.exp, sp.cosh) else ANY
 
 
+def _is_continuous(power: Expr, symbol: sp.Symbol) -> bool:
+    whole = power.exp.is_Integer or (power.base == symbol and -1 not in declared_signs(symbol))
+    return bool(power.exp.is_Rational and power.exp.p > 0 and whole)
+
+
 def telling_values(exprs: Iterable[Expr]) -> list[dict[Expr, Expr]] | None:
     """Allowed values of one parameter at which polynomials take every pattern of signs they can.
 
-    None unless all are polynomials in one and the same parameter, with algebraic coefficients.
+    None unless all are polynomials in one parameter and its roots, with algebraic coefficients.
     """
     exprs = list(exprs)
     symbols = frozenset().union(*map(symbols_of, exprs))
@@ -77,8 +82,10 @@ def telling_values(exprs: Iterable[Expr]) -> list[dict[Expr, Expr]] | None:
     (symbol,) = symbols
     product = fmpq_poly([0, 1])
     for expr in exprs:
-        confining = confining_polynomial(rename(expr, symbol, LEVEL))
-        if confining is None or not expr.is_polynomial(symbol):
+        powers = (node for node in walk(expr) if node.is_Pow and symbols_of(node))
+        if not all(_is_continuous(power, symbol) for power in powers):
+            return None
+        if (confining := confining_polynomial(rename(expr, symbol, LEVEL))) is None:
             return None
         product *= confining
     roots = real_roots(product)

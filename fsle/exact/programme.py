@@ -13,7 +13,7 @@ from fsle.exact.curve import Column
 from fsle.exact.elimination import Elimination
 from fsle.exact.expression import ONE, ZERO, Unsettled
 from fsle.exact.matrix import Matrix, Row, unit_column
-from fsle.exact.scalar import dot, expression, is_nonnegative, is_zero, sign, signs
+from fsle.exact.scalar import dot, expression, is_nonnegative, sign, signs
 
 
 class Feasible(NamedTuple):
@@ -53,35 +53,39 @@ class Programme:
         return {i: {j: x[i] for j, x in solved if x[i]} for i in self.elimination.pivots}
 
     def solve(self, b: Column) -> Feasible | Infeasible:
+        """With parameters in `b`, the point is feasible for all values for which any point is."""
         answer = self._search(b)
         if isinstance(answer, Feasible):
             (image,) = self.matrix.times([answer.point])
-            right = all(is_zero(p - q) for p, q in zip(image, b, strict=True))
-            nonnegative = answer.point
+            right = all(0 in signs(p - q) for p, q in zip(image, b, strict=True))
+            right = right and all(signs(u) != {-1} for u in answer.point)
         else:
-            right = sign(dot(zip(answer.weights, b, strict=True))) < 0
-            (nonnegative,) = self.matrix.transposed().times([answer.weights])
-        if not (right and all(map(is_nonnegative, nonnegative))):
-            raise VerificationError(
-                "a linear programme failed its own check; this is a bug in fsle"
-            )
+            (row,) = self.matrix.transposed().times([answer.weights])
+            right = signs(dot(zip(answer.weights, b, strict=True))) == {-1}
+            right = right and all(map(is_nonnegative, row))
+        if not right:
+            raise VerificationError("a linear programme failed its own check: a bug in fsle")
         return answer
 
     def _search(self, b: Column) -> Feasible | Infeasible:
         (point,) = self.elimination.solve([b])
         for i in self.elimination.spare_rows:
-            if excess := sign(b[i] - dot((a, point[j]) for j, a in self.matrix.rows[i].items())):
-                return Infeasible([-excess * y for y in self.elimination.dependence(i)])
+            excess = b[i] - dot((a, point[j]) for j, a in self.matrix.rows[i].items())
+            if 0 not in signs(excess):
+                return Infeasible([-sign(excess) * y for y in self.elimination.dependence(i)])
         if all(map(is_nonnegative, point)):
             return Feasible(point, self.elimination.pivots)
-        table = dict(self._table)
-        while short := [i for i in table if not is_nonnegative(point[i]) and sign(point[i])]:
-            leaving = min(short)
-            entering = min((j for j, a in table[leaving].items() if sign(a) < 0), default=None)
+        table, guesses = dict(self._table), 0
+        while (pivot := _next_pivot(table, point)) is not None:
+            leaving, entering = pivot
             if entering is None:
                 basis = list(table)
                 target = unit_column(basis.index(leaving), len(basis))
                 return Infeasible(self.elimination.combination(target, basis))
+            guesses += signs(point[leaving]) != {-1}
+            if guesses > 2 * self.matrix.width:
+                reason = "which solution there is depends on the sign of {}; use subs to try values"
+                raise Unsettled(reason, expression(point[leaving]))
             _exchange(table, point, leaving, entering)
         return Feasible(point, list(table))
 
@@ -102,6 +106,20 @@ class Programme:
         if isinstance(answer, Infeasible):
             return Pinned(answer.weights[:-1])
         return [u - answer.point[-1] * mark for u, mark in zip(answer.point, marks, strict=False)]
+
+
+def _next_pivot(table: dict[int, Row], point: Column) -> tuple[int, int | None] | None:
+    """A variable that may be negative, and one that can raise it.
+
+    If none can, it is nonnegative in every feasible point. Where that depends on parameters it is
+    a condition on them, and no obstacle.
+    """
+    short = sorted((signs(point[i]) != {-1}, i) for i in table if not is_nonnegative(point[i]))
+    for depends, i in short:
+        entering = min((j for j, a in table[i].items() if sign(a) < 0), default=None)
+        if entering is not None or not depends:
+            return i, entering
+    return None
 
 
 def _exchange(table: dict[int, Row], point: Column, leaving: int, entering: int) -> None:

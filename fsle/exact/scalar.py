@@ -11,7 +11,6 @@ from flint import fmpq
 from sympy import Expr
 
 from fsle.exact.algebra import factorize, tidy
-from fsle.exact.constants import guards, violation
 from fsle.exact.expression import ZERO, Unsettled, from_rational, symbols_of, to_rational
 from fsle.exact.functions import NONNEGATIVE
 from fsle.exact.parameters import Signs, possible_signs
@@ -74,17 +73,6 @@ def scalar(expr: Expr) -> Scalar:
     if not expr.is_Rational:
         expr = tidy(expr)
     return from_rational(expr) if expr.is_Rational else Symbolic(expr)
-
-
-def checked_scalar(expr: Expr) -> Scalar:
-    """A scalar from outside, shown to be real and finite for all values of its parameters."""
-    for guard in guards(expr):
-        found = possible_signs(guard.expr)
-        if not found & guard.signs:
-            raise violation(guard, min(found, default=0))
-        if not found <= guard.signs:
-            raise Unsettled("{} may be undefined for some values of its symbols", guard.node)
-    return scalar(expr)
 
 
 def expression(value: Scalar | int) -> Expr:

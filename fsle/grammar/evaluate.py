@@ -23,10 +23,6 @@ _ARGUMENTS = {"root": (2,), "log": (1, 2), "heaviside": (1, 2), "crootof": (2,)}
 HIGHEST_ROOT_DEGREE = 200
 
 
-def name_key(node: Node) -> str:
-    return node.text if node.kind == "quoted" else key(node.text)
-
-
 class Evaluator:
     """`symbols` are the names with a meaning already. Any other name becomes a plain symbol.
 
@@ -97,8 +93,10 @@ class Evaluator:
         return divide_safely(sp.Pow, base, exponent)
 
     def _name(self, node: Node) -> Expr:
-        name = name_key(node)
-        if name in self.symbols:
+        name = key(node.text)
+        if name in self.symbols and not (
+            self._stored and node.kind == "name" and node.text == "pi"
+        ):
             return self.symbols[name]
         if node.kind == "name":
             if name.lower() in NOT_NUMBERS:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import lru_cache
 
 import sympy as sp
@@ -16,6 +16,17 @@ _GREEK_NAMES = (
 )
 _SMALL = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True))
 GREEK = _SMALL | {letter.upper(): name.title() for letter, name in _SMALL.items()}
+GREEK_VARIANTS = frozenset({"varepsilon", "vartheta", "varphi", "varrho"})
+# Characters that stay text in TeX, MathJax and KaTeX alike only if they are written like this.
+TEX_ESCAPES = {c: "\\" + c for c in "_%&#{}$ "} | {
+    "\\": r"\backslash ",
+    "^": r"\wedge ",
+    "~": r"\sim ",
+    "|": r"\vert ",
+    "<": "{<}",
+    ">": "{>}",
+    '"': "{''}",
+}
 _INDEXED = re.compile(r"([^\W\d_]+)_?([0-9]+)")
 
 CONSTANTS: dict[str, Expr] = {
@@ -51,7 +62,7 @@ def is_callable(name: str) -> bool:
 @lru_cache(maxsize=1 << 12)
 def key(name: str) -> str:
     """`x1`, `x_1`, `x_{1}` and `x₁` have one key, and so have `α` and `alpha`."""
-    name = unicodedata.normalize("NFKC", name).replace("\u0303", "")
+    name = unicodedata.normalize("NFKC", re.sub("[\u0303˜]", "", name))
     name = re.sub(r"_\{(\w+)\}", r"_\1", name)
     if name[:1] in GREEK and not name[1:2].isalpha():
         name = GREEK[name[0]] + name[1:]
@@ -69,3 +80,15 @@ def natural_order(keys: list[str]) -> list[str]:
     if len(parts) < len(keys) or len({stem for stem, _ in parts}) != 1:
         return keys
     return sorted(keys, key=lambda name: (len(name), name))
+
+
+def is_reserved(name: str) -> bool:
+    """Whether the name, written bare, would be read as something else."""
+    name = key(name)
+    return name in CONSTANTS or name in KEYWORDS or name.lower() in NOT_NUMBERS or is_callable(name)
+
+
+def run_together(name: str, known: Set[str]) -> tuple[str, str] | None:
+    """Two known names, or `pi` and one, that together spell this one."""
+    halves = ((name[:k], name[k:]) for k in range(1, min(len(name), 40)))
+    return next((h for h in halves if all(key(n) in known or n == "pi" for n in h)), None)

@@ -17,7 +17,8 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 class Node(NamedTuple):
     """`kind` is number, name, quoted, call, group, tuple, a comparison, +, -, *, / or ^.
 
-    `-` and `/` have one argument: they negate and invert it.
+    `-` and `/` have one argument: they negate and invert it. A group that follows a factor without
+    a sign has the text "adjacent".
     """
 
     kind: str
@@ -137,7 +138,7 @@ class Parser:
             raise Mistake(first.at, "this could be above or below the '/'; add brackets or a *")
         if inner.kind == "call" and inner.text in "√∛" and not first.spaced:
             return Node("after root", first.at, args=(factor,))
-        return factor
+        return factor._replace(text="adjacent") if factor.kind == "group" else factor
 
     def _signed(self) -> Node:
         if sign := self.accept("+", "-"):

@@ -5,15 +5,14 @@ import json
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
-from fsle.grammar.names import CONSTANTS, KEYWORDS, NOT_NUMBERS, is_callable
+from fsle.grammar.names import is_reserved
 from fsle.grammar.numerals import digits_of
 from fsle.grammar.tokens import NAME
 
 
-def name_text(name: str, *, quoted: bool = False) -> str:
+def name_text(name: str) -> str:
     """The name, in double quotes if the grammar would read it as something else."""
-    taken = name in CONSTANTS or name in KEYWORDS or name.lower() in NOT_NUMBERS
-    if quoted or taken or is_callable(name) or not NAME.fullmatch(name):
+    if is_reserved(name) or not NAME.fullmatch(name):
         return json.dumps(name, ensure_ascii=not name.isprintable())
     return name
 

@@ -20,7 +20,7 @@ class Token(NamedTuple):
 
 _SUPER, _VULGAR = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "¼½¾⅐-⅞"
 _LETTER = rf"[^\W\d{_SUPER}{_VULGAR}₀-₉]"
-_NAME = rf"{_LETTER}(?:_\{{\w+\}}|[^\W{_SUPER}{_VULGAR}]|\u0303)*['′]*"
+_NAME = rf"{_LETTER}(?:_\{{\w+\}}|[^\W{_SUPER}{_VULGAR}]|[\u0303˜])*['′]*"
 NAME = re.compile(_NAME)
 _SPELLINGS = {
     **dict.fromkeys("−–—‐‑﹣－", "-"),
@@ -44,14 +44,15 @@ _SPELLINGS = {
 _LOOKALIKES = "".join(sign for sign in _SPELLINGS if len(sign) == 1)
 _TOKEN = re.compile(
     rf"(?P<break>{LINE_BREAK.pattern})"
-    r"|(?P<space>[ \t]+|[\s\ufeff\u200b\u2060-\u2062\xad])"
+    r"|(?P<space>[ \t]+|[\s\ufeff\u200b\u2060-\u2062\xad⎧⎨⎩⎪])"
     r"|(?P<comment>[#%][^\n\r\x0b\x0c\x85\u2028\u2029]*)"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?)"
     rf"|(?P<name>{_NAME})"
     r'|(?P<quoted>"(?:[^"\\\n]|\\.)+")'
     rf"|(?P<power>[{_SUPER}]+)|(?P<vulgar>[{_VULGAR}])"
-    rf"|(?P<sign>\*\*|[=<>!]=|[-+*/^=<>()\[\]{{}},;:.|&√∛{_LOOKALIKES}])"
+    rf"|(?P<sign>\*\*|[=<>!]=|[-+*/^=<>()\[\]{{}},;:.|&√∛∈{_LOOKALIKES}])"
 )
+_FLATTENED = re.compile(r"[×·⋅]\s?10(?:[−–-][0-9]|[1-9](?![0-9.]))")
 _HINTS = {
     "∞": "a bound must be finite",
     "±": "write a ± b as spreads(a, b, b)",
@@ -63,6 +64,8 @@ _HINTS = {
 
 def token_at(text: str, at: int, spaced: bool) -> tuple[list[Token], int]:
     """The tokens that start at one offset (none for a space or a comment), and where they end."""
+    if _FLATTENED.match(text, at):
+        raise Mistake(at, "this could be a power of ten that lost its superscript; use ^ or *")
     if (found := _TOKEN.match(text, at)) is None:
         hint = _HINTS.get(text[at], "remove it, or put a name that holds it in double quotes")
         shown = quote(text[at]) if text[at].isprintable() else f"U+{ord(text[at]):04X}"

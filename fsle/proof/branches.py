@@ -45,6 +45,8 @@ class Chooser:
     def choose(self, node: Expr) -> Expr:
         if not children(node):
             return node
+        if node.func in (sp.re, sp.im):  # SymPy's real_root writes these, not knowing z is real
+            return self.choose(node.args[0]) * int(node.func is sp.re)
         if node.func is sp.Piecewise:
             return self._piece(node)
         if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in FUNCTIONS + BRANCHING):

@@ -9,7 +9,7 @@ from sympy import Expr
 
 from fsle.exact.constants import guards, require_defined, sign_of
 from fsle.exact.curve import Curve
-from fsle.exact.expression import LEVEL, Undefined, Unsettled, height, symbols_of, varies
+from fsle.exact.expression import LEVEL, Undefined, Unsettled, height, symbols_of, varies, walk
 from fsle.exact.functions import FUNCTIONS, NO_PROOFS, first_foreign
 from fsle.exact.piece import (
     Piece,
@@ -35,6 +35,7 @@ from fsle.exact.scalar import (
     signs,
 )
 from fsle.exact.substitution import BRANCHING, at_level
+from fsle.proof.glance import negative_sample
 from fsle.proof.rules import Claim, Negative
 from fsle.proof.signs import prove
 from fsle.proof.zeros import Zeros, steady_sign
@@ -79,7 +80,7 @@ def domain_of(expr: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[tupl
     if symbols_of(expr) - {LEVEL}:
         raise Unsettled("fsle has no proofs for a parameter inside {}", expr, stretch)
     if (node := first_foreign(expr, FUNCTIONS)) is not None:
-        branching = "fsle cannot find the exact levels at which {} changes its branch"
+        branching = "fsle cannot find exact ends and limits for the pieces of {}"
         raise Unsettled(branching if node.func in BRANCHING else NO_PROOFS, node, stretch)
     table: dict[Expr, Rule] = {}
     try:
@@ -210,6 +211,10 @@ def negative_level(curve: Curve, effort: int) -> Scalar | None:
                 if signs(piece_value(piece, level)) == {-1}:
                     return level
             f = piece_expression(piece)
+            if any(node.func in FUNCTIONS and varies(node) for node in walk(f)):
+                if (seen := negative_sample(piece, start, end)) is not None:
+                    return seen
+                continue  # a proof can be hard, and the bounds will show any fault that is left
             domain_of(f, start, end, effort)
             try:
                 prove(Claim(f, start, end, False), effort)

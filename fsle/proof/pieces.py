@@ -3,12 +3,15 @@
 Each piece of the curve is continuous on its closed stretch and analytic inside it.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import pairwise
 
 import sympy as sp
 from sympy import Expr
 
+from fsle.exact.algebra import conjugate_forms
 from fsle.exact.constants import sign_at, sign_of, violation
 from fsle.exact.curve import Curve, curve_of
 from fsle.exact.expression import LEVEL, ONE, ZERO, Undefined, Unsettled
@@ -53,10 +56,17 @@ def _formula_on(expr: Expr, start: Scalar, end: Scalar, effort: int) -> Expr:
         raise violation(guard, -1, crossing.stretch or ()) from None
 
 
-def _closed_piece(formula: Expr, start: Scalar, end: Scalar) -> Piece:
+def _spellings(formula: Expr, start: Scalar, end: Scalar, effort: int) -> Iterator[Expr]:
+    yield formula
+    yield normal(formula, False)
+    for form in conjugate_forms(formula):
+        with suppress(Zeros, Undefined, Unsettled):  # the conjugate may vanish inside the stretch
+            yield _formula_on(form, start, end, effort)
+
+
+def _closed_piece(formula: Expr, start: Scalar, end: Scalar, effort: int) -> Piece:
     """The piece, once it has a limit at both ends. Another branch may give the values there."""
-    for cancel in (False, True):
-        form = normal(formula, False) if cancel else formula
+    for form in _spellings(formula, start, end, effort):
         try:
             for level in (start, end):
                 _formula_at(form, level)
@@ -104,7 +114,7 @@ def _split(expr: Expr, effort: int) -> Curve:
             waiting += list(pairwise([start, *zeros.levels, end]))[::-1]
             continue
         _formula_at(expr, end)
-        pieces.append(_closed_piece(formula, start, end))
+        pieces.append(_closed_piece(formula, start, end, effort))
         knots.append(end)
         _require_continuous(expr, pieces[-1], end)
     _require_continuous(expr, pieces[0], ZERO)

@@ -13,14 +13,14 @@ from sympy import Expr
 from fsle.exact.algebra import factorize, in_atoms_of, reduces_to_zero
 from fsle.exact.constants import sign_at, sign_where_defined
 from fsle.exact.enclosure import holds_on
-from fsle.exact.expression import Undefined, Unsettled, varies
+from fsle.exact.expression import Undefined, Unsettled, varies, walk
 from fsle.exact.functions import derivative, is_root
 from fsle.exact.piece import bernstein_least, is_polynomial, piece_of
 from fsle.exact.ring import Ring
 from fsle.exact.scalar import Scalar, between, expression
 from fsle.records.certificate import BERNSTEIN, Rule
 
-MOST_OPERATIONS = 3000  # in one derivative
+MOST_PARTS = 3000  # distinct parts of one derivative
 
 
 class Claim(NamedTuple):
@@ -118,7 +118,7 @@ def near_end(claim: Claim, rising: bool, depth: int) -> Rule | None:
     level = claim.start if rising else claim.end
     if depth <= 0 or known_sign(claim.f, level, inside=False):
         return None  # a ball settles it on a shorter stretch
-    if sp.count_ops(claim.f) > MOST_OPERATIONS:
+    if sum(1 for _ in walk(claim.f)) > MOST_PARTS:
         return None
     if is_irreducible(claim.f):
         return _from_zero(claim, rising, depth)

@@ -91,6 +91,11 @@ def guesses(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
     if is_polynomial(f) and (piece := piece_of(f)).keys() <= {0, 1} and 1 in piece:
         yield (value - expression(piece.get(0, 0))) / expression(piece[1])
         return
+    if is_polynomial(f) and piece.keys() <= {0, 1, 2} and 2 in piece:
+        c, b, a = (expression(piece.get(k, 0)) for k in range(3))
+        root = build(sp.Pow, sp.expand_mul(b**2 - 4 * a * (c - value)), sp.S.Half)
+        yield from ((side * root - b) / (2 * a) for side in (1, -1))
+        return
     moving, fixed = [a for a in f.args if varies(a)], [a for a in f.args if not varies(a)]
     if len(moving) != 1:
         return

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fsle.errors import InputError
 from fsle.exact.expression import symbols_of
+from fsle.grammar.limits import MOST_ROWS, require_shape
 from fsle.grammar.numerals import numeral
 from fsle.grammar.source import Mistake, pointing, quote
 from fsle.inputs import Reader, Value
@@ -17,7 +18,7 @@ DELIMITERS = "\t;,|"
 _RUN = re.compile(r"(?<![\w.,])[0-9]+(?:[.,][0-9]+)+")
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+") for mark in ".,"}
 _SPACED = re.compile("[-+−]?[1-9][0-9]{0,2}(?:[ \xa0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]+)?")
-_DATE_OR_DEBT = re.compile(r"[0-9]+([-/])[0-9]+\1[0-9]+|\([0-9.,]+\)")
+_DATE_OR_DEBT = re.compile(r"[0-9]+([-/])[0-9]+\1[0-9]+|\([0-9]+[.,]?[0-9]*\)")
 _LISTS = re.compile(r"(?i)min|max|piecewise|root|log\s*\([^()]*,")
 
 
@@ -28,18 +29,21 @@ class Cell(NamedTuple):
 
 def rows_of(text: str, delimiter: str) -> Iterator[list[Cell]]:
     mark = re.escape(delimiter)
-    pattern = re.compile(rf' *(?:"((?:[^"]|"")*+)" *|([^{mark}\r\n]*))({mark}|\r\n|\r|\n|\Z)')
+    end = rf"({mark}|\r\n|\r|\n|\Z)" if delimiter != " " else r"( *(?:\r\n|\r|\n|\Z)| )"
+    pattern = re.compile(rf' *+(?:"((?:[^"]|"")*+)" *|([^{mark}\r\n]*+)){end}')
     row: list[Cell] = []
     for found in pattern.finditer(text):
         if found[1] is None:
             row.append(Cell(found[2].strip(), found.start(2)))
         else:
             row.append(Cell(found[1].replace('""', '"').strip(), found.start(1)))
-        if found[3] != delimiter:
+        if found[3] != delimiter or (delimiter == " " and found.end() == len(text)):
             yield row
             row = []
             if not found[3]:
                 return
+        elif len(row) > MOST_ROWS + 20:  # room for labels and right-hand sides
+            require_shape(1, len(row))
 
 
 def _decimal_mark(run: str) -> str | None:

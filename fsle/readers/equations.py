@@ -69,6 +69,7 @@ def _problem(text: str, effort: int) -> Problem:
     sides = Sides(found)
     equations = [(sides.terms(left), sides.terms(right)) for left, right in found.equations]
     sides.refuse_run_together()
+    sides.refuse_units(text)
     spellings = found.unknowns or {name: node.text for name, node in sides.unknowns.items()}
     keys = list(found.unknowns) or natural_order(list(spellings))
     if not keys:
@@ -78,7 +79,8 @@ def _problem(text: str, effort: int) -> Problem:
     level = sides.level() or sp.Symbol(str(choose_level([], set(), [*keys, *found.parameters])))
     builder, rows = _Builder(sides, keys, level, effort), []
     for left, right in track(equations, "reading"):
-        turned = _has_unknown(right) and not _has_unknown(left)
+        is_zero = all(term.target is None and term.factor == 0 for term in left)
+        turned = _has_unknown(right) and not (_has_unknown(left) or is_zero)
         rows.append([builder.side(terms) for terms in ((right, left) if turned else (left, right))])
 
     def matrices(side: int) -> list[Matrix]:

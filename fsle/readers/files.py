@@ -8,6 +8,7 @@ from fsle.grammar.limits import MOST_TABLE_TEXT, checked_effort
 from fsle.grammar.source import reporting
 from fsle.readers.decoding import FilePath, file_text
 from fsle.readers.equations import read_equations
+from fsle.readers.latex import is_latex
 from fsle.readers.market import BANNER, market_matrix
 from fsle.readers.tables import NamedMatrix, find_header, table_matrix, table_problem
 from fsle.system import System
@@ -56,7 +57,13 @@ def read(path: FilePath, *, matrix: FilePath | None = None, effort: int = 1) -> 
             f"{name} is a result; open it with from_json, or check it with fsle verify"
         )
     named = name.lower().endswith((".csv", ".tsv", ".tab"))
-    if matrix is None and not named and ("=" in text.removeprefix("sep=") or not find_header(text)):
+    last_line = text.rstrip()[-4096:].splitlines()[-1:]
+    is_table = named or (
+        "=" not in "".join(last_line)
+        and ("=" not in text or not is_latex(text))
+        and find_header(text)
+    )
+    if matrix is None and not is_table:
         return read_equations(text, name, effort)
     given = None if matrix is None else _named_matrix(matrix)
     with reporting(text, name):

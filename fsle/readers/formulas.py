@@ -44,9 +44,7 @@ def symbol_of(field: Field) -> sp.Symbol:
 class Formulas:
     def __init__(self, level: sp.Symbol, parameters: list[sp.Symbol]):
         named = {symbol.name: symbol for symbol in parameters} | {level.name: LEVEL}
-        self._evaluator = Evaluator(
-            named | {key(name): s for name, s in named.items()}, stored=True
-        )
+        self._evaluator = Evaluator({key(name): s for name, s in named.items()}, stored=True)
         self._level, self._symbols, self._reader = (
             level,
             {LEVEL, *parameters},

@@ -4,7 +4,7 @@ import re
 
 from fsle.grammar import tokens as plain
 from fsle.grammar.limits import MOST_NESTING
-from fsle.grammar.names import GREEK, is_callable
+from fsle.grammar.names import GREEK, GREEK_VARIANTS, TEX_ESCAPES, is_callable, is_reserved
 from fsle.grammar.source import Mistake, quote
 from fsle.grammar.tokens import Token
 
@@ -13,6 +13,7 @@ _SIGNS = {
     **dict.fromkeys(["le", "leq", "leqslant"], "<="),
     **dict.fromkeys(["ge", "geq", "geqslant"], ">="),
     **dict.fromkeys(["lvert", "rvert", "vert"], "|"),
+    "in": "∈",
     "ne": "!=",
     "neq": "!=",
     "oplus": "+",
@@ -24,10 +25,11 @@ _SIGNS = {
     "lbrace": "{",
     "rbrace": "}",
 }
-_IGNORED = "q?quad|displaystyle|textstyle|nonumber|notag|hfill|allowbreak|noindent|rm"
+_IGNORED = "q?quad|displaystyle|textstyle|nonumber|notag|hfill|allowbreak|noindent|forall|rm"
 _SPACES = rf"\\(?:[,;:! \n]|(?:{_IGNORED})(?![a-zA-Z]))"
 _SKIPPED = re.compile(
-    rf"{_SPACES}|~|\\(?:label|tag|[hv]space)\*?\s*\{{[^{{}}]*\}}"
+    rf"{_SPACES}|~|\\eqno\s*\([\w.]*\)"
+    r"|\\(?:label|tag|[hv]space)\*?\s*\{(?:[^{}]|\{[^{}]*\})*+\}"
     r"|\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\s*(?:\.|(?:\\\{|\\lbrace)(?=[\s{]*\\begin))?"
     r"|\\(?:text|mbox|textrm)\s*\{\s*(?:if|for|when|)\s*\}"
 )
@@ -41,12 +43,17 @@ _ENVIRONMENT = re.compile(r"\s*\{([a-zA-Z]+)\*?\}")
 _COLUMNS = re.compile(r"\s*(?:\[[tbc]\])?\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}")
 _ROW_END = re.compile(r"\\\\\*?(?:\[[-\d.]+\s*[a-z]{2}\])?")
 _AFTER_END = re.compile(r"[\s}]*\\right\s*\\\}")
-_BROKEN_NUMBER = re.compile(r"[0-9.]+(?:\\allowbreak\s*[0-9.]+)+")
+_BROKEN_NUMBER = re.compile(
+    r"[0-9.]++(?:\\allowbreak\s*[0-9.]+)+|[0-9]{1,3}(?:\\,[0-9]{3})+(?:\.[0-9]+)?"
+)
+_NEXT_ROW = re.compile(r"\s*(&?)\s*(?:\\q?quad\s*)?([-+=](?:(?!\\\\|\\end)[^=])*+)(=?)")
 _SIMPLE_ARGUMENT = re.compile(r"\s*(?:\\[a-z]+|[^\W_]|[0-9]+)\s*(?=[-+,})\]&]|\\right|$)")
+_NAME_GOES_ON = re.compile(r"\\allowbreak (?=[\\{])")
 _SPACE = re.compile(r"\s*")
+_UNESCAPED = {written: c for c, written in TEX_ESCAPES.items()}
 _NAME_PART = re.compile(
-    r"\\text\{(?P<text>[^{}\\]*)\}|\\(?P<escape>[_%&#{} ])|\\(?P<word>[a-zA-Z]+) ?"
-    r"|(?P<letters>[\w']+)"
+    rf"(?P<escape>{'|'.join(map(re.escape, _UNESCAPED))})"
+    r"|\\text\{(?P<text>[^{}\\]*)\}|\\(?P<word>[a-zA-Z]+) ?|(?P<letters>[\w']+)"
 )
 _STYLES = {
     "tilde",
@@ -90,8 +97,7 @@ def is_latex(text: str) -> bool:
 
 
 def _greek(command: str) -> str | None:
-    name = command.removeprefix("var")
-    return name if name in GREEK.values() else None
+    return command if command in GREEK.values() or command in GREEK_VARIANTS else None
 
 
 class _Scanner:
@@ -99,6 +105,7 @@ class _Scanner:
         start = text.find("\\begin{document}")
         self.text, self.at = text, max(start, 0)
         self.tokens: list[Token] = []
+        self._equated = False  # whether the equation has had its equals sign
         self._spaced, self._depth, self._brackets, self._in_math = True, 0, 0, False
         self._environments: list[tuple[str, bool]] = []  # the name, and whether it lists pieces
 
@@ -109,6 +116,9 @@ class _Scanner:
 
     def _emit(self, kind: str, text: str, at: int) -> None:
         self._brackets += (text in "([{") - (text in ")]}") if kind == "sign" else 0
+        if self._brackets > 4 * MOST_NESTING:  # the parser would refuse it, but only much later
+            raise Mistake(at, f"the nesting is past the limit of {MOST_NESTING} levels")
+        self._equated = kind != "break" and (self._equated or text == "=")
         self.tokens.append(Token(kind, text, at, self._spaced))
         self._spaced = False
 
@@ -168,9 +178,8 @@ class _Scanner:
         self._deeper(1)
         parts = []
         while self._match(_SPACE) and not self.text.startswith("}", self.at):
-            parts.append(
-                self._name_text() if self.text.startswith("{", self.at) else self._name_part()
-            )
+            group = self.text.startswith("{", self.at) and not _NAME_PART.match(self.text, self.at)
+            parts.append(self._name_text() if group else self._name_part())
         self.at += 1
         self._deeper(-1)
         return "".join(parts)
@@ -182,37 +191,33 @@ class _Scanner:
                 r"\[U\+(10[0-9A-F]{4}|[0-9A-F]{4,5})\]", lambda m: chr(int(m[1], 16)), found["text"]
             ).strip()
         if found and not found["word"]:
-            return found["escape"] or found["letters"]
+            return found["letters"] or _UNESCAPED[found["escape"]]
         if found and found["word"] in _STYLES:
             self._deeper(1)
             name = self._name_text()
             self._deeper(-1)
             return name
         if found and (name := _greek(found["word"]) or ""):
-            return next(letter for letter, own in GREEK.items() if own == name)
-        if found and found["word"] == "backslash":
-            return "\\"
+            return next((letter for letter, own in GREEK.items() if own == name), name)
         raise Mistake(start, "expected a name")
 
-    def _styled(self, start: int) -> None:
+    def _styled(self, start: int, fuzzy: bool) -> None:
         name = self._name_text()
-        while self.text.startswith("\\allowbreak \\", self.at):  # the rest of a long name
-            self.at += len("\\allowbreak ")
-            while self.text.startswith("\\", self.at) and (
-                part := _NAME_PART.match(self.text, self.at)
-            ):
-                if part["word"] and not (_greek(part["word"]) or part["word"] == "backslash"):
+        while self._match(_NAME_GOES_ON):
+            while (part := _NAME_PART.match(self.text, self.at)) and not part["letters"]:
+                if part["word"] and not _greek(part["word"]):
                     break
                 name += self._name_part()
-        if name == "and" and not self._brackets:
+        if name == "and" and not (self._brackets or fuzzy):
             self._emit("break", "", start)
-        elif not name or re.fullmatch(r"[0-9.]+", name):
+        elif not name or (name[0].isdigit() and "\\text" not in self.text[start : self.at]):
             raise Mistake(start, "this is not a name; write a fuzzy number out, as in (1, 2, 3)")
         else:
-            self._emit("name" if plain.NAME.fullmatch(name) else "quoted", name, start)
+            bare = plain.NAME.fullmatch(name) and not (fuzzy and is_reserved(name))
+            self._emit("name" if bare else "quoted", name, start)
 
     def _subscript(self, start: int) -> None:
-        if not self.tokens or self.tokens[-1].kind != "name":
+        if not self.tokens or self.tokens[-1].kind not in ("name", "quoted"):
             raise Mistake(start, "a subscript must follow a name")
         digits = self._match(re.compile(r"\s*([0-9]+)"))
         index, stem = digits[1] if digits else self._name_text(), self.tokens.pop()
@@ -254,7 +259,12 @@ class _Scanner:
 
     def _row_end(self, start: int) -> None:
         if not self._in_pieces():
-            return self._emit("break", "", start)
+            row = _NEXT_ROW.match(self.text, self.at)
+            begun = bool(self.tokens) and self.tokens[-1].kind != "break"
+            goes_on = (
+                row and begun and (not row[3] and row[2][0] != "=" if self._equated else row[1])
+            )
+            return None if goes_on else self._emit("break", "", start)
         self._drop(",", ".", ";")
         return None if self.tokens[-1].text == "(" else self._signs("),(", start)
 
@@ -286,7 +296,7 @@ class _Scanner:
                 start
             )
         elif name in _STYLES:
-            self._styled(start)
+            self._styled(start, name.endswith("tilde"))
         elif name in _SIGNS:
             self._emit("sign", _SIGNS[name], start)
         elif _greek(name) or name == "infty":
@@ -316,7 +326,7 @@ class _Scanner:
             self.at += 1
             self._structure(char, start)
         elif found := self._match(_BROKEN_NUMBER):
-            self._emit("number", re.sub(r"\\allowbreak\s*", "", found[0]), start)
+            self._emit("number", re.sub(r"\\allowbreak\s*|\\,", "", found[0]), start)
         else:
             self._plain(start)
 

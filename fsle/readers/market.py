@@ -33,13 +33,13 @@ def _kind(banner: Line) -> tuple[bool, str, int]:
         raise Mistake(
             at, "the first line must be like '%%MatrixMarket matrix coordinate real general'"
         )
-    _, _, layout, field, symmetry = words
+    layout, field, symmetry = words[2], words[3].removeprefix("unsigned-"), words[4]
     if field not in ("real", "double", "integer", "pattern") or (layout, field) == (
         "array",
         "pattern",
     ):
         raise Mistake(
-            at, f"fsle needs real, integer or pattern entries, not a {layout} of {quote(field)}"
+            at, f"fsle needs real, integer or pattern entries, not {layout} {quote(field)}"
         )
     if symmetry not in _MIRRORS:
         raise Mistake(at, f"the symmetry must be one of {', '.join(_MIRRORS)}")

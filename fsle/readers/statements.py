@@ -1,11 +1,12 @@
 """A text as statements: equations, and declarations of unknowns, the level and parameters."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import sympy as sp
 
-from fsle.grammar.evaluate import name_key
+from fsle.grammar.names import key
 from fsle.grammar.parser import Node, Parser
 from fsle.grammar.source import Mistake, quote
 from fsle.grammar.tokens import Token
@@ -17,6 +18,7 @@ _ASSUMPTIONS = {
     "<=": "nonpositive",
     "!=": "nonzero",
 }
+_BRACED = re.compile(r"\\?\{(?:[^{}=]|_\{\w+\})*+=")
 _NAMES = ("name", "quoted")
 
 
@@ -25,50 +27,54 @@ class Statements:
     equations: list[tuple[Node, Node]] = field(default_factory=list)
     unknowns: dict[str, str] = field(default_factory=dict)  # declared; from key to spelling
     parameters: dict[str, sp.Symbol] = field(default_factory=dict)
+    quoted: set[str] = field(default_factory=set)  # unknowns that leave a constant its name
     level: Node | None = None
 
     def declare(self, role: str, node: Node) -> None:
         """`role` is "unknowns", "level", "real" or a sign."""
         if node.kind not in _NAMES:
             raise Mistake(node.at, "expected a name; fsle solves equations, not inequalities")
-        name = name_key(node)
-        is_level = self.level is not None and name_key(self.level) == name
+        name = key(node.text)
+        is_level = self.level is not None and key(self.level.text) == name
         twice = name in self.parameters or (name in self.unknowns and role != "level")
+        if role == "level" and is_level:
+            return
         if twice or (role == "level" and self.level) or (is_level and role != "unknowns"):
             raise Mistake(node.at, f"{quote(node.text)} or its role is declared twice")
         if role == "level":
             self.level = node
         elif role == "unknowns":
             self.unknowns[name] = node.text
+            self.quoted |= {name} if node.kind == "quoted" else set()
         else:
             self.parameters[name] = sp.Symbol(node.text, **{role: True})
 
 
 def _is_label(node: Node) -> bool:
-    return node.kind == "group" and node.args[0].kind == "number"
+    if node.kind == "number":
+        return node.text.endswith(".")
+    return (
+        node.kind == "group" and node.args[0].kind == "number" and node.args[0].text[0] not in "0."
+    )
 
 
 def _refuse_labels(left: Node, right: Node, text: str) -> None:
-    """`(2) x + y`, `2. x + y` and `... = (0, 1, 2)  (2)` would read as products."""
-    while left.kind == "+":
-        left = left.args[0]
-    while right.kind in "+-":
-        right = right.args[-1]
-    suspects = []
-    if left.kind == "*" and text[left.args[1].at - 1].isspace():
-        suspects.append(left.args[0])
-    if (
-        right.kind == "*"
-        and text[right.args[-1].at - 1].isspace()
-        and right.args[-1].kind == "group"
-    ):
-        before = text[max(0, right.args[-1].at - 200) : right.args[-1].at].rstrip()
-        suspects += [] if before.endswith(("*", "·", "×", "cdot", "times")) else [right.args[-1]]
-    for node in suspects:
-        if _is_label(node) or (node.kind == "number" and node.text.endswith(".")):
-            raise Mistake(
-                node.at, "this looks like an equation number; remove it, or multiply with *"
-            )
+    """`(2) x + y`, `2. -x + y` and `... = (0, 1, 2)  (2)` would read as arithmetic."""
+    first, last = left.args[0] if left.kind == "+" else left, right
+    suspects = [first] * (left.kind == "+")
+    if first.kind == "*" and first.args[1].kind != "/":
+        gap = text[first.args[0].at : first.args[1].at].rpartition(")")[2]
+        suspects += [first.args[0]] * (
+            gap[-1:].isspace() and not re.search(r"[*·×]|dot|times", gap)
+        )
+    while last.kind in "+-":
+        last = last.args[-1]
+    suspects += [last] * (right.kind == "+" and last.kind == "group")
+    suspects += [last.args[-1]] if last.kind == "*" and last.args[-1].text == "adjacent" else []
+    for node in filter(_is_label, suspects):
+        raise Mistake(
+            node.at, "this looks like an equation number; remove it, or drop the brackets"
+        )
 
 
 def _names(parser: Parser, first: Node) -> list[Node]:
@@ -92,6 +98,10 @@ def _statement(parser: Parser, found: Statements, text: str) -> None:
             raise Mistake(left.at, "only 'unknowns:', 'level:' and 'parameters:' can start a line")
         for node in _names(parser, parser.sum()):
             found.declare(role, node)
+    elif parser.accept("∈"):
+        found.declare("level", left)
+        if [end.text for end in parser.sum().args] != ["0", "1"]:
+            raise Mistake(left.at, "the level runs over [0, 1]")
     elif left.text == "0" and parser.accept("<=", "<"):  # 0 <= r <= 1
         found.declare("level", parser.sum())
         if not (parser.accept("<=", "<") and parser.sum().text == "1"):
@@ -108,10 +118,17 @@ def _statement(parser: Parser, found: Statements, text: str) -> None:
             found.declare(_ASSUMPTIONS[sign.text], node)
 
 
+def _opens(parser: Parser, text: str) -> bool:
+    """Whether the next token is the brace in front of a whole system."""
+    return parser.sees("{") and bool(_BRACED.match(text, parser.next.at))
+
+
 def statements(tokens: Iterable[Token], text: str) -> Statements:
     parser, found = Parser(tokens, len(text)), Statements()
     while True:
-        while parser.next.kind == "break" or parser.sees(";", ",", "."):
+        while (
+            parser.next.kind == "break" or parser.sees(";", ",", ".", "}") or _opens(parser, text)
+        ):
             parser.take()
         if parser.next.kind == "end":
             return found
@@ -121,5 +138,5 @@ def statements(tokens: Iterable[Token], text: str) -> Statements:
             raise Mistake(at, "this comma could be part of a number; write 1.5 and 1000")
         if parser.sees("="):
             raise Mistake(at, "an equation has one '='; put the next on a new line, or after ';'")
-        if parser.next.kind not in ("break", "end") and not parser.sees(";", ",", "."):
+        if parser.next.kind not in ("break", "end") and not parser.sees(";", ",", ".", "}"):
             raise parser.unexpected("the end of the equation")

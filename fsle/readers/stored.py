@@ -3,9 +3,12 @@
 import json
 from typing import Any
 
+from sympy import Expr
+
 from fsle.errors import InputError
 from fsle.exact.conditions import RELATIONS, Condition
 from fsle.exact.expression import ONE, symbols_of
+from fsle.exact.parameters import declared_signs
 from fsle.grammar import limits
 from fsle.grammar.names import key
 from fsle.readers.decoding import decoded
@@ -31,6 +34,8 @@ def _record(text: str | bytes) -> Field:
         raise InputError(f"from_json needs the text of a result, not {type(text).__name__}")
     limits.require_length(len(text), limits.MOST_JSON_TEXT, "the result")
     text = text.removeprefix("\ufeff") if isinstance(text, str) else decoded(text, "the result")
+    if text.count(",") + 2 * (text.count("[") + text.count("{")) > limits.MOST_JSON_VALUES:
+        raise InputError(f"the result is past the limit of {limits.MOST_JSON_VALUES:,} values")
     try:
         record = json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:
@@ -51,6 +56,8 @@ def _problem(record: Field) -> tuple[Problem, Formulas]:
         symbol_of(record.get("level")),
         list(map(symbol_of, record.listed("parameters"))),
     )
+    if any(symbol.is_real is False or not declared_signs(symbol) for symbol in parameters):
+        raise record.get("parameters").error("a parameter must be real")
     if len({key(symbol.name) for symbol in (level, *parameters)}) <= len(parameters):
         raise record.get("parameters").error("two symbols have one name")
     read, written, rhs = (
@@ -98,14 +105,24 @@ def _doubt(field: Field, read: Formulas, count: int) -> Doubt:
     )
 
 
-def _answer(record: Field) -> Answer:
-    problem, read = _problem(record)
+def _special(field: Field, problem: Problem, read: Formulas) -> tuple[Expr, Answer]:
+    value = read.expression(field.get("value"), constant=True)
+    if len(problem.parameters) != 1 or symbols_of(value):
+        raise field.error("it needs a system with one parameter, and a number for it")
+    with field.blamed():
+        try:
+            return value, _answer(field, problem.at(value), read)
+        except ZeroDivisionError:
+            raise InputError("the system is undefined at this value") from None
+
+
+def _answer(record: Field, problem: Problem, read: Formulas) -> Answer:
     height, width = len(problem.rhs), len(problem.unknowns)
     only = tuple(field.below(width) for field in record.listed("only"))
     count, unique = len(only) or width, record.get("unique")
     farkas, doubt = record.get("farkas"), record.get("doubt")
     conditions = (field.items(2) for field in record.listed("conditions"))
-    return Answer(
+    answer = Answer(
         problem,
         record.get("method").among(METHODS),
         Status(record.get("status").among([status.value for status in Status])),
@@ -129,7 +146,11 @@ def _answer(record: Field) -> Answer:
         only=only,
         positive_vector=tuple(map(read.scalar, record.listed("positive_vector", 0, width))),
         doubt=None if doubt.raw is None else _doubt(doubt, read, count),
+        special=tuple(_special(field, problem, read) for field in record.listed("special")),
     )
+    if not _is_whole(answer):
+        raise record.get("status").error("it does not fit the other fields")
+    return answer
 
 
 def _is_whole(answer: Answer) -> bool:
@@ -139,7 +160,7 @@ def _is_whole(answer: Answer) -> bool:
     return (
         shown
         and refuted == (bool(answer.faults) != (answer.farkas is not None))
-        and (refuted or not (answer.faults or answer.early_widths))
+        and (refuted or not (answer.faults or answer.early_widths or answer.special))
         and undecided == (answer.doubt is not None)
         and (answer.status == Status.CONDITIONAL) == bool(answer.conditions)
         and all(symbols_of(condition.expr) for condition in answer.conditions)
@@ -158,6 +179,4 @@ def from_json(text: str | bytes) -> Result:
     True
     """
     record = _record(text)
-    if not _is_whole(answer := _answer(record)):
-        raise record.get("status").error("it does not fit the other fields")
-    return Result(answer, substituted)
+    return Result(_answer(record, *_problem(record)), substituted)

@@ -1,7 +1,9 @@
 """A system, or a matrix alone, from CSV or TSV."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import sympy as sp
 from flint import fmpq
@@ -16,11 +18,14 @@ from fsle.grammar.source import Mistake, pointing, quote
 from fsle.inputs import value_symbols, z
 from fsle.progress import track
 from fsle.readers.cells import DELIMITERS, Cell, Numbers, is_words, rows_of
-from fsle.readers.headings import EXPECTED, LABELS, SPREADS, Scheme, role_of, scheme_of, word_of
+from fsle.readers.headings import BOUNDS, EXPECTED, LABELS, Scheme, role_of, scheme_of, word_of
 from fsle.records.problem import Problem
 from fsle.system import coefficient, unknown_names
 
 MOST_TITLE_ROWS = 50
+_COMMENT = re.compile(r"#(?![A-Z#]+(?:[!?/]|$))")  # not #N/A or #REF!, which are failed cells
+_FILLED_LINE = re.compile(r"\w[^\r\n]*")
+_LEVEL = re.compile(r"[^\WkKmMGN]|alpha|beta|lambda|level")  # 5k and 2M are amounts
 Rows = list[list[Cell]]
 NamedMatrix = tuple[Matrix, tuple[str, ...] | None]
 
@@ -28,7 +33,7 @@ NamedMatrix = tuple[Matrix, tuple[str, ...] | None]
 def _filled(rows: Iterator[list[Cell]]) -> Iterator[list[Cell]]:
     """Without empty rows, and without comments: `#1` as the label of a row of numbers is none."""
     for row in rows:
-        comment = row[0].text.startswith("#") and all(is_words(c) or not c.text for c in row[1:])
+        comment = _COMMENT.match(row[0].text) and all(is_words(c) or not c.text for c in row[1:])
         if any(cell.text for cell in row) and not (comment and scheme_of(row) is None):
             yield row
 
@@ -40,7 +45,7 @@ def find_header(text: str) -> tuple[str, int] | None:
         for k, row in enumerate(
             islice(_filled(rows_of(text[: 4 * limits.MEGABYTE], delimiter)), MOST_TITLE_ROWS)
         ):
-            if scheme := scheme_of(row):
+            if not row[0].text.startswith("unknowns:") and (scheme := scheme_of(row)):
                 found.append((len(scheme.roles), len(row), -k, delimiter))
     return (max(found)[3], -max(found)[2]) if found else None
 
@@ -59,19 +64,36 @@ def _padded(rows: Iterator[list[Cell]], width: int) -> Rows:
     return body
 
 
-def _is_labels(heading: Cell, beside: Cell | None, cells: list[Cell]) -> bool:
+def _counts_up(cells: list[Cell]) -> bool:
+    texts = [cell.text for cell in cells]
+    return len(texts) > 1 and any(
+        texts == [str(k + one) for k in range(len(texts))] for one in (0, 1)
+    )
+
+
+def _style(heading: Cell) -> str:
+    """What the headings of unknowns usually share: a stem, or being a letter, or being a word."""
+    parts = stem_and_index(key(heading.text))
+    return parts[0].lower() if parts else "<letter>" if len(heading.text) == 1 else "<word>"
+
+
+def _is_labels(heading: Cell, others: list[Cell], cells: list[Cell]) -> bool:
     if word_of(heading) in LABELS:
         return True
-    own, other = (stem_and_index(key(cell.text)) if cell else None for cell in (heading, beside))
-    like_unknown = len(heading.text) == 1 or bool(own and (not other or own[0] == other[0]))
+    styles = set(map(_style, others))
+    stands_out = len(styles) == 1 and _style(heading) not in styles
+    if stands_out and (_style(heading) == "<word>" or heading.text in "in") and _counts_up(cells):
+        cause = f"{quote(heading.text)} could number the rows or be an unknown"
+        raise Mistake(heading.at, f"{cause}; head it 'label', or name it like the others")
+    like_unknown = _style(heading) != "<word>" and styles <= {_style(heading)}
     return not like_unknown and all(map(is_words, cells))
 
 
 def _unknown_columns(header: list[Cell], body: Rows, end: int) -> list[int]:
     columns = [j for j in range(end) if header[j].text or any(row[j].text for row in body)]
     if columns:
-        first, beside = columns[0], header[columns[1]] if columns[1:] else None
-        columns = columns[_is_labels(header[first], beside, [row[first] for row in body]) :]
+        first, *others = (header[j] for j in columns)
+        columns = columns[_is_labels(first, others, [row[columns[0]] for row in body]) :]
     for heading in (header[j] for j in columns):
         if not heading.text:
             raise Mistake(heading.at, "this column has values but no heading; name its unknown")
@@ -104,11 +126,9 @@ def _entry(row: list[Cell], header: list[Cell], scheme: Scheme, numbers: Numbers
     values = [numbers.value(row[j]) for j in scheme.columns]
     for j, value in zip(scheme.columns, values, strict=True):
         names = {key(symbol.name) for symbol in value_symbols([value])}
-        if names and (
-            len(values) != 2 or not all(len(n) == 1 or n in ("alpha", "level") for n in names)
-        ):
+        if names and (scheme.roles != BOUNDS or not all(map(_LEVEL.fullmatch, names))):
             raise Mistake(row[j].at, f"{quote(row[j].text)} is not a number")
-    if scheme.roles != SPREADS:
+    if "spread" not in scheme.roles[-1]:
         return values
     sizes = []
     for j, value in zip(scheme.columns, values, strict=True):
@@ -118,14 +138,20 @@ def _entry(row: list[Cell], header: list[Cell], scheme: Scheme, numbers: Numbers
                 raise Mistake(row[j].at, "a spread cannot be negative")
     return [
         numbers.reader.value(expression(v))
-        for v in (sizes[0] - sizes[1], sizes[0], sizes[0] + sizes[2])
+        for v in (sizes[0] - sizes[1], sizes[0], sizes[0] + sizes[-1])
     ]
 
 
 def _header_and_body(text: str) -> tuple[str, list[Cell], Scheme, Rows]:
-    if (found := find_header(text)) is None:
+    with pointing(0):
+        most = limits.MOST_ROWS + MOST_TITLE_ROWS
+        if next(islice(_FILLED_LINE.finditer(text), most, None), None):
+            limits.require_shape(most, 1)
+        found = find_header(text)
+    if found is None:
         raise Mistake(
-            0, f"without a header the columns are ambiguous; name the unknowns, then {EXPECTED}"
+            0,
+            f"without a known header the columns are ambiguous; name the unknowns, then {EXPECTED}",
         )
     delimiter, titles = found
     rows = _filled(rows_of(text, delimiter))
@@ -138,12 +164,30 @@ def _header_and_body(text: str) -> tuple[str, list[Cell], Scheme, Rows]:
             len(scheme.roles) + 1, 3
         ):
             raise Mistake(row[0].at, "this row of numbers stands above the header; move it below")
+    for heading in (header[j] for j in scheme.columns if "%" in header[j].text):
+        if "spread" in scheme.roles[-1]:
+            raise Mistake(heading.at, "a spread in percent could be relative; give it as an amount")
     if not (body := _padded(rows, len(header))):
         raise Mistake(header[0].at, "there are no equations below the header")
     for j in range(min(scheme.columns), len(header)):
         if not header[j].text and (stray := [row[j] for row in body if row[j].text]):
             raise Mistake(stray[0].at, "this cell has no heading")
     return delimiter, header, scheme, body
+
+
+def _refuse_peaks(headings: list[Cell], matrix: Matrix, entries: list[Entry]) -> None:
+    """One column too many, with all its values between the bounds, may hold the peaks."""
+    *others, last = headings
+    peaks = matrix.columns([matrix.width - 1])[0]
+    rows: list[Any] = [
+        [e[0], peak, e[1]] for e, peak in zip(entries, peaks, strict=True) if isinstance(e, list)
+    ]
+    unlike = _style(last) != _style(others[-1]) or _style(last) == "<word>" or last.text in "mbcw"
+    if unlike and all(set(map(type, row)) == {fmpq} and sorted(row) == row for row in rows):
+        cause = f"{quote(last.text)} could be an unknown or the peaks"
+        raise Mistake(
+            last.at, f"{cause}; put 'peak' between the bounds, or name it like the others"
+        )
 
 
 def table_problem(text: str, given: NamedMatrix | None, effort: int) -> Problem:
@@ -177,6 +221,8 @@ def table_problem(text: str, given: NamedMatrix | None, effort: int) -> Problem:
         with pointing(row[scheme.columns[0]].at):
             rhs.append(entry_bounds(entry, numbers.reader, level, effort))
     matrix = given[0] if given else _coefficients(body, columns, numbers, level)
+    if scheme.roles == BOUNDS and len(columns) == len(body) + 1:
+        _refuse_peaks([header[j] for j in columns], matrix, entries)
     return Problem((matrix,), (), tuple(rhs), (), names, level)
 
 
@@ -195,12 +241,6 @@ def _level(
     return numbers.reader.level(choose_level(entries, set(), names))
 
 
-def _counts_up(cells: list[Cell]) -> bool:
-    return [cell.text for cell in cells] in (
-        [str(k + first) for k in range(len(cells))] for first in (0, 1)
-    )
-
-
 def table_matrix(text: str) -> NamedMatrix:
     """A header and a column of labels are optional; they are told by their words."""
 
@@ -209,7 +249,8 @@ def table_matrix(text: str) -> NamedMatrix:
             (len(row) for row in islice(_filled(rows_of(text, mark)), 2, 6)), default=0
         ) or max((len(row) for row in islice(_filled(rows_of(text, mark)), 2)), default=0)
 
-    delimiter = next((mark for mark in DELIMITERS if cells(mark) > 1), ",")
+    delimiter = next((mark for mark in DELIMITERS if cells(mark) > 1), None)
+    delimiter = delimiter or ("," if re.search(r"\s[-+*/]\s", text) else " ")
     rows = list(_filled(rows_of(text, delimiter)))
     while (
         len(rows) > 1
@@ -224,12 +265,12 @@ def table_matrix(text: str) -> NamedMatrix:
         raise Mistake(short[0][-1].at, "this row has fewer cells than the first")
     first, *rest = body = _padded(iter(rows), len(rows[0]))
     worded = all(is_words(cell) for cell in first if cell.text)
-    indexed = (
-        not first[0].text
-        and len(first) > 2
-        and _counts_up(first[1:])
-        and _counts_up([r[0] for r in rest])
-    )
+    top, side = [cell.text for cell in first[1:]], [row[0].text for row in rest]
+    counted = _counts_up(first[1:]) and _counts_up([row[0] for row in rest])
+    indexed = not first[0].text and (counted or (top == side and len(set(top)) == len(top) > 1))
+    if indexed and not worded and top[0] != "0":
+        cause = "the first row and column could be labels or entries; remove them, or write the 0"
+        raise Mistake(first[0].at, cause)
     names, columns = None, list(range(len(first)))
     if rest and (worded or indexed):
         body, columns = rest, _unknown_columns(first, rest, len(first))

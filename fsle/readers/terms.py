@@ -7,8 +7,16 @@ import sympy as sp
 from sympy import Expr
 
 from fsle.entries import is_fuzzy_node
-from fsle.grammar.evaluate import Evaluator, name_key
-from fsle.grammar.names import CONSTANTS, GREEK, KEYWORDS, NOT_NUMBERS, is_callable, key
+from fsle.grammar.evaluate import Evaluator
+from fsle.grammar.names import (
+    CONSTANTS,
+    GREEK,
+    KEYWORDS,
+    NOT_NUMBERS,
+    is_callable,
+    key,
+    run_together,
+)
 from fsle.grammar.parser import Node
 from fsle.grammar.source import Mistake, pointing, quote
 from fsle.readers.statements import Statements
@@ -31,7 +39,7 @@ def free_names(node: Node) -> Iterator[Node]:
             yield node
     elif node.kind == "applied" and (len(key(node.text)) == 1 or key(node.text) in GREEK.values()):
         inner = [name for arg in node.args for name in free_names(arg)]
-        if any(name_key(name) == key(node.text) for name in inner):
+        if any(key(name.text) == key(node.text) for name in inner):
             yield node._replace(kind="name")
         yield from inner
     elif node.kind != "call" or node.text.lower() != "crootof":
@@ -52,14 +60,14 @@ class Sides:
 
     def _is_crisp(self, node: Node, *, inner: bool = False) -> bool:
         """`e` is Euler's number under a power or a function, and otherwise an unknown."""
-        name, declared = name_key(node), self._found.unknowns
+        name, declared = key(node.text), self._found.unknowns
         if name in declared:
-            return False
+            return name in self._found.quoted and name in CONSTANTS and node.kind == "name"
         constant = node.kind != "quoted" and name in CONSTANTS and (inner or declared or name[1:])
         return bool(constant or name in self._found.parameters)
 
     def _unknown(self, node: Node) -> list[Term]:
-        name = name_key(node)
+        name = key(node.text)
         if node.kind != "quoted" and (is_callable(name) or name.lower() in NOT_NUMBERS):
             raise Mistake(node.at, f"{quote(node.text)} is neither a finite number nor an unknown")
         if self._found.unknowns and name not in self._found.unknowns:
@@ -121,7 +129,10 @@ class Sides:
         lists = [part for part in parts if isinstance(part, list)]
         if len(lists) > 1:
             if any(isinstance(term.target, Node) for terms in lists for term in terms):
-                cause = "a coefficient must be crisp; fsle does not solve fully fuzzy systems"
+                cause = (
+                    "a fuzzy number is multiplied by a name or by another fuzzy number; remove any "
+                    "unit or label, and note that fsle does not solve fully fuzzy systems"
+                )
             else:
                 cause = "a product of unknowns is not linear; a parameter needs a line 'k > 0'"
             raise Mistake(node.at, cause)
@@ -136,39 +147,48 @@ class Sides:
 
     def refuse_run_together(self) -> None:
         """`xy` beside `x` and `y`, or `2e1` beside `e2`, has two readings."""
-        known = self.unknowns.keys() | self._found.parameters.keys() | {"pi"}
+        known = self.unknowns.keys() | self._found.parameters.keys()
         for name, node in self.unknowns.items() if not self._found.unknowns else ():
-            for k in range(1, min(len(name), 40)):
-                if key(name[:k]) in known and key(name[k:]) in known:
-                    cause = (
-                        f"{quote(node.text)} could be one unknown or {name[:k]} times {name[k:]}"
-                    )
-                    raise Mistake(node.at, f"{cause}; write a *, or list them after 'unknowns:'")
+            if halves := run_together(name, known):
+                cause = f"{quote(node.text)} could be one unknown or {' times '.join(halves)}"
+                raise Mistake(node.at, f"{cause}; write a *, or list them after 'unknowns:'")
         letters = {name[0] for name in known if name[0] in "eE" and (name[1:] or "0").isdigit()}
         for node in self.exponents:
             if letters.intersection(node.text):
                 cause = f"{quote(node.text)} could be one number or a multiple of an unknown"
                 raise Mistake(node.at, f"{cause}; write a *, or the number in full")
 
+    def refuse_units(self, text: str) -> None:
+        """In `x + y = 5 kN`, a name that stands on no left side is more likely a unit."""
+        sides = self._found.equations
+        amounts = [r for _, r in sides if [arg.kind for arg in r.args] == ["number", "name"]]
+        amounts = [] if self._found.unknowns else [r for r in amounts if r.kind == "*"]
+        on_left = {key(n.text) for left, _ in sides for n in free_names(left)} if amounts else set()
+        for number, name in (amount.args for amount in amounts):
+            apart = text[number.at + len(number.text) : name.at].replace("\\,", " ").isspace()
+            if apart and key(name.text) in self.unknowns and key(name.text) not in on_left:
+                cause = f"{quote(name.text)} could be a unit or an unknown"
+                raise Mistake(name.at, f"{cause}; remove it, or write it without the space")
+
     def level(self) -> sp.Symbol | None:
         """The one name inside the fuzzy numbers that is neither a constant nor a parameter."""
         declared, taken = self._found.level, self.unknowns.keys() | self._found.unknowns.keys()
         names: dict[str, Node] = {}
         for node in (name for tree in self.fuzzy for name in free_names(tree)):
-            name = name_key(node)
-            constant = node.kind == "name" and name in CONSTANTS and name not in taken
+            name = key(node.text)
+            constant = node.kind == "name" and name in CONSTANTS
             if not constant and name not in self._found.parameters:
                 names.setdefault(name, node)
         level = declared or names.get("z") or next(iter(names.values()), None)
         for name, node in names.items():
-            if name in taken and name != name_key(declared or node._replace(text="z")):
+            if name in taken and name != (key(declared.text) if declared else "z"):
                 cause = f"{quote(node.text)} is an unknown, and cannot stand in a fuzzy number"
                 raise Mistake(
                     node.at, f"{cause}; if it is also the level, add a line 'level: {node.text}'"
                 )
-            if level and (name != name_key(level) or not (declared or name.isalpha())):
-                cause = f"{quote(node.text)} is not the level; a parameter needs a line 'k > 0'"
-                raise Mistake(node.at, f"{cause}; write powers with ^ and products with *")
+            if level and (name != key(level.text) or not (declared or name.isalpha())):
+                cause = f"{quote(node.text)} is not the level; write powers with ^, products with *"
+                raise Mistake(node.at, f"{cause}, and declare a parameter with a line like 'k > 0'")
         if level is None:
             return None
-        return self.evaluator.symbols.setdefault(name_key(level), sp.Symbol(level.text))
+        return self.evaluator.symbols.setdefault(key(level.text), sp.Symbol(level.text))

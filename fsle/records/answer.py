@@ -80,6 +80,7 @@ class Answer:
     pins: tuple[Vector, ...] = ()  # why there is no second: for the core, each piece and each jump
     early_widths: tuple[Curve, ...] = ()  # the widths, after an early stop
     faults: tuple[Fault, ...] = ()  # one; with parameters, several of which one always holds
+    special: tuple[tuple[Expr, "Answer"], ...] = ()  # refutations where a determinant is zero
     farkas: Farkas | None = None
     only: tuple[int, ...] = ()  # the unknowns of a partial hull
     positive_vector: Vector = ()  # `v > 0` with `A v > 0`, for the hull of an M-matrix

@@ -1,15 +1,19 @@
 """A system, as written and as a pair of crisp systems: one for sums and one for widths."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import sympy as sp
+from sympy import Expr
 
 from fsle.exact.curve import Curve, combine, minus
-from fsle.exact.expression import HALF, ZERO
+from fsle.exact.expression import HALF, ZERO, Unsettled
 from fsle.exact.matrix import Matrix
-from fsle.exact.scalar import Scalar, parameters_of
+from fsle.exact.scalar import Scalar, Symbolic, parameters_of, scalar
+from fsle.exact.substitution import substitute
 from fsle.records.bounds import Bounds
 
 
@@ -103,6 +107,28 @@ class Problem:
         return combine(
             [term for p, q, w in rows for term in ((p, w.lower), (q, w.upper)) if term[0]]
         )
+
+    def at(self, value: Expr) -> Problem:
+        """The system with a value for its one parameter."""
+        (symbol,) = self.parameters
+
+        def fixed(a: Scalar) -> Scalar:
+            return scalar(substitute(a.expr, {symbol: value})) if isinstance(a, Symbolic) else a
+
+        def curve(old: Curve) -> Curve:
+            pieces = ({basis: fixed(c) for basis, c in piece.items()} for piece in old.pieces)
+            return Curve(
+                tuple({b: c for b, c in piece.items() if c} for piece in pieces), old.knots
+            )
+
+        left, right = (tuple(m.map(fixed) for m in side) for side in (self.left, self.right))
+        rhs, offsets = (
+            tuple(Bounds(*map(curve, w)) for w in ws) for ws in (self.rhs, self.offsets)
+        )
+        problem = Problem(left, right, rhs, offsets, self.unknowns, self.level)
+        if problem.parameters:
+            raise Unsettled("fsle has no proofs for {} inside a function", symbol)
+        return problem
 
     @cached_property
     def parameters(self) -> frozenset[sp.Symbol]:

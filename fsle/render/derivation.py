@@ -177,7 +177,9 @@ def _general(answer: Answer) -> list[Block]:
         "Linear programmes find widths $d >= 0$ at $z = 1$, and for each piece and each jump rates "
         f"$X' >= 0$ with $S X' = Y'$, where {_EMBEDDING} Together they give these bounds.",
     )
-    if answer.other:
+    if answer.conditions:
+        blocks.append(say("The programmes are feasible only under the conditions."))
+    elif answer.other:
         blocks += _bounds(answer, "A second solution shows that there are many.", answer.other)
     elif answer.pins:
         blocks.append(say("Each programme has one feasible point only, so the solution is unique."))

@@ -10,7 +10,7 @@ from fsle.exact.expression import height
 from fsle.exact.matrix import Matrix
 from fsle.exact.parameters import declared_signs
 from fsle.exact.scalar import expression
-from fsle.grammar.names import CONSTANTS, key, natural_order
+from fsle.grammar.names import CONSTANTS, is_reserved, key, natural_order, run_together
 from fsle.grammar.printer import name_text
 from fsle.records.answer import Answer, Status
 from fsle.records.bounds import Bounds
@@ -67,7 +67,10 @@ def _declarations(problem: Problem) -> list[Block]:
     lines, keys = [], list(map(key, problem.unknowns))
     rows = (m.rows[i] for i in range(len(problem.rhs)) for m in problem.left + problem.right)
     seen = dict.fromkeys(keys[j] for row in rows for j in sorted(row))
-    if natural_order(list(seen)) != keys or not CONSTANTS.keys().isdisjoint(keys):
+    known = {*keys, *(key(symbol.name) for symbol in problem.parameters)}
+    doubtful = any(is_reserved(name) or run_together(name, known) for name in keys)
+    on_left = {j for matrix in problem.left for row in matrix.rows for j in row}
+    if doubtful or len(on_left) < len(keys) or natural_order(list(seen)) != keys:
         lines.append("unknowns: " + ", ".join(map(name_text, problem.unknowns)))
     level = key(problem.level.name)
     if level != "z" and (level in keys or level in CONSTANTS or not level.isalpha()):

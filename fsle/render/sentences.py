@@ -133,7 +133,7 @@ def _refusal(answer: Answer) -> Words:
         return (
             cases
             if len(answer.faults) == 1
-            else ["for any parameters, a wrong sign makes one of these a fault: ", *cases]
+            else ["whatever the parameters, one of these has the wrong sign: ", *cases]
         )
     lower, upper, levels = answer.farkas
     r, first = answer.problem.weighted(lower, upper), at(expression(levels[0]))
@@ -156,6 +156,9 @@ def verdict(answer: Answer) -> Prose:
     words: Words
     if answer.status == Status.NO_SOLUTION:
         words = ["No solution: ", *_refusal(answer), "."]
+        for value, case in answer.special:
+            where: Math = [*answer.problem.parameters, EQUALS, value]
+            words += [" For ", where, ", where a matrix is singular, ", *_refusal(case), "."]
     elif answer.doubt is not None:
         j = answer.doubt.unknown
         about: Words = [] if j is None else ["for ", [Name(answer.names[j])], ", "]
@@ -165,7 +168,8 @@ def verdict(answer: Answer) -> Prose:
         words += [", provided that ", *conditions] if conditions else []
         words.append(". It is not a solution of the fuzzy system.")
     elif conditions:
-        words = ["Conditional: these bounds are the solution exactly when ", *conditions, "."]
+        words = [f"Conditional: these bounds are {'the' if answer.unique else 'a'} solution"]
+        words += [" exactly when ", *conditions, "."]
     else:
         count = {
             True: "exactly one fuzzy solution.",

@@ -83,25 +83,14 @@ class _Writer:
         ]
 
 
-def to_json(answer: Answer) -> str:
-    problem, farkas, doubt = answer.problem, answer.farkas, answer.doubt
-    write = _Writer(problem.level)
-    record = {
-        "format": FORMAT,
-        "version": VERSION,
+def _verdict(answer: Answer, write: _Writer) -> dict[str, Any]:
+    farkas, doubt = answer.farkas, answer.doubt
+    return {
         "status": answer.status.value,
         "method": answer.method,
         "unique": answer.unique,
-        "unknowns": problem.unknowns,
-        "level": _symbol(problem.level),
-        "matrix": _matrix(problem.left[0]),
-        "rhs": write.pairs(problem.rhs),
         "x": write.pairs(answer.x),
     } | _filled(
-        parameters=[_symbol(s) for s in sorted(problem.parameters, key=lambda s: s.name)],
-        repeats=list(map(_matrix, problem.left[1:])),
-        dual=list(map(_matrix, problem.right)),
-        offsets=write.pairs(problem.offsets),
         only=answer.only,
         conditions=[[write.text(c.expr), c.relation] for c in answer.conditions],
         x_proofs=write.proofs(answer.proofs),
@@ -112,10 +101,27 @@ def to_json(answer: Answer) -> str:
         positive_vector=_values(answer.positive_vector),
         widths=list(map(write.curve, answer.early_widths)),
         witnesses=[fault._asdict() | {"levels": _values(fault.levels)} for fault in answer.faults],
+        special=[{"value": write.text(v)} | _verdict(case, write) for v, case in answer.special],
         farkas=farkas and {name: _values(values) for name, values in farkas._asdict().items()},
         doubt=doubt
         and doubt._asdict()
         | {"subject": write.text(doubt.subject), "stretch": list(map(write.text, doubt.stretch))},
     )
+
+
+def to_json(answer: Answer) -> str:
+    problem = answer.problem
+    write = _Writer(problem.level)
+    system = _filled(
+        unknowns=problem.unknowns,
+        level=_symbol(problem.level),
+        parameters=[_symbol(s) for s in sorted(problem.parameters, key=lambda s: s.name)],
+        matrix=_matrix(problem.left[0]),
+        repeats=list(map(_matrix, problem.left[1:])),
+        dual=list(map(_matrix, problem.right)),
+        offsets=write.pairs(problem.offsets),
+        rhs=write.pairs(problem.rhs),
+    )
+    record = {"format": FORMAT, "version": VERSION} | system | _verdict(answer, write)
     fields = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in record.items())
     return "{\n" + ",\n".join(fields) + "\n}"

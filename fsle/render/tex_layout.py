@@ -30,7 +30,7 @@ from fsle.render.record import (
     Words,
 )
 from fsle.render.tex_formulas import Box, Formulas, row
-from fsle.render.tex_names import name_latex
+from fsle.render.tex_names import BREAK, name_latex
 
 LINE = 31.0  # ems: a little less than the line of the article class at any of its sizes
 MOST_LINES = 12  # in one display, which cannot cross a page
@@ -89,7 +89,8 @@ class Layout:
         self._compact, self._flowing = Formulas(level), Formulas(level, flowing=page)
 
     def _math(self, math: Math, *, flowing: bool = False) -> Box:
-        return row(*(_atom(atom, self._flowing if flowing else self._compact) for atom in math))
+        box = row(*(_atom(atom, self._flowing if flowing else self._compact) for atom in math))
+        return box if self._page else box._replace(latex=box.latex.replace(BREAK, ""))
 
     def _words(self, words: Words) -> str:
         return "".join(
@@ -138,7 +139,7 @@ class Layout:
         last, head = right[-1], self._math(left, flowing=True)
         if len(right) == 1 and isinstance(last, Pair):
             start, low, high = self._math(left), *(_curve(curve, self._compact) for curve in last)
-            if max(start.width, low.width, high.width) + 3 <= LINE:
+            if max(start.width, low.width, high.width) + 4 <= LINE:
                 lines = [f"{start.latex} {sign}"] * bool(left)
                 lines += [f"\\quad \\Bigl( {low.latex},", f"\\qquad {high.latex} \\Bigr)"]
                 body = " \\\\\n".join(f"& {line}" for line in lines)

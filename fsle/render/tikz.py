@@ -45,7 +45,7 @@ def _graph(figure: Figure, shapes: list[Shape]) -> str:
     ticks = _ticks(low, high)
     lines = [
         "\\begin{center}\\begin{tikzpicture}",
-        "\\begin{axis}[width=0.7\\linewidth, height=55mm, xmin=0, xmax=1, ymin=0, ymax=1.05,",
+        "\\begin{axis}[width=0.68\\linewidth, height=55mm, xmin=0, xmax=1, ymin=0, ymax=1.05,",
         f"xtick={{{','.join(f'{(x - low) / (high - low):.5f}' for x, _ in ticks)}}},",
         f"xticklabels={{{','.join(f'{{${label}$}}' for _, label in ticks)}}},",
         f"title={{{figure.title}}}, xlabel={{value}},",
@@ -56,7 +56,7 @@ def _graph(figure: Figure, shapes: list[Shape]) -> str:
         lines.append(plot(f"thick, {style}", path))
         if shape.name:
             label = shape.name
-            while name_latex(label)[1] > 8:
+            while name_latex(label)[1] > 7:
                 label = label[:-1]
             dots = r"\dots" * (label != shape.name)
             lines.append(f"\\addlegendentry{{${name_latex(label, 'fuzzy')[0]}{dots}$}}")

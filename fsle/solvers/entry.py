@@ -1,6 +1,7 @@
 """`solve` and `hull`: check the arguments, choose a method, and wrap the answer."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -16,6 +17,7 @@ from fsle.render.sentences import undefined_text
 from fsle.result import Result, unknown_index
 from fsle.solvers import ezzati, friedman, general, mikaeilvand, ranges
 from fsle.solvers.crisp import CrispSolver, Singular
+from fsle.solvers.special import with_special_values
 from fsle.solvers.values import with_values
 from fsle.system import System
 
@@ -36,14 +38,17 @@ def _problem(A: Any, w: Any, effort: int, **keywords: Any) -> Problem:
 def _solution(problem: Problem, method: str, effort: int) -> Answer:
     crisp = CrispSolver()
     try:
-        return _SOLVERS[CLASSICAL[0] if method == "auto" else method](problem, crisp, effort)
+        answer = _SOLVERS[CLASSICAL[0] if method == "auto" else method](problem, crisp, effort)
     except Singular:
         if method != "auto":
             raise InputError(
                 f"the method {method} needs a square system in which A and |A| are invertible; "
                 'use method="auto" (the default), which decides any system'
             ) from None
-    return general.solve(problem, crisp, effort)
+        answer = general.solve(problem, crisp, effort)
+    if answer.status == Status.NO_SOLUTION and answer.conditions:
+        return with_special_values(answer, partial(_solution, method="auto", effort=effort), effort)
+    return answer
 
 
 def _hull(problem: Problem, only: tuple[int, ...], effort: int) -> Answer:

@@ -6,7 +6,7 @@ rates `>= 0` along each piece, and by jumps `>= 0` at each knot. These parts are
 
 from dataclasses import replace
 
-from fsle.exact.conditions import IS_ZERO, Condition
+from fsle.exact.conditions import IS_ZERO, Condition, exceptions
 from fsle.exact.curve import Column, Curve, common_knots, curve_of, curve_vanishes, minus, negated
 from fsle.exact.elimination import Elimination
 from fsle.exact.expression import HALF, LEVEL, ONE, ZERO, Unsettled
@@ -42,6 +42,13 @@ def solve(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
     if not (for_sums.free or for_widths.free):
         candidate = tuple(map(Bounds.around, sums, widths))
         return judge(problem, "general", candidate, [], effort, conditions)
+    if len(problem.parameters) == 1 and conditions:  # they leave at most a few values
+        values = exceptions([conditions[0].negated()]) or []
+        if (
+            len(values) == 1
+            and (case := solve(problem.at(values[0]), CrispSolver(), effort)).proofs
+        ):
+            return replace(judge(problem, "general", case.x, [], effort, conditions), unique=None)
     core = Programme(for_widths).solve([d.at(ONE) for d in problem.target_widths])
     if isinstance(core, Infeasible):
         lower = tuple(-y for y in core.weights)
@@ -56,6 +63,8 @@ def solve(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
     except Refuted as refuted:
         return _refutation(problem, _falling(problem, refuted.weights, effort))
     answer = judge(problem, "general", x, [], effort, conditions)
+    if answer.status == Status.CONDITIONAL:
+        return replace(answer, unique=None)
     if answer.status != Status.SOLVED:
         reason = "the system has many candidates, and fsle cannot prove one with bounds such as {}"
         raise Unsettled(reason, x[0].lower.expression(LEVEL))

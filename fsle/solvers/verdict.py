@@ -9,6 +9,7 @@ from fsle.exact.curve import Curve
 from fsle.exact.functions import NONNEGATIVE
 from fsle.exact.scalar import Scalar, expression
 from fsle.progress import track
+from fsle.proof.glance import plain_fault
 from fsle.proof.monotone import negative_level
 from fsle.proof.pairs import Finding, examine
 from fsle.records.answer import Answer, Doubt, Status
@@ -50,12 +51,15 @@ def judge(
     """
     answer = Answer(problem, method, Status.UNDECIDED, candidate)
     invertible = _invertibility(determinants)
+    for j, fault in enumerate(map(plain_fault, candidate)):
+        if fault is not None:
+            return _refuted(answer, [fault._replace(unknown=j)], invertible)
     findings = []
     for j, bounds in enumerate(track(candidate, "proving")):
         findings.append(finding := examine(bounds, effort))
         if finding.fault is not None:
             return _refuted(answer, [finding.fault._replace(unknown=j)], invertible)
-    if faults := _unavoidable(findings):
+    if faults := _unavoidable(findings, invertible):
         return _refuted(answer, faults, invertible)
     for j, finding in enumerate(findings):
         if finding.doubt is not None:
@@ -65,7 +69,7 @@ def judge(
     return conclude(answer, determinants, effort, findings)
 
 
-def _unavoidable(findings: Sequence[Finding]) -> list[Fault]:
+def _unavoidable(findings: Sequence[Finding], invertible: list[Condition]) -> list[Fault]:
     """A few faults of which, whatever the parameters, at least one is real."""
     cases = {
         Condition(expression(value), NONNEGATIVE): fault._replace(unknown=j)
@@ -73,19 +77,18 @@ def _unavoidable(findings: Sequence[Finding]) -> list[Fault]:
         for value, fault in finding.demands
         if fault is not None
     }
-    if not cases or not excluded(list(cases)):
+    if not cases or not excluded([*cases, *invertible]):
         return []
     for condition in list(cases):
-        if excluded([other for other in cases if other != condition]):
+        if excluded([*(other for other in cases if other != condition), *invertible]):
             del cases[condition]
     return list(cases.values())
 
 
 def _refuted(answer: Answer, faults: list[Fault], invertible: list[Condition]) -> Answer:
-    if invertible:
-        reason = "there is no solution unless {} is zero; use subs to try such values"
-        return replace(answer, doubt=Doubt(reason, invertible[0].expr))
-    return replace(answer, status=Status.NO_SOLUTION, faults=tuple(faults))
+    """With conditions the refutation is not complete: `special` takes up the values left out."""
+    conditions = tuple(dict.fromkeys(invertible))
+    return replace(answer, status=Status.NO_SOLUTION, faults=tuple(faults), conditions=conditions)
 
 
 def conclude(
