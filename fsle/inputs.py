@@ -21,6 +21,8 @@ from fsle.exact.expression import (
     to_rational,
     walk,
 )
+from fsle.exact.piece import polynomial_piece
+from fsle.exact.polynomial import as_polynomial
 from fsle.exact.scalar import Scalar, Symbolic
 from fsle.exact.substitution import substitute
 from fsle.grammar import limits
@@ -36,6 +38,7 @@ from fsle.render.sentences import doubt_text, fault_text, undefined_text
 
 Value: TypeAlias = fmpq | Expr
 z = sp.Symbol("z")
+_NOT_REAL = frozenset({sp.nan, sp.zoo, sp.oo, sp.S.NegativeInfinity, sp.I})
 
 
 class RawMatrix(NamedTuple):
@@ -103,7 +106,7 @@ class Reader:
         except RecursionError:
             raise InputError("the expression is nested too deeply") from None
         for node in nodes:
-            if node in (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
+            if node in _NOT_REAL:
                 cause = "the imaginary unit" if node is sp.I else f"{node}, which is not finite"
                 raise InputError(f"this holds {cause}; fsle needs real numbers")
             if node.is_Float:
@@ -164,6 +167,8 @@ class Reader:
         """A bound that cannot be taken apart is kept whole; its proof then reports the doubt."""
         if isinstance(value, fmpq):
             return line(value, value)
+        if (polynomial := as_polynomial(value, level)) is not None:
+            return Curve((polynomial_piece(polynomial),))
         expr = self.unified(value, level)
         try:
             return curve_from(expr, effort)

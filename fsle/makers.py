@@ -1,6 +1,6 @@
 """The usual shapes of fuzzy number. Nothing is sorted or repaired: a wrong order is an error."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +9,7 @@ from sympy import Expr
 
 from fsle.errors import InputError
 from fsle.exact.curve import curve_of, line
-from fsle.exact.expression import LEVEL, ONE, ZERO
+from fsle.exact.expression import ONE, ZERO
 from fsle.exact.piece import Piece
 from fsle.exact.scalar import (
     Scalar,
@@ -28,18 +28,18 @@ from fsle.number import FuzzyNumber
 from fsle.records.bounds import Bounds
 
 # How far a cut reaches from the core, in spreads: the inverse of the shape function in the comment.
-BOUNDED_SHAPES = {
-    "linear": 1 - LEVEL,  # 1 - u
-    "parabolic": sp.sqrt(1 - LEVEL),  # 1 - u**2
-    "elliptic": sp.sqrt(1 - LEVEL**2),  # sqrt(1 - u**2)
-    "cusp": (1 - LEVEL) ** 2,  # 1 - sqrt(u)
-    "cosine": 2 * sp.acos(LEVEL) / sp.pi,  # cos(pi*u/2)
-    "raised_cosine": sp.acos(2 * LEVEL - 1) / sp.pi,  # (1 + cos(pi*u))/2
+BOUNDED_SHAPES: dict[str, Callable[[Expr], Expr]] = {
+    "linear": lambda t: 1 - t,  # 1 - u
+    "parabolic": lambda t: sp.sqrt(1 - t),  # 1 - u**2
+    "elliptic": lambda t: sp.sqrt(1 - t**2),  # sqrt(1 - u**2)
+    "cusp": lambda t: (1 - t) ** 2,  # 1 - sqrt(u)
+    "cosine": lambda t: 2 * sp.acos(t) / sp.pi,  # cos(pi*u/2)
+    "raised_cosine": lambda t: sp.acos(2 * t - 1) / sp.pi,  # (1 + cos(pi*u))/2
 }
-UNBOUNDED_SHAPES = {
-    "gaussian": sp.sqrt(-sp.log(LEVEL)),  # exp(-u**2)
-    "exponential": -sp.log(LEVEL),  # exp(-u)
-    "cauchy": sp.sqrt(1 / LEVEL - 1),  # 1/(1 + u**2)
+UNBOUNDED_SHAPES: dict[str, Callable[[Expr], Expr]] = {
+    "gaussian": lambda t: sp.sqrt(-sp.log(t)),  # exp(-u**2)
+    "exponential": lambda t: -sp.log(t),  # exp(-u)
+    "cauchy": lambda t: sp.sqrt(1 / t - 1),  # 1/(1 + u**2)
 }
 
 
@@ -153,8 +153,7 @@ def _reach(shape: object, cutoff: Scalar) -> Expr:
         raise InputError(f"the shape must be one of {', '.join(shapes)}")
     if shape in UNBOUNDED_SHAPES and not sign(cutoff):
         raise InputError(f"the {shape} shape is unbounded; give a cutoff above 0, such as 0.01")
-    level = sp.Max(LEVEL, expression(cutoff), evaluate=False) if cutoff else LEVEL
-    return shapes[shape].xreplace({LEVEL: level}).xreplace({LEVEL: z})
+    return shapes[shape](sp.Max(z, expression(cutoff), evaluate=False) if cutoff else z)
 
 
 def lr(

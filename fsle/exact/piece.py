@@ -50,9 +50,13 @@ def _terms(expr: Expr) -> tuple[Expr, ...]:
     return found
 
 
+def polynomial_piece(polynomial: fmpq_poly) -> Piece:
+    return {k: c for k, c in enumerate(polynomial.coeffs()) if c}
+
+
 def piece_of(expr: Expr) -> Piece:
     if (polynomial := as_polynomial(expr)) is not None:
-        return {k: c for k, c in enumerate(polynomial.coeffs()) if c}
+        return polynomial_piece(polynomial)
     found: dict[Basis, list[Expr]] = {}
     for term in _terms(expr):
         factors = sp.Mul.make_args(term)

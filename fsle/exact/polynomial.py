@@ -40,7 +40,7 @@ def polynomial_expression(polynomial: fmpq_poly, variable: sp.Symbol = LEVEL) ->
 
 def bernstein_signs(polynomial: fmpq_poly, start: fmpq, end: fmpq) -> list[int]:
     """The signs of the Bernstein coefficients on [start, end], without those that are zero."""
-    if start != 0 or end != 1:
+    if polynomial.degree() > 0 and (start != 0 or end != 1):
         polynomial = polynomial(fmpq_poly([start, end - start]))
     integers = polynomial.numer()
     ring = type(integers)

@@ -2,6 +2,7 @@
 
 import json
 
+from flint import fmpq_poly
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
@@ -41,3 +42,16 @@ class Printer(StrPrinter):  # type: ignore[misc]
 
 def text_of(expr: Expr) -> str:
     return str(Printer().doprint(expr))
+
+
+def polynomial_text(polynomial: fmpq_poly, level: str) -> str:
+    """What SymPy would print, in a tenth of the time."""
+    terms = [(k, c) for k, c in enumerate(polynomial.coeffs()) if c]
+    if not (len(terms) == 2 and terms[0][0] == 0 and terms[0][1] > 0 > terms[1][1]):
+        terms.reverse()
+    text = ""
+    for k, c in terms:
+        factors = [str(abs(c.p))] * (not k or abs(c.p) != 1)
+        factors += [name_text(level) + f"**{k}" * (k > 1)] * (k > 0)
+        text += (" - " if c < 0 else " + ") + "*".join(factors) + f"/{c.q}" * (c.q != 1)
+    return "-" * text.startswith(" -") + (text[3:] or "0")

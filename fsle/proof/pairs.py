@@ -4,11 +4,13 @@ Monotone bounds that are in order at level 1 are in order everywhere, so the wid
 usually zero at level 1, needs no proof of its own.
 """
 
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly, fmpz
 
 from fsle.exact.expression import ONE, ZERO, Unsettled
+from fsle.exact.polynomial import bernstein_signs
 from fsle.exact.scalar import Scalar, is_nonnegative, signs
 from fsle.proof.monotone import SIMPLE, Demand, Falls, prove_monotone
 from fsle.records.bounds import SIDES, Bounds, Fault
@@ -24,27 +26,31 @@ class Finding(NamedTuple):
     demands: tuple[tuple[Scalar, Fault | None], ...] = ()
 
 
-_STRAIGHT = Finding(NumberProof((SIMPLE,), (SIMPLE,)))
+_PLAIN = Finding(NumberProof((SIMPLE,), (SIMPLE,)))
 
 
 def _is_plainly_nested(bounds: Bounds) -> bool:
-    """The test for two straight lines with rational coefficients, which most bounds are."""
+    """The cheap sufficient test for two polynomials with rational coefficients, as most are.
+
+    It works in integers, since each sum of long fractions would cost a gcd.
+    """
     if len(bounds.lower.pieces) > 1 or len(bounds.upper.pieces) > 1:
         return False
-    (low,), (high,) = bounds.lower.pieces, bounds.upper.pieces
-    if not low.keys() | high.keys() <= {0, 1}:
+    pieces: list[Any] = [curve.pieces[0] for curve in bounds]
+    if not all(type(k) is int and type(c) is fmpq for piece in pieces for k, c in piece.items()):
         return False
-    a, b, c, d = low.get(0, ZERO), low.get(1, ZERO), high.get(0, ZERO), high.get(1, ZERO)
-    if isinstance(a, fmpq) and isinstance(b, fmpq) and isinstance(c, fmpq) and isinstance(d, fmpq):
-        common = a.q.lcm(b.q).lcm(c.q).lcm(d.q)  # adding the fractions would take long gcds
-        a, b, c, d = (fmpq(value.p * (common // value.q)) for value in (a, b, c, d))
-        return bool(b >= 0 >= d and a + b <= c + d)
-    return False
+    common = reduce(fmpz.lcm, (c.q for piece in pieces for c in piece.values()), fmpz(1))
+    low, high = ({k: c.p * (common // c.q) for k, c in piece.items()} for piece in pieces)
+    for integers, (_, way) in zip((low, high), SIDES, strict=True):
+        slope = [way * k * integers.get(k, 0) for k in range(1, max(integers, default=0) + 1)]
+        if min(slope, default=0) < 0 and -1 in bernstein_signs(fmpq_poly(slope), ZERO, ONE):
+            return False
+    return bool(sum(low.values()) <= sum(high.values()))
 
 
 def examine(bounds: Bounds, effort: int) -> Finding:
     if _is_plainly_nested(bounds):
-        return _STRAIGHT
+        return _PLAIN
     needs: list[tuple[Scalar, Fault | None]] = []
     proofs, doubt = [], None
     try:

@@ -11,10 +11,10 @@ from sympy import Expr
 from fsle.exact.curve import Curve
 from fsle.exact.expression import LEVEL
 from fsle.exact.matrix import Matrix
-from fsle.exact.piece import piece_expression
+from fsle.exact.piece import Piece, piece_expression, rational_polynomial
 from fsle.exact.scalar import Scalar, expression
 from fsle.exact.substitution import rename
-from fsle.grammar.printer import text_of
+from fsle.grammar.printer import polynomial_text, text_of
 from fsle.records.answer import Answer
 from fsle.records.bounds import Bounds
 from fsle.records.certificate import NumberProof, PieceProof, Rule
@@ -52,9 +52,14 @@ class _Writer:
     def text(self, expr: Expr) -> str:
         return text_of(rename(expr, LEVEL, self._level))
 
+    def _formula(self, piece: Piece) -> str:
+        if (polynomial := rational_polynomial(piece)) is not None:
+            return polynomial_text(polynomial, self._level.name)
+        return text_of(piece_expression(piece, self._level))
+
     def curve(self, curve: Curve) -> str:
         """Every knot is kept, since each piece has its own proof."""
-        formulas = [text_of(piece_expression(piece, self._level)) for piece in curve.pieces]
+        formulas = list(map(self._formula, curve.pieces))
         if len(formulas) == 1:
             return formulas[0]
         limits = [f"{self.text(LEVEL)} <= {_value(knot)}" for knot in curve.knots[:-1]]

@@ -5,8 +5,9 @@ from sympy import Expr
 
 from fsle.exact.curve import Curve
 from fsle.exact.expression import LEVEL
+from fsle.exact.piece import rational_polynomial
 from fsle.exact.substitution import rename
-from fsle.grammar.printer import Printer, name_text
+from fsle.grammar.printer import Printer, name_text, polynomial_text
 from fsle.render.decimals import float_parts
 from fsle.render.notation import corner, elision, is_approximate
 from fsle.render.record import (
@@ -50,6 +51,8 @@ class Text:
         if isinstance(atom, Pair):
             return f"({self.atom(atom.lower)}, {self.atom(atom.upper)})"
         if isinstance(atom, Curve):
+            if len(atom.pieces) == 1 and (plain := rational_polynomial(atom.pieces[0])) is not None:
+                return polynomial_text(plain, self._level.name)
             return self._expression(atom.expression(self._level))
         if isinstance(atom, Term):
             return self._term(atom)

@@ -1,0 +1,233 @@
+"""Time fsle beside plain SymPy, bare FLINT and NumPy, and print the tables of docs/performance.md.
+
+Run from the top of the project:  python -m benchmarks.speed [--quick]
+Each figure is the best of three runs, each in a fresh process. POSIX only.
+"""
+
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import sympy as sp
+from flint import fmpz_mat
+
+import fsle
+from fsle import z
+
+
+def dense(n, degree=1, solvable=True):
+    """A diagonally dominant matrix, and the coefficients of the bounds of `w`, constant first."""
+    r = random.Random(n)
+    A = [[r.randint(-9, 9) + 20 * n * (i == j) for j in range(n)] for i in range(n)]
+    w = []
+    for _ in range(n):
+        peak, (down, up) = (
+            r.randint(-99, 99),
+            ([r.randint(100, 130) for _ in range(degree)] for _ in "lu"),
+        )
+        w.append(([peak - sum(down), *down], [peak + sum(up), *(-c for c in up)]))
+    return A, w if solvable else [([0, 0], [0, 0]), *w[1:]]
+
+
+def springs(n, reach=1):
+    """A chain of springs, or with a longer reach a grid, with the same fuzzy number for each x."""
+    A = {(i, i): 2 * len({1, reach}) for i in range(n)}
+    A |= {(i, j): -1 for i in range(n) for j in (i - 1, i + 1, i - reach, i + reach) if 0 <= j < n}
+    sizes = [0] * n
+    for (i, _), a in A.items():
+        sizes[i] += abs(a)
+    return sp.SparseMatrix(n, n, A), [
+        ([i % 9 - s, s], [i % 9 + s, -s]) for i, s in enumerate(sizes)
+    ]
+
+
+def polynomial(coefficients):
+    return sp.Add(*(c * z**k for k, c in enumerate(coefficients)))
+
+
+def with_fsle(A, w, call=fsle.solve, **options):
+    if len(w[0][0]) == 2:
+        rhs = [(low[0], sum(low), high[0]) for low, high in w]
+    else:
+        rhs = [tuple(map(polynomial, pair)) for pair in w]
+
+    def work():
+        result = call(A, rhs, **options)
+        return result.witness or [(number.lower, number.upper) for number in result.x]
+
+    return work
+
+
+def with_flint(A, w, sides=(-1, 1)):
+    """Only the integer solves: the widths, and the sums. Triangular widths need one column."""
+
+    def work():
+        for side in sides:
+            entry = abs if side < 0 else int
+            if isinstance(A, list):
+                matrix = fmpz_mat([list(map(abs, row)) for row in A] if side < 0 else A)
+            else:
+                matrix = fmpz_mat(*A.shape)
+                for place, a in A.todok().items():
+                    matrix[place] = entry(int(a))
+            columns = 1 if side < 0 and len(w[0][0]) == 2 else None
+            right = [[u + side * v for v, u in zip(*pair, strict=True)][:columns] for pair in w]
+            matrix.solve(fmpz_mat(right))
+
+    return work
+
+
+def with_sympy(A, w):
+    """The paper's steps, without any proof."""
+
+    def work():
+        matrix = sp.Matrix(A)
+        lower, upper = (sp.Matrix([polynomial(pair[side]) for pair in w]) for side in (0, 1))
+        d, g = matrix.applyfunc(abs).inv() * (upper - lower), matrix.inv() * (upper + lower)
+        return [((g + side * d) / 2).expand() for side in (-1, 1)]
+
+    return work
+
+
+def with_numpy(A, w):
+    """Floats at level 0 alone, without any check."""
+    import numpy as np
+
+    def work():
+        matrix, (lower, upper) = np.array(A, float), np.array(w, float)[:, :, 0].T
+        return np.linalg.solve(abs(matrix), upper - lower), np.linalg.solve(matrix, upper + lower)
+
+    return work
+
+
+def reading(kind, n):
+    terms = [(i, (i + 1) % n, i % 7 + 2) for i in range(n)]
+    lines = {
+        "txt": (f"{a}.5x{i} - x{j} = ({i} + z, {i + 2} - z)" for i, j, a in terms),
+        "csv": ["x,y,left,peak,right", *(f"{a}.5,{j},{i},{i + 1},{i + 2}" for i, j, a in terms)],
+        "mtx": [
+            f"%%MatrixMarket matrix coordinate real general\n{n} {n} {n}",
+            *(f"{i + 1} {j + 1} {a}.{i}" for i, j, a in terms),
+        ],
+    }[kind]
+    return kind, "\n".join(lines)
+
+
+def with_reader(kind, text):
+    def work():
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, f"a.{kind}")).write_text(text)
+            (fsle.read_matrix if kind == "mtx" else fsle.read)(path)
+
+    return work
+
+
+def importing(module):
+    return partial(subprocess.run, [sys.executable, "-c", f"import {module}"], check=True)
+
+
+def _once(prepare, make):
+    with_fsle(*dense(2))()  # SymPy loads some of its modules on first use
+    work = prepare(*make())
+    start = time.perf_counter()
+    work()
+    seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure(prepare, make=tuple):
+    runs = []
+    while len(runs) < 3 and sum(seconds for seconds, _ in runs) < 8:
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            runs.append(pool.submit(_once, prepare, make).result())
+    return min(runs)
+
+
+def shown(figure):
+    return (
+        f"{figure[0]:.2g} s, {figure[1]:.0f} MB"
+        if figure[0] < 10
+        else f"{figure[0]:.0f} s, {figure[1]:.0f} MB"
+    )
+
+
+def table(header, rows):
+    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()
+
+
+def size_rows(sizes):
+    methods = [partial(with_fsle, method=m) for m in ("mikaeilvand", "ezzati", "friedman")]
+    for n in sizes:
+        tools = [*methods, with_sympy if n <= 100 else None, with_flint, with_numpy]
+        yield n, *(shown(measure(tool, partial(dense, n))) if tool else "not run" for tool in tools)
+
+
+def ratio_rows(shrink):
+    big, mid, chain, longer = (n // shrink for n in (500, 200, 2000, 5000))
+    refused, cubic = partial(dense, big, solvable=False), partial(dense, mid, 3)
+    grid = partial(springs, big, 20)
+    pairs = [
+        (f"dense {big}", partial(dense, big), "two bare FLINT solves", with_flint, None),
+        (f"dense {mid // 2}", partial(dense, mid // 2), "plain SymPy", with_sympy, None),
+        (
+            f"refusal, dense {big}",
+            refused,
+            "one bare FLINT solve",
+            partial(with_flint, sides=(-1,)),
+            None,
+        ),
+        (f"cubic bounds, dense {mid}", cubic, "bare FLINT, same columns", with_flint, None),
+        (f"chain of {chain}", partial(springs, chain), "dense FLINT", with_flint, None),
+        (
+            f"chain of {longer}",
+            partial(springs, longer),
+            f"chain of {big}",
+            with_fsle,
+            partial(springs, big),
+        ),
+    ]
+    rows = [
+        (work, (with_fsle, make), name, (tool, other or make))
+        for work, make, name, tool, other in pairs
+    ]
+    rows.append(
+        (
+            f"hull, grid of {big}",
+            (partial(with_fsle, call=fsle.hull), grid),
+            "its solution",
+            (with_fsle, grid),
+        )
+    )
+    for kind in ("txt", "csv", "mtx"):
+        long, short = ((with_reader, partial(reading, kind, n // shrink)) for n in (10_000, 1000))
+        rows.append((f"reading {10_000 // shrink} lines, .{kind}", long, "a tenth of them", short))
+    for work, ours, name, theirs in rows:
+        a, b = measure(*ours), measure(*theirs)
+        yield work, shown(a), name, shown(b), f"{a[0] / b[0]:.2g}"
+    a, b = (measure(partial(importing, module))[0] for module in ("fsle", "sympy"))
+    yield "`import fsle`", f"{a:.2g} s", "`import sympy`", f"{b:.2g} s", f"{a / b:.2g}"
+
+
+if __name__ == "__main__":
+    quick = "--quick" in sys.argv
+    names = [
+        "n",
+        "Mikaeilvand",
+        "Ezzati",
+        "Friedman",
+        "Plain SymPy",
+        "Bare FLINT",
+        "NumPy, one level",
+    ]
+    table(names, size_rows([10] if quick else [10, 50, 100, 200, 500]))
+    table(["Work", "fsle", "Baseline", "Its cost", "Ratio"], ratio_rows(10 if quick else 1))
