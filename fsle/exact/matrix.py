@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
-from typing import Any
+from typing import cast
 
 from flint import fmpq, fmpq_mat
 
@@ -95,10 +94,12 @@ class Matrix:
         return [[row.get(j, ZERO) for row in self.rows] for j in indices]
 
     def to_flint(self) -> fmpq_mat:
-        entries: list[Any] = []
-        for row in self.rows:
-            entries += map(row.get, range(self.width), repeat(ZERO))
-        return fmpq_mat(self.height, self.width, entries)
+        """The matrix must be rational."""
+        matrix = fmpq_mat(self.height, self.width)
+        for i, row in enumerate(self.rows):
+            for j, a in cast(dict[int, fmpq], row).items():
+                matrix[i, j] = a
+        return matrix
 
     def times(self, columns: list[Column]) -> list[Column]:
         if columns and self.count > 400 and self.is_dense and self.is_rational:

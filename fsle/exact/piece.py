@@ -69,14 +69,16 @@ def piece_of(expr: Expr) -> Piece:
 
 
 def basis_expression(basis: Basis, level: sp.Symbol = LEVEL) -> Expr:
-    return level**basis if isinstance(basis, int) else rename(basis, LEVEL, level)
+    if isinstance(basis, int):
+        return level if basis == 1 else level**basis
+    return rename(basis, LEVEL, level)
 
 
 def piece_expression(piece: Piece, level: sp.Symbol = LEVEL) -> Expr:
     terms = []
     for basis, c in piece.items():
         if isinstance(basis, int) and isinstance(c, fmpq) and basis and c != 1:
-            terms.append(sp.Mul._from_args((to_rational(c), level**basis), True))
+            terms.append(sp.Mul._from_args((to_rational(c), basis_expression(basis, level)), True))
         else:
             terms.append(expression(c) * basis_expression(basis, level) if basis else expression(c))
     if len(terms) > 1 and all(type(b) is int and type(c) is fmpq for b, c in piece.items()):
@@ -93,7 +95,8 @@ def combine_pieces(terms: Iterable[tuple[Scalar, Piece]]) -> Piece:
     for weight, piece in terms:
         for basis, c in piece.items():
             if type(weight) is type(c) is fmpq:
-                total[basis] = total[basis] + weight * c if basis in total else weight * c
+                term = c if weight is ONE else weight * c
+                total[basis] = total[basis] + term if basis in total else term
             else:
                 symbolic.setdefault(basis, []).append((weight, c))
     for basis, pairs in symbolic.items():
