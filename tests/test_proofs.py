@@ -91,3 +91,8 @@ def test_a_doubt_does_not_hide_a_refutation():
     w = [(sp.Min(z, cos(z)), 9), (0, 1, 2), (z, 9)]
     assert fsle.solve([[1, 0, 0], [0, 1, 0], [0, 0, 1]], w).status == "undecided"
     assert verified(fsle.solve([[1, 0, 0], [0, 1, 0], [0, 2, 1]], w)).witness.unknown == 2
+
+
+def test_root_of_a_nearly_square_number():
+    result = verified(fsle.solve([[1]], [("sqrt(z - 9e-48 z)", 1)]))
+    assert result.x[0].core[0] ** 2 == 1 - R(9, 10**48)
