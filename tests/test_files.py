@@ -94,6 +94,7 @@ def test_a_doubtful_table_is_refused(saved, content, message):
         (BANNER + "array integer symmetric\n2 2\n1\n2\n3\n", [[1, 2], [2, 3]]),
         (BANNER + "array real skew-symmetric\n2 2\n7\n", [[0, -7], [7, 0]]),
         (" 2  -1 \n3.0e+00 200", [[2, -1], [3, 200]]),
+        ("1,2,\n3,4,\n", [[1, 2], [3, 4]]),
         ("1,2\n,0.5\n", [[1, 2], [0, "1/2"]]),
         ("Stiffness;;\n;u;v\nfirst;1,5;2\nsecond;3;4\n", [["3/2", 2], [3, 4]]),
         (",0,1\n0,5,6\n1,7,8\n", [[5, 6], [7, 8]]),
@@ -120,6 +121,11 @@ def test_matrices(saved, content, rows):
 def test_a_damaged_matrix_is_refused(saved, content, message):
     with pytest.raises(fsle.InputError, match=message):
         fsle.read_matrix(saved(BANNER + content, "a.mtx"))
+
+
+def test_an_empty_last_column_is_dropped_only_from_a_square_matrix(saved):
+    with pytest.raises(fsle.InputError, match=r"line 1, column 5.*zeros or a stray separator"):
+        fsle.read_matrix(saved("1,2,\n3,4,\n5,6,\n"))
 
 
 def test_a_matrix_with_a_table_of_right_hand_sides(saved):

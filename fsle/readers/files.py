@@ -8,9 +8,11 @@ from fsle.grammar.limits import MOST_TABLE_TEXT, checked_effort
 from fsle.grammar.source import reporting
 from fsle.readers.decoding import FilePath, file_text
 from fsle.readers.equations import read_equations
+from fsle.readers.grid import NamedMatrix
 from fsle.readers.latex import is_latex
 from fsle.readers.market import BANNER, market_matrix
-from fsle.readers.tables import NamedMatrix, find_header, table_matrix, table_problem
+from fsle.readers.matrix_tables import table_matrix
+from fsle.readers.tables import find_header, table_problem
 from fsle.system import System
 
 
