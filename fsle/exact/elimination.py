@@ -63,9 +63,10 @@ class _Dense:
 
     def _solve_square(self, columns: list[Column]) -> list[Column]:
         n = self._square.nrows()
-        right = Matrix.from_lists(columns, n).to_flint().transpose()
+        # FLINT would clear the denominators of the right side by lengthening the matrix's entries.
+        right, denominator = Matrix.from_lists(columns, n).to_flint().transpose().numer_denom()
         with announce(f"solving a dense {n} x {n} system", long=n**3 * len(columns) > 5e8):
-            return flint_columns(self._square.solve(right))
+            return flint_columns(self._square.solve(fmpq_mat(right)) / denominator)
 
     def solve(self, columns: list[Column]) -> list[Column]:
         if "_pivots" not in vars(self) and self._matrix.height == self._matrix.width:
