@@ -1,7 +1,7 @@
 """Time fsle beside plain SymPy, bare FLINT and NumPy, and print the tables of docs/performance.md.
 
 Run from the top of the project:  python -m benchmarks.speed [--quick]
-Each figure is the best of three runs, each in a fresh process. POSIX only.
+Each figure is the best of five runs, or of two if it is slow, each in a fresh process. POSIX only.
 """
 
 import random
@@ -142,20 +142,20 @@ def _once(prepare, make):
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def measure(prepare, make=tuple):
-    runs = []
-    while len(runs) < 3 and sum(seconds for seconds, _ in runs) < 8:
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            runs.append(pool.submit(_once, prepare, make).result())
-    return min(runs)
+def measure(*jobs):
+    """Seconds and megabytes for each job. They take turns, so that a busy spell slows them alike."""
+    found = [[] for _ in jobs]
+    for turn in range(5):
+        for job, runs in zip(jobs, found, strict=True):
+            if turn < 2 or min(runs)[0] < 4:
+                with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                    runs.append(pool.submit(_once, *job).result())
+    return [min(runs) for runs in found]
 
 
 def shown(figure):
-    return (
-        f"{figure[0]:.2g} s, {figure[1]:.0f} MB"
-        if figure[0] < 10
-        else f"{figure[0]:.0f} s, {figure[1]:.0f} MB"
-    )
+    seconds, peak = figure
+    return f"{float(f'{seconds:.2g}'):g} s, {peak:.0f} MB"
 
 
 def table(header, rows):
@@ -168,66 +168,42 @@ def table(header, rows):
 def size_rows(sizes):
     methods = [partial(with_fsle, method=m) for m in ("mikaeilvand", "ezzati", "friedman")]
     for n in sizes:
-        tools = [*methods, with_sympy if n <= 100 else None, with_flint, with_numpy]
-        yield n, *(shown(measure(tool, partial(dense, n))) if tool else "not run" for tool in tools)
+        tools = [*methods, with_flint, with_numpy] + [with_sympy] * (n <= 100)
+        figures = measure(*((tool, partial(dense, n)) for tool in tools))
+        yield n, *map(shown, figures), *["not run"] * (n > 100)
+
+
+def comparisons(shrink):
+    """The name of a job and the job, then the same for its baseline."""
+    big, mid, chain, longer, lines = (n // shrink for n in (500, 200, 2000, 5000, 10_000))
+    one_solve, with_hull = partial(with_flint, sides=(-1,)), partial(with_fsle, call=fsle.hull)
+    for work, make, name, tool in [
+        (f"dense {big}", partial(dense, big), "two FLINT solves", with_flint),
+        (f"dense {mid // 2}", partial(dense, mid // 2), "plain SymPy", with_sympy),
+        (f"refusal, dense {big}", partial(dense, big, 1, False), "one FLINT solve", one_solve),
+        (f"cubic bounds, dense {mid}", partial(dense, mid, 3), "two FLINT solves", with_flint),
+        (f"chain of {chain}", partial(springs, chain), "dense FLINT", with_flint),
+    ]:
+        yield work, (with_fsle, make), name, (tool, make)
+    long, short = ((with_fsle, partial(springs, n)) for n in (longer, big))
+    yield f"chain of {longer}", long, f"chain of {big}", short
+    grid = partial(springs, big, 20)
+    yield f"hull, grid of {big}", (with_hull, grid), "its solution", (with_fsle, grid)
+    for kind in ("txt", "csv", "mtx"):
+        long, short = ((with_reader, partial(reading, kind, n)) for n in (lines, lines // 10))
+        yield f"reading {lines} lines, .{kind}", long, "a tenth of them", short
 
 
 def ratio_rows(shrink):
-    big, mid, chain, longer = (n // shrink for n in (500, 200, 2000, 5000))
-    refused, cubic = partial(dense, big, solvable=False), partial(dense, mid, 3)
-    grid = partial(springs, big, 20)
-    pairs = [
-        (f"dense {big}", partial(dense, big), "two bare FLINT solves", with_flint, None),
-        (f"dense {mid // 2}", partial(dense, mid // 2), "plain SymPy", with_sympy, None),
-        (
-            f"refusal, dense {big}",
-            refused,
-            "one bare FLINT solve",
-            partial(with_flint, sides=(-1,)),
-            None,
-        ),
-        (f"cubic bounds, dense {mid}", cubic, "bare FLINT, same columns", with_flint, None),
-        (f"chain of {chain}", partial(springs, chain), "dense FLINT", with_flint, None),
-        (
-            f"chain of {longer}",
-            partial(springs, longer),
-            f"chain of {big}",
-            with_fsle,
-            partial(springs, big),
-        ),
-    ]
-    rows = [
-        (work, (with_fsle, make), name, (tool, other or make))
-        for work, make, name, tool, other in pairs
-    ]
-    rows.append(
-        (
-            f"hull, grid of {big}",
-            (partial(with_fsle, call=fsle.hull), grid),
-            "its solution",
-            (with_fsle, grid),
-        )
-    )
-    for kind in ("txt", "csv", "mtx"):
-        long, short = ((with_reader, partial(reading, kind, n // shrink)) for n in (10_000, 1000))
-        rows.append((f"reading {10_000 // shrink} lines, .{kind}", long, "a tenth of them", short))
-    for work, ours, name, theirs in rows:
-        a, b = measure(*ours), measure(*theirs)
-        yield work, shown(a), name, shown(b), f"{a[0] / b[0]:.2g}"
-    a, b = (measure(partial(importing, module))[0] for module in ("fsle", "sympy"))
-    yield "`import fsle`", f"{a:.2g} s", "`import sympy`", f"{b:.2g} s", f"{a / b:.2g}"
+    for work, ours, name, theirs in comparisons(shrink):
+        a, b = measure(ours, theirs)
+        yield work, shown(a), name, shown(b), f"{a[0] / b[0]:.3g}"
+    (a, _), (b, _) = measure(*((partial(importing, name), tuple) for name in ("fsle", "sympy")))
+    yield "`import fsle`", f"{a:.2g} s", "`import sympy`", f"{b:.2g} s", f"{a / b:.3g}"
 
 
 if __name__ == "__main__":
     quick = "--quick" in sys.argv
-    names = [
-        "n",
-        "Mikaeilvand",
-        "Ezzati",
-        "Friedman",
-        "Plain SymPy",
-        "Bare FLINT",
-        "NumPy, one level",
-    ]
+    names = ["n", "Mikaeilvand", "Ezzati", "Friedman", "Bare FLINT", "NumPy", "Plain SymPy"]
     table(names, size_rows([10] if quick else [10, 50, 100, 200, 500]))
     table(["Work", "fsle", "Baseline", "Its cost", "Ratio"], ratio_rows(10 if quick else 1))

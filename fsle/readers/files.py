@@ -36,11 +36,11 @@ def _named_matrix(path: FilePath) -> NamedMatrix:
         return (market_matrix(text), None) if _is_market(text, name) else table_matrix(text)
 
 
-def read_matrix(path: FilePath) -> sp.ImmutableSparseMatrix:
+def read_matrix(path: FilePath) -> sp.SparseMatrix:
     """An exact sparse matrix from a Matrix Market or CSV file."""
     matrix, _ = _named_matrix(path)
     entries = {(i, j): expression(a) for i, row in enumerate(matrix.rows) for j, a in row.items()}
-    return sp.ImmutableSparseMatrix(matrix.height, matrix.width, entries)
+    return sp.SparseMatrix(matrix.height, matrix.width, entries)
 
 
 def read(path: FilePath, *, matrix: FilePath | None = None, effort: int = 1) -> System:
