@@ -1,7 +1,7 @@
 """Time fsle beside plain SymPy, bare FLINT and NumPy, and print the tables of docs/performance.md.
 
 Run from the top of the project:  python -m benchmarks.speed [--quick]
-Each figure is the best of five runs, or of two if it is slow, each in a fresh process. POSIX only.
+Each figure is a median of runs in fresh processes. POSIX only.
 """
 
 import random
@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 
 import sympy as sp
 from flint import fmpz_mat
@@ -143,19 +144,26 @@ def _once(prepare, make):
 
 
 def measure(*jobs):
-    """Seconds and megabytes for each job. They take turns, so that a busy spell slows them alike."""
+    """Seven runs of each job, or three if one is slow. They take turns, to share any busy spell."""
     found = [[] for _ in jobs]
-    for turn in range(5):
+    while len(found[0]) < (3 if any(runs and runs[0][0] > 4 for runs in found) else 7):
         for job, runs in zip(jobs, found, strict=True):
-            if turn < 2 or min(runs)[0] < 4:
-                with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                    runs.append(pool.submit(_once, *job).result())
-    return [min(runs) for runs in found]
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                runs.append(pool.submit(_once, *job).result())
+    return found
 
 
-def shown(figure):
-    seconds, peak = figure
-    return f"{float(f'{seconds:.2g}'):g} s, {peak:.0f} MB"
+def duration(runs):
+    return f"{float(f'{median(seconds for seconds, _ in runs):.2g}'):g} s"
+
+
+def shown(runs):
+    return f"{duration(runs)}, {median(peak for _, peak in runs):.0f} MB"
+
+
+def ratio(ours, theirs):
+    ratios = [a[0] / b[0] for a, b in zip(ours, theirs, strict=True)]
+    return f"{median(ratios):.3g} ({min(ratios):.2g} to {max(ratios):.2g})"
 
 
 def table(header, rows):
@@ -197,13 +205,13 @@ def comparisons(shrink):
 def ratio_rows(shrink):
     for work, ours, name, theirs in comparisons(shrink):
         a, b = measure(ours, theirs)
-        yield work, shown(a), name, shown(b), f"{a[0] / b[0]:.3g}"
-    (a, _), (b, _) = measure(*((partial(importing, name), tuple) for name in ("fsle", "sympy")))
-    yield "`import fsle`", f"{a:.2g} s", "`import sympy`", f"{b:.2g} s", f"{a / b:.3g}"
+        yield work, shown(a), name, shown(b), ratio(a, b)
+    a, b = measure(*((partial(importing, name), tuple) for name in ("fsle", "sympy")))
+    yield "`import fsle`", duration(a), "`import sympy`", duration(b), ratio(a, b)
 
 
 if __name__ == "__main__":
     quick = "--quick" in sys.argv
     names = ["n", "Mikaeilvand", "Ezzati", "Friedman", "Bare FLINT", "NumPy", "Plain SymPy"]
     table(names, size_rows([10] if quick else [10, 50, 100, 200, 500]))
-    table(["Work", "fsle", "Baseline", "Its cost", "Ratio"], ratio_rows(10 if quick else 1))
+    table(["Work", "fsle", "Baseline", "Its cost", "Ratio (range)"], ratio_rows(10 if quick else 1))
