@@ -15,6 +15,7 @@ from fsle.exact.constants import guards, sign_at, sign_of
 from fsle.exact.curve import vanishes
 from fsle.exact.enclosure import holds_on
 from fsle.exact.expression import from_rational, varies
+from fsle.exact.forms import holds_by_form
 from fsle.exact.functions import derivative, is_root
 from fsle.exact.piece import bernstein_least, is_polynomial, piece_of
 from fsle.exact.polynomial import most_roots_between
@@ -37,6 +38,8 @@ def _holds(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
             return varies(f) and (is_root(f) or f.func is sp.exp)
         case "ball":
             return holds_on(f, a, b, strict=strict)
+        case "form":
+            return holds_by_form(f, a, b, strict=strict)
         case "roots":
             return _roots(rule, f, a, b, strict)
         case "split":

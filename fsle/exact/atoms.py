@@ -48,7 +48,7 @@ def unfold(node: Expr, normal: Callable[[Expr], Expr], *, functions: bool) -> Un
     argument = normal(node.args[0])
     if node.func is sp.exp:
         terms = (term.as_coeff_Mul() for term in sp.Add.make_args(argument))
-        return tuple(Atom("exp", rest, from_rational(c)) for c, rest in terms if c != 0)
+        return tuple(atom for c, rest in terms if c != 0 for atom in _exponential(rest, c))
     if (simple := build(node.func, argument)).func is not node.func:
         return simple
     (argument,) = simple.args
@@ -70,6 +70,13 @@ def _root(base: Expr, exponent: fmpq) -> Unfolded:
         (rest, exponent),
     ]
     return tuple(Atom("root", part, power) for part, power in parts if part != 1)
+
+
+def _exponential(base: Expr, multiple: Expr) -> tuple[Atom, ...]:
+    """`exp(multiple*base)`. With a logarithm for its base it is a root, as in `2**(z + 1/2)`."""
+    exponent, is_power = from_rational(multiple), base.func is sp.log and multiple.q <= HIGHEST_ROOT
+    root = _root(base.args[0], exponent) if is_power else None
+    return root if isinstance(root, tuple) else (Atom("exp", base, exponent),)
 
 
 def _power(base: Expr, exponent: Expr) -> Unfolded:

@@ -26,15 +26,15 @@ def declared_signs(symbol: sp.Symbol) -> Signs:
     return frozenset(sign for sign, name in names.items() if facts.get(name) is not False)
 
 
-def _plus(a: Signs, b: Signs) -> Signs:
+def sum_signs(a: Signs, b: Signs) -> Signs:
     return frozenset(s for x in a for y in b for s in (ANY if x * y < 0 else [x or y]))
 
 
-def _times(a: Signs, b: Signs) -> Signs:
+def product_signs(a: Signs, b: Signs) -> Signs:
     return frozenset(x * y for x in a for y in b)
 
 
-def _power(base: Signs, n: int) -> Signs:
+def power_signs(base: Signs, n: int) -> Signs:
     return frozenset(sign ** abs(n) for sign in base if sign or n > 0)
 
 
@@ -55,11 +55,13 @@ def _by_form(expr: Expr) -> Signs:
     if expr.is_Symbol:
         return declared_signs(expr)
     if expr.is_Add:
-        return reduce(_plus, (_times(_by_form(c), _by_form(m)) for m, c in monomials(expr).items()))
+        return reduce(
+            sum_signs, (product_signs(_by_form(c), _by_form(m)) for m, c in monomials(expr).items())
+        )
     if expr.is_Mul:
-        return reduce(_times, map(_by_form, expr.args))
+        return reduce(product_signs, map(_by_form, expr.args))
     if expr.is_Pow and expr.exp.is_Integer:
-        return _power(possible_signs(expr.base), expr.exp.p)
+        return power_signs(possible_signs(expr.base), expr.exp.p)
     if expr.is_Pow or expr.func is sp.Abs:
         return NONNEGATIVE if 0 in possible_signs(expr.args[0]) else POSITIVE
     return POSITIVE if expr.func in (sp.exp, sp.cosh) else ANY
@@ -106,5 +108,5 @@ def possible_signs(expr: Expr) -> Signs:
         own = _by_form(factor)
         if len(own) > 1 and factor.is_Add and (values := telling_values([factor])):
             own = frozenset(sign_of(substitute(factor, value)) for value in values)
-        product = _times(product, _power(own, n))
+        product = product_signs(product, power_signs(own, n))
     return signs & product

@@ -14,6 +14,7 @@ from fsle.exact.algebra import factorize, in_atoms_of, reduces_to_zero
 from fsle.exact.constants import sign_at, sign_where_defined
 from fsle.exact.enclosure import holds_on
 from fsle.exact.expression import Undefined, Unsettled, varies, walk
+from fsle.exact.forms import holds_by_form
 from fsle.exact.functions import derivative, is_root
 from fsle.exact.piece import bernstein_least, is_polynomial, piece_of
 from fsle.exact.ring import Ring
@@ -73,6 +74,10 @@ def evident(claim: Claim) -> Rule | None:
     elif is_root(f) or f.func is sp.exp:
         return Rule("positive")
     return Rule("ball") if holds_on(f, *claim.ends, strict=strict) else None
+
+
+def by_form(claim: Claim) -> Rule | None:
+    return Rule("form") if holds_by_form(claim.f, *claim.ends, strict=claim.strict) else None
 
 
 def is_irreducible(f: Expr) -> bool:

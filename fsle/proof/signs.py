@@ -18,6 +18,7 @@ from fsle.proof.rules import (
     Claim,
     Negative,
     by_factors,
+    by_form,
     evident,
     from_other_end,
     known_sign,
@@ -38,6 +39,8 @@ def prove(claim: Claim, effort: int) -> Rule:
     if _test(claim, sample) != 1 and vanishes(claim.f, claim.start, claim.end):
         return Rule("zero")
     if as_polynomial(claim.f) is None:
+        if rule := by_form(claim):
+            return rule
         if any(node.is_Pow and not node.exp.is_Rational for node in walk(claim.f)):
             with suppress(Unsettled):  # derivatives do not lower the order of z**pi's zero
                 return _subdivide(claim, effort, CELLS // 100)
@@ -73,7 +76,11 @@ def _at_an_end(cell: Claim, effort: int) -> Rule | None:
     if (at_start, at_end) not in ((0, 1), (None, 1), (1, 0), (1, None)):
         return None
     rising = at_end == 1
-    return near_end(cell, rising, DERIVATIVES * effort) or from_other_end(cell, rising)
+    return (
+        by_form(cell)
+        or near_end(cell, rising, DERIVATIVES * effort)
+        or from_other_end(cell, rising)
+    )
 
 
 def _cut(cell: Claim) -> Scalar:

@@ -52,7 +52,7 @@ def steady_sign(f: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[int, 
     claim = Claim(found * f, start, end, True)
     if rule := evident(claim):
         return found, rule
-    for factor, n in factorize(f)[1]:
+    for factor, n in dict.fromkeys([*factorize(f)[1], (f, 1)]):  # tan(z) - 2 is clearer whole
         if n > 0 and varies(factor) and (zeros := _zeros(factor, start, end, effort)):
             raise Zeros(zeros)
     try:

@@ -37,6 +37,6 @@ class NumberProof(NamedTuple):
 
 BERNSTEIN = Rule("bernstein")
 RULES = (
-    *("zero", "bernstein", "positive", "ball", "roots", "split", "rising", "falling"),
+    *("zero", "bernstein", "positive", "ball", "form", "roots", "split", "rising", "falling"),
     *("sum", "dominates", "factors", "square", "weighted"),
 )

@@ -100,6 +100,8 @@ def _reason(
             return _bernstein(f, a, b)
         case "positive":
             return ["it is an exponential, or a root of a positive quantity"]
+        case "form":
+            return ["each of its terms and factors keeps one sign, and together they give this one"]
         case "roots":
             return _roots(rule, f)
         case "split":

@@ -104,10 +104,10 @@ def conclude(
     if any(finding.fault for finding in given) or (_needs(given) and excluded(_needs(given))):
         raise InputError("no values of the parameters make the right-hand sides all fuzzy numbers")
     wanted = [*answer.conditions, *_invertibility(determinants), *_needs([*given, *findings])]
-    if wanted and excluded(wanted):
+    conditions = None if wanted and excluded(wanted) else tuple(essential(wanted))
+    if conditions is None or (conditions and excluded(conditions)):
         reason = "the conditions, among them one on {}, never hold together; use subs to try values"
         return replace(undecided, doubt=Doubt(reason, wanted[0].expr))
-    conditions = tuple(essential(wanted))
     return replace(
         answer,
         status=Status.CONDITIONAL if conditions else Status.SOLVED,
