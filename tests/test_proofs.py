@@ -35,6 +35,8 @@ RISING = [
     z + sin(10 * z) / 10,
     sin(z) ** 2 + cos(z) ** 2,
     -cos(pi * z),
+    asin(2 * z - 1) / pi - z / 2,
+    exp(z) * sqrt(12 * z + 12) - 2 * sqrt(3) * exp(z) * sqrt(z + 1),
     asin(z) - z,
     sqrt(1 - z) - acos(z),
     sqrt(1 - z) / 2 - 2 * sqrt(-log((1 + z) / 2)),
@@ -101,3 +103,8 @@ def test_a_doubt_does_not_hide_a_refutation():
 def test_root_of_a_nearly_square_number():
     result = verified(fsle.solve([[1]], [("sqrt(z - 9e-48 z)", 1)]))
     assert result.x[0].core[0] ** 2 == 1 - R(9, 10**48)
+
+
+def test_a_value_that_sympy_cannot_hold_is_undecided():
+    result = fsle.solve([[1]], [(-acos(sin(sqrt(2) * (1 - z**2) + z)), 9)])
+    assert result.status == "undecided"

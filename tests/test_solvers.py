@@ -216,3 +216,9 @@ def test_values_that_make_a_matrix_singular_are_decided_too():
     assert verified(equal_widths).conditions == sp.Eq(k, 1)
     s = sp.Symbol("s", real=True)
     assert verified(fsle.solve([[1, 1]], [(-s, 0, s)])).conditions == (s >= 0)
+
+
+def test_conditions_with_surds_and_two_parameters_verify():
+    s, root = sp.Symbol("s", real=True), sp.sqrt(2)
+    A, w = [[1, root, 0], [0, root, -k], [-1, 1, -2]], [(2 * z, 2), s, (s * (z - 1) - 5, -5)]
+    assert verified(fsle.solve(A, w)).status in ("conditional", "no_solution")

@@ -5,6 +5,7 @@ of powers of simpler atoms, so that equal things meet as equal generators of a p
 """
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple, TypeAlias
 
@@ -101,10 +102,23 @@ def _logarithm(argument: Expr, node: Expr) -> Unfolded:
     return sp.Add(*(power * sp.log(prime) for prime, power in primes))
 
 
+@lru_cache(maxsize=1 << 10)
+def _square_free_parts(number: int) -> tuple[int, ...]:
+    """Its factors, grouped by their exponents, as far as a quick search tells them apart."""
+    parts: dict[int, int] = {}
+    for factor, n in fmpz(number).factor_smooth(15):
+        base, power = sp.perfect_power(int(factor)) or (factor, 1)
+        parts[int(n * power)] = parts.get(int(n * power), 1) * int(base)
+    return tuple(parts.values())
+
+
 def coprime_basis(numbers: Iterable[int]) -> list[int]:
-    """Pairwise coprime integers of which each number is a product, found without factoring."""
+    """Pairwise coprime integers of which each number is a product, found without full factoring.
+
+    Squares are split off, or the ring would not know that its generator `sqrt(4)` is 2.
+    """
     basis: list[int] = []
-    waiting = list(numbers)
+    waiting = [part for number in numbers for part in _square_free_parts(number)]
     while waiting:
         number = waiting.pop()
         other = next((b for b in basis if gcd(b, number) > 1), None)

@@ -84,12 +84,23 @@ def excluded(conditions: Sequence[Condition]) -> bool:
     if not all(allowed.values()):
         return True
     allowed = {expr: signs for expr, signs in allowed.items() if symbols_of(expr)}
-    if (values := telling_values(allowed)) is not None:
-        return not any(
-            all(sign_of(substitute(expr, value)) in signs for expr, signs in allowed.items())
-            for value in values
-        )
+    if (none := _no_telling_value(allowed)) is not None:
+        return none
+    for symbol in set().union(*map(symbols_of, allowed)):
+        own = {expr: signs for expr, signs in allowed.items() if symbols_of(expr) == {symbol}}
+        if 1 < len(own) < len(allowed) and _no_telling_value(own):
+            return True
     return bool(allowed) and _linearly_excluded(allowed)
+
+
+def _no_telling_value(allowed: dict[Expr, Signs]) -> bool | None:
+    """The complete answer for polynomials in one parameter, and None for anything else."""
+    if (values := telling_values(allowed)) is None:
+        return None
+    return not any(
+        all(sign_of(substitute(expr, value)) in signs for expr, signs in allowed.items())
+        for value in values
+    )
 
 
 def _linearly_excluded(allowed: dict[Expr, Signs], branches: int = 3) -> bool:

@@ -51,7 +51,11 @@ def build(head: Any, *args: Expr) -> Expr:
         _require_moderate(args[1] * sp.log(args[0], evaluate=False), sp.exp(LEVEL))
     elif head is sp.Pow and args[0].is_Rational and args[0].p > 0 and args[1].q > 1000:
         return _fine_root(*args)
-    simple = head(*args)
+    try:
+        simple = head(*args)
+    except (TypeError, AttributeError):  # SymPy compares numbers that it cannot tell apart
+        subject = head(*(sp.Symbol("...") for _ in args), evaluate=False)
+        raise Unsettled("SymPy cannot work with {} at an exact level", subject) from None
     if simple == plain or simple.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo):
         return plain
     if all(arg.is_Rational for arg in args):
