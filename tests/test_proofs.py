@@ -105,6 +105,5 @@ def test_root_of_a_nearly_square_number():
     assert result.x[0].core[0] ** 2 == 1 - R(9, 10**48)
 
 
-def test_a_value_that_sympy_cannot_hold_is_undecided():
-    result = fsle.solve([[1]], [(-acos(sin(sqrt(2) * (1 - z**2) + z)), 9)])
-    assert result.status == "undecided"
+def test_a_knot_at_which_sympy_crashes_does_not_hide_a_fall():
+    assert_violation(verified(fsle.solve([[1]], [(-acos(sin(sqrt(2) * (1 - z**2) + z)), 9)])))
