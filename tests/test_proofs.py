@@ -5,6 +5,8 @@ from sympy import acos, asin, cos, exp, log, pi, sin, sqrt
 
 import fsle
 from fsle import z
+from fsle.exact.expression import LEVEL
+from fsle.proof.pieces import curve_from
 from tests.generated import ALWAYS_DECIDED, CLASSES, case, result_for
 from tests.truth import HALF, STEP, assert_violation, verified
 
@@ -35,6 +37,8 @@ RISING = [
     z + sin(10 * z) / 10,
     sin(z) ** 2 + cos(z) ** 2,
     -cos(pi * z),
+    pi * sqrt(z**2) - 3 * z,
+    -sqrt(z**3 - 3 * z + 2) - sin(z),
     asin(2 * z - 1) / pi - z / 2,
     exp(z) * sqrt(12 * z + 12) - 2 * sqrt(3) * exp(z) * sqrt(z + 1),
     asin(z) - z,
@@ -107,3 +111,14 @@ def test_root_of_a_nearly_square_number():
 
 def test_a_knot_at_which_sympy_crashes_does_not_hide_a_fall():
     assert_violation(verified(fsle.solve([[1]], [(-acos(sin(sqrt(2) * (1 - z**2) + z)), 9)])))
+
+
+@pytest.mark.parametrize(
+    "base", [(z - HALF) ** 2, (1 - z) ** 3 * (z + 2), -3 * z**2 * (z - 2) ** 3]
+)
+@pytest.mark.parametrize("exponent", [HALF, R(2, 3), 1 / pi])
+def test_a_root_of_repeated_factors_keeps_its_values(base, exponent):
+    f = sp.expand(base) ** exponent
+    curve = curve_from(f.xreplace({z: LEVEL}), 1).expression(z)
+    for level in (0, R(1, 3), HALF, R(4, 5), 1):
+        assert abs((curve - f).subs(z, level).evalf(30)) < 1e-25

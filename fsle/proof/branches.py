@@ -9,8 +9,9 @@ from sympy import Expr
 from fsle.exact.constants import node_guards, sign_of, violation
 from fsle.exact.enclosure import enclose, exact_value
 from fsle.exact.expression import Undefined, Unsettled, children, height, symbols_of, varies
-from fsle.exact.functions import FUNCTIONS, Guard, unknown_function
+from fsle.exact.functions import FUNCTIONS, Guard, is_root, unknown_function
 from fsle.exact.parameters import possible_signs
+from fsle.exact.polynomial import as_polynomial, polynomial_expression
 from fsle.exact.scalar import scalar, sign
 from fsle.exact.substitution import BRANCHING, at_level, divide_safely
 
@@ -62,7 +63,23 @@ class Chooser:
         plain = node if same else node.func(*args, evaluate=False)
         if self._on_boundary(plain):
             return sp.S.Zero if node.is_Pow else at_level(plain, self._level)
+        if is_root(plain) and (unsquared := self._without_squares(*args)) is not None:
+            return unsquared
         return node if same else divide_safely(node.func, *args)
+
+    def _without_squares(self, base: Expr, exponent: Expr) -> Expr | None:
+        """`sqrt(u**2)` is `Abs(u)`, so a repeated factor of a polynomial leaves the root."""
+        if (polynomial := as_polynomial(base)) is None:
+            return None
+        powers = []
+        for factor, n in polynomial.factor_squarefree()[1]:
+            if n > 1:
+                size = self._sign(polynomial_expression(factor)) * factor
+                polynomial //= size**n
+                powers.append(divide_safely(sp.Pow, polynomial_expression(size), n * exponent))
+        if not powers:
+            return None
+        return sp.Mul(*powers, divide_safely(sp.Pow, polynomial_expression(polynomial), exponent))
 
     def _on_boundary(self, node: Expr) -> bool:
         """Check that the node is defined, and tell if it sits on the edge of its domain."""
