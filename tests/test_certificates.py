@@ -20,6 +20,9 @@ RESULTS = {
     "transcendental": lambda: fsle.solve(
         [[2]], [(z - sp.sin(z), 3 + sp.sqrt(-sp.log((1 + z) / 2)))]
     ),
+    "unbounded-slope": lambda: fsle.solve(
+        [[2]], [(sp.sqrt(z) + sp.exp(z), 9 - sp.log(1 + z) + z / 2 + sp.acos(z) - sp.sqrt(1 - z))]
+    ),
     "many": lambda: fsle.solve(SINGULAR, [(z, 2 - z), (4 + z, 6 - z)]),
     "pinned": lambda: fsle.solve(SINGULAR, [1, 3]),
     "farkas": lambda: fsle.solve(SINGULAR, [(z, 2), (0, 2 - z)]),
@@ -47,7 +50,7 @@ def changes(value):
     if isinstance(value, int):
         return [value + 1, value - 1, None]
     if isinstance(value, str):
-        words = ["solved", "no_solution", "hull", "ball", "zero", "lower", "upper", ">"]
+        words = ["solved", "no_solution", "hull", "ball", "form", "zero", "lower", "upper", ">"]
         return [f"{value} + 1/7", f"-({value})", "0", "1", None, *words * value.isidentifier()]
     return [[], value[:-1], value + value[-1:], value[::-1]] if isinstance(value, list) else [{}, 1]
 
@@ -110,6 +113,8 @@ def test_a_proof_does_not_carry_over_to_a_bound_with_a_dip(f):
         ("-z", {"rule": "split", "levels": ["1", "0"], "parts": [{"rule": "ball"}] * 3}),
         ("sqrt(-1)", {"rule": "bernstein"}),
         ("-1/(2*z - 1)", {"rule": "ball"}),
+        ("sqrt(z) - z", {"rule": "form"}),
+        ("sin(3*z)", {"rule": "form"}),
         (
             "z**2/2 - 2*z",
             {
@@ -122,9 +127,12 @@ def test_a_proof_does_not_carry_over_to_a_bound_with_a_dip(f):
     ],
 )
 def test_forged_proofs_are_refused(bound, slope):
+    domain = [{"positive": "z", "by": {"rule": "bernstein"}}]
     record = json.loads(fsle.solve([[1]], [(0, 9)]).to_json())
     record["x"][0]["lower"] = record["rhs"][0]["lower"] = bound
-    record["x_proofs"][0]["lower"] = record["rhs_proofs"][0]["lower"] = [{"slope": slope}]
+    record["x_proofs"][0]["lower"] = record["rhs_proofs"][0]["lower"] = [
+        {"slope": slope, "domain": domain}
+    ]
     with pytest.raises(fsle.VerificationError):
         fsle.from_json(json.dumps(record)).verify()
 

@@ -1,4 +1,4 @@
-"""The README and the docs are run: Python sessions, scripts and commands, with their output."""
+"""The README and the docs are run: Python at the prompt, scripts and commands, with their output."""
 
 import doctest
 import re
@@ -19,11 +19,11 @@ FENCE = re.compile(r"^```(pycon|python|console)\n(.*?)^```$", re.MULTILINE | re.
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-def check_session(text, names):
+def check_console(text, names):
     text = re.sub(r"^\n(?!>>>)", "<BLANKLINE>\n", text, flags=re.MULTILINE)
-    session = doctest.DocTestParser().get_doctest(text, names, "session", None, 0)
-    assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
-    names.update(session.globs)
+    console = doctest.DocTestParser().get_doctest(text, names, "console", None, 0)
+    assert not doctest.DocTestRunner().run(console, clear_globs=False).failed
+    names.update(console.globs)
 
 
 def output_of(command, capsys):
@@ -42,7 +42,7 @@ def test_examples_show_their_real_output(page, tmp_path, monkeypatch, capsys):
     names = {}
     for kind, text in FENCE.findall(page.read_text(encoding="utf-8")):
         if kind == "pycon":
-            check_session(text, names)
+            check_console(text, names)
         elif kind == "python":
             Path("script.py").write_text(text, encoding="utf-8")
             subprocess.run([sys.executable, "script.py"], check=True)
