@@ -1,4 +1,4 @@
-"""The README and the docs are run: Python at the prompt, scripts and commands, with their output."""
+"""The examples in the README and the docs are run, and must print what they show."""
 
 import doctest
 import re
