@@ -83,7 +83,7 @@ class Problem:
         pairs = zip(self.rhs, self.offsets, strict=True)
         return tuple(Bounds(*map(minus, w, c[::-1])) for w, c in pairs)
 
-    @cached_property
+    @property
     def target_sums(self) -> list[Curve]:
         return [pair.total for pair in self.targets]
 
