@@ -15,13 +15,11 @@ from fsle.exact.scalar import scalar
 
 def _whole(f: Expr, a: Expr, b: Expr) -> Signs:
     for side in (1, -1):
-        least = (
-            bernstein_least(piece_of(side * f), scalar(a), scalar(b)) if is_polynomial(f) else -1
-        )
-        if least > 0 or holds_on(side * f, a, b, strict=True):
-            return frozenset({side})
-        if least == 0 or holds_on(side * f, a, b, strict=False):
-            return frozenset({0, side})
+        g = side * f
+        least = bernstein_least(piece_of(g), scalar(a), scalar(b)) if is_polynomial(g) else -1
+        if least >= 0 or holds_on(g, a, b, strict=False):
+            never_zero = least > 0 or holds_on(g, a, b, strict=True)
+            return frozenset({side} if never_zero else {0, side})
     return ANY
 
 

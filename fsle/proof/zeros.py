@@ -52,9 +52,11 @@ def steady_sign(f: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[int, 
     claim = Claim(found * f, start, end, True)
     if rule := evident(claim):
         return found, rule
-    for factor, n in dict.fromkeys([*factorize(f)[1], (f, 1)]):  # tan(z) - 2 is clearer whole
+    for factor, n in factorize(f)[1]:
         if n > 0 and varies(factor) and (zeros := _zeros(factor, start, end, effort)):
             raise Zeros(zeros)
+    if zeros := _guessed_zeros(f, start, end):  # tan(z) - 2 is clearer whole
+        raise Zeros(zeros)
     try:
         return found, prove(claim, effort)
     except Negative as negative:
@@ -68,6 +70,10 @@ def steady_sign(f: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[int, 
 def _zeros(f: Expr, start: Scalar, end: Scalar, effort: int) -> list[Scalar]:
     if (confining := confining_polynomial(f, effort)) is not None:
         return algebraic_zeros(f, confining, start, end)
+    return _guessed_zeros(f, start, end)
+
+
+def _guessed_zeros(f: Expr, start: Scalar, end: Scalar) -> list[Scalar]:
     a, b = expression(start), expression(end)
     for level in guesses(f, sp.S.Zero, expression(typical_sign(f, start, end)[1])):
         with suppress(Unsettled, Undefined, ZeroDivisionError):

@@ -27,11 +27,12 @@ def solve(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
     for_sums, for_widths = map(crisp.elimination, (problem.for_sums, problem.for_widths))
     for elimination in (for_sums, for_widths):
         require_constant_rank(elimination)
-    sums = for_sums.solve_curves(problem.target_sums)
+    totals = problem.target_sums
+    sums = for_sums.solve_curves(totals)
     widths = for_widths.solve_curves(problem.target_widths)
     conditions: list[Condition] = []
     for elimination, solved, targets, side in (
-        (for_sums, sums, problem.target_sums, ONE),
+        (for_sums, sums, totals, ONE),
         (for_widths, widths, problem.target_widths, -ONE),
     ):
         if found := _inconsistency(elimination, solved, targets, conditions, effort):
