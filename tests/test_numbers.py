@@ -65,8 +65,7 @@ def test_membership_is_the_shape_function(shape):
     for value in (1 - R(9, 10), 2 + R(3, 2)):
         assert abs(sp.N(number.membership(value) - SHAPES[shape](R(3, 10)), 50)) < 1e-45
     assert (number.membership(1.5), number.membership(999)) == (1, 0)
-    if shape != "cauchy":
-        assert abs(number.centroid() - number.centroid(digits=10)).evalf(30) < 1e-8
+    assert abs(number.centroid() - number.centroid(digits=20)).evalf(30) < 1e-18
 
 
 def test_membership_at_jumps_and_flat_stretches():

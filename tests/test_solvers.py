@@ -221,4 +221,4 @@ def test_values_that_make_a_matrix_singular_are_decided_too():
 def test_conditions_with_surds_and_two_parameters_verify():
     s, root = sp.Symbol("s", real=True), sp.sqrt(2)
     A, w = [[1, root, 0], [0, root, -k], [-1, 1, -2]], [(2 * z, 2), s, (s * (z - 1) - 5, -5)]
-    assert verified(fsle.solve(A, w)).status in ("conditional", "no_solution")
+    assert verified(fsle.solve(A, w)).status == "conditional"
