@@ -9,6 +9,8 @@
 
 from typing import TYPE_CHECKING
 
+from fsle.api import hull, nearest, solve
+from fsle.claim import Outcome, check
 from fsle.errors import (
     FsleError,
     FsleWarning,
@@ -18,13 +20,11 @@ from fsle.errors import (
     UndecidedError,
     VerificationError,
 )
-from fsle.inputs.reader import z
-from fsle.makers import crisp, from_cuts, gaussian, interval, lr, spreads, trapezoidal, triangular
+from fsle.input.values.exact_values import z
 from fsle.number import FuzzyNumber
-from fsle.questions import hull, nearest, solve
 from fsle.records.answer import Status
-from fsle.referee import Outcome, check
 from fsle.result import Result, Witness, from_json
+from fsle.shapes import crisp, from_cuts, gaussian, interval, lr, spreads, trapezoidal, triangular
 from fsle.system import System
 
 __version__ = "0.2.0"
@@ -62,14 +62,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from fsle.readers.files import parse, read, read_matrix
+    from fsle.input.files.formats import parse, read, read_matrix
 else:
 
     def __getattr__(name: str) -> object:
         """The readers are slow to import, so they load on first use."""
         if name not in __all__:
             raise AttributeError(f"module 'fsle' has no attribute {name!r}")
-        from fsle.readers import files
+        from fsle.input.files import formats as files
 
         return getattr(files, name)
 

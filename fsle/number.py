@@ -13,13 +13,11 @@ from sympy import Expr
 from fsle.errors import InputError, UndecidedError
 from fsle.exact.curve import line
 from fsle.exact.scalar import Scalar, expression, is_zero
+from fsle.grammar.identifiers import key
 from fsle.grammar.limits import checked_digits, checked_effort
-from fsle.grammar.names import key
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import naming
-from fsle.inputs.coefficients import sign_advice
-from fsle.inputs.levels import cut_level, each
-from fsle.inputs.reader import (
+from fsle.input.values.exact_values import (
     Reader,
     checked,
     crisp_value,
@@ -27,6 +25,8 @@ from fsle.inputs.reader import (
     require_proved,
     value_symbols,
 )
+from fsle.input.values.levels import cut_level, each
+from fsle.inputs.coefficients import sign_advice
 from fsle.proof import arithmetic, measures
 from fsle.proof.equality import hash_of, same_bounds
 from fsle.records.bounds import Bounds, fuzzy_sum

@@ -7,12 +7,12 @@ from typing import Any, Self
 
 import sympy as sp
 
-from fsle.assembly import assemble
 from fsle.errors import InputError
 from fsle.exact.scalar import expression, is_zero
-from fsle.grammar.names import key
-from fsle.inputs.reader import checked, require_proved
-from fsle.inputs.uncertain import require_used
+from fsle.grammar.identifiers import key
+from fsle.input.assembly import assemble
+from fsle.input.values.exact_values import checked, require_proved
+from fsle.input.values.uncertain import require_used
 from fsle.number import FuzzyNumber
 from fsle.proof.equality import same_bounds
 from fsle.records.bounds import Bounds

@@ -7,7 +7,7 @@ import sympy as sp
 
 import fsle
 from fsle import z
-from fsle.solvers import dispatch
+from fsle.methods import dispatch
 from tests.truth import EXAMPLE, REFUSED, STEP
 
 t = sp.Symbol("t", positive=True)

@@ -146,7 +146,7 @@ def test_a_warning_is_one_plain_line(run, monkeypatch):
         warnings.warn("this will\ntake long", fsle.FsleWarning, stacklevel=1)
         return fsle.solve(*arguments, **keywords)
 
-    monkeypatch.setattr(fsle.questions, "solve", warned)
+    monkeypatch.setattr(fsle.api, "solve", warned)
     assert run("solve a.txt -o out") == (0, "fsle: warning: this will take long\n")
 
 

@@ -10,7 +10,7 @@ from sympy import Rational as R
 
 import fsle
 from fsle import FuzzyNumber, z
-from fsle.makers import BOUNDED_SHAPES
+from fsle.shapes import BOUNDED_SHAPES
 from tests.truth import HALF, LEVELS, STEP, at, pairs
 
 SHAPES = {

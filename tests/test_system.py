@@ -9,7 +9,7 @@ import sympy as sp
 
 import fsle
 from fsle import InputError, System, z
-from fsle.inputs.linear_forms import read_outputs
+from fsle.input.values.linear_forms import read_outputs
 
 k = sp.Symbol("k")
 SPRINGS = [[2 * k, -k], [-k, k]], [0, (8, 10, 13)]

@@ -13,7 +13,7 @@ from sympy import Rational
 
 import fsle
 from fsle import z
-from fsle.solvers import dispatch
+from fsle.methods import dispatch
 from tests.generated import case, result_for
 from tests.generated_systems import SYSTEMS, system_case
 from tests.truth import EXAMPLE, HALF, REFUSED, STEP, verified

@@ -6,7 +6,7 @@ In fuzzy arithmetic `a*x` has the sum of bounds `a*(upper + lower)` and the widt
 
 from collections.abc import Sequence
 
-from fsle.checker.claims import Assumptions, insist
+from fsle.checker.assumptions import Assumptions, insist
 from fsle.exact.curve import Curve, curve_vanishes, minus
 from fsle.exact.matrix import Matrix
 from fsle.exact.piece import degree

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from fsle.checker.claims import insist
+from fsle.checker.assumptions import insist
 from fsle.exact.scalar import Scalar, sign
 from fsle.symbolic.expression import ONE, ZERO
 

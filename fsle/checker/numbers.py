@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from sympy import Expr
 
-from fsle.checker.claims import Assumptions, insist
-from fsle.checker.signs import replay
+from fsle.checker.assumptions import Assumptions, insist
+from fsle.checker.certificates import replay
 from fsle.exact.curve import Curve
 from fsle.exact.piece import (
     Piece,

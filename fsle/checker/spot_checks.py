@@ -9,15 +9,15 @@ from typing import Any
 
 from flint import acb, arb, fmpq
 
+from fsle.checker.assumptions import insist
 from fsle.checker.balls import BITS, Point
-from fsle.checker.claims import insist
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import Symbolic
 from fsle.linear.conditions import Condition
 from fsle.records.answer import Answer
 from fsle.records.bounds import Bounds, Margin
 from fsle.records.problem import Problem
-from fsle.symbolic.enclosure import precision
+from fsle.symbolic.ball_arithmetic import precision
 from fsle.symbolic.expression import symbols_of
 from fsle.symbolic.parameters import trial_values
 

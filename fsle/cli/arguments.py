@@ -9,7 +9,7 @@ from typing import Any
 from fsle.errors import InputError
 from fsle.grammar.limits import checked_digits
 from fsle.grammar.source import naming, quote
-from fsle.inputs.levels import table_levels
+from fsle.input.values.levels import table_levels
 from fsle.records.answer import CLASSICAL
 from fsle.records.question import PRODUCTS, SHAPES
 

@@ -10,14 +10,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fsle import questions
+from fsle import api as questions
 from fsle.cli.arguments import parser, settle
 from fsle.errors import FsleError, FsleWarning, UndecidedError, VerificationError
 from fsle.grammar.limits import MOST_JSON_TEXT
 from fsle.grammar.source import naming
+from fsle.input.files.formats import read
 from fsle.inputs.files import loaded
 from fsle.progress import showing
-from fsle.readers.files import read
 from fsle.records.answer import Status
 from fsle.render import displayed, files
 from fsle.render.graphs import plots

@@ -23,8 +23,8 @@ from fsle.exact.piece import (
 )
 from fsle.exact.scalar import Scalar, between, expression, in_order, is_zero, parameters_of, sign
 from fsle.symbolic.algebra import confining_polynomial, reduces_to_zero
+from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.constants import sign_at
-from fsle.symbolic.enclosure import enclose
 from fsle.symbolic.expression import ONE, ZERO, symbols_of, varies
 
 Knots = tuple[Scalar, ...]

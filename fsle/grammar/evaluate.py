@@ -9,7 +9,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 
 from fsle.errors import InputError
 from fsle.grammar import limits
-from fsle.grammar.names import CONSTANTS, GREEK, HEADS, MAKERS, NOT_NUMBERS, is_factor, key
+from fsle.grammar.identifiers import CONSTANTS, GREEK, HEADS, MAKERS, NOT_NUMBERS, is_factor, key
 from fsle.grammar.numerals import numeral
 from fsle.grammar.parser import COMPARISONS, Parser
 from fsle.grammar.printer import text_of

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from fsle.grammar import commas
+from fsle.grammar.identifiers import KEYWORDS, is_callable, key
 from fsle.grammar.limits import MOST_NESTING
-from fsle.grammar.names import KEYWORDS, is_callable, key
 from fsle.grammar.source import Mistake, quote
 from fsle.grammar.tokens import MATRIX, MATRIX_END, NEXT_CELL, NEXT_ROW, Token
 from fsle.grammar.tree import ADJACENT, LOPSIDED, Node, call, holds_name

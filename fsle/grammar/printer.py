@@ -6,7 +6,7 @@ from flint import fmpq_poly
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
-from fsle.grammar.names import is_reserved
+from fsle.grammar.identifiers import is_reserved
 from fsle.grammar.numerals import digits_of
 from fsle.grammar.tokens import NAME
 

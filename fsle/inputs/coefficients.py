@@ -7,7 +7,7 @@ from fsle.errors import InputError
 from fsle.exact.scalar import Scalar, expression, is_nonnegative, is_zero, parameters_of
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import printable
-from fsle.inputs.reader import Reader, Value
+from fsle.input.values.exact_values import Reader, Value
 from fsle.records.kinds.doubt import Doubt
 from fsle.render.report.sentences import doubt_text
 from fsle.symbolic.expression import Unsettled

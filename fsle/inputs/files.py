@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 from fsle.errors import InputError
 from fsle.grammar.limits import require_length
 from fsle.grammar.source import printable
-from fsle.inputs.decoding import decoded
+from fsle.input.values.loading import decoded
 
 FilePath = str | os.PathLike[str]
 _PACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}

@@ -148,6 +148,6 @@ def of_solving(matrix: Matrix, columns: int) -> Cost:
     cost = _exact(matrix, columns, rough)
     if cost.seconds < A_MOMENT and cost.bytes < LARGE / 10:
         return cost
-    from fsle.linear.unproved import growth_of  # imports SciPy
+    from fsle.linear.heuristics import growth_of  # imports SciPy
 
     return _exact(matrix, columns, growth_of(matrix, rough))

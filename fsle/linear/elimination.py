@@ -11,9 +11,9 @@ from fsle.exact.curve import Column, Curve, transform
 from fsle.exact.matrix import Matrix, flint_columns, unit_column
 from fsle.exact.scalar import Scalar, Symbolic, dot, scalar
 from fsle.linear.cost import LARGEST_DENSE, of_solving, require_room
+from fsle.linear.factorization import SparseFactors, TooMuchFill
 from fsle.linear.field import FieldFactors
 from fsle.linear.modular import independent_part
-from fsle.linear.sparse import SparseFactors, TooMuchFill
 from fsle.progress import announce, track
 from fsle.symbolic.expression import ONE, ZERO, from_rational
 

@@ -10,7 +10,7 @@ from sympy import Expr
 from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import Scalar, Symbolic, expression
-from fsle.linear.sparse import SparseFactors
+from fsle.linear.factorization import SparseFactors
 from fsle.symbolic.algebra import MOST_CONJUGATES, is_number_field, rationalized, tidy_element
 from fsle.symbolic.expression import Unsettled, from_rational, symbols_of
 from fsle.symbolic.functions import is_root

@@ -7,7 +7,7 @@ from flint import fmpq_mat, nmod, nmod_mat
 
 from fsle.exact.matrix import Matrix
 from fsle.linear.cost import LARGEST_DENSE
-from fsle.linear.sparse import SparseFactors, TooMuchFill
+from fsle.linear.factorization import SparseFactors, TooMuchFill
 
 PRIME = 2**61 - 1
 

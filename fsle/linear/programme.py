@@ -101,7 +101,7 @@ class Programme:
         return UNGUIDED_WORK // max(size * (1 + bits // 128), 1)
 
     def _guided(self, b: Column, point: Column) -> Feasible | Infeasible | None:
-        from fsle.linear.guide import promising_basis  # imports SciPy
+        from fsle.linear.warm_start import promising_basis  # imports SciPy
 
         rows = sorted(set(range(self.matrix.height)) - set(self.elimination.spare_rows))
         matrix, b = self.matrix.part(rows, range(self.matrix.width)), [b[i] for i in rows]

@@ -8,7 +8,7 @@ some extreme corner, so `n*n` independent entries need only the signs of `2*n` f
 from collections.abc import Hashable, Iterator, Mapping
 from typing import NamedTuple
 
-from fsle.records.kinds.corners import AT_LOWER, AT_UPPER, FREE, IDLE, Face
+from fsle.methods.parametric.evidence import AT_LOWER, AT_UPPER, FREE, IDLE, Face
 
 
 class Slope(NamedTuple):

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsle.exact.scalar import sign
-from fsle.parametric.balls import Balls, Span, solutions
-from fsle.parametric.boxes import Boxes, Levels, slope_of
-from fsle.parametric.channels import Channels, middle_point
+from fsle.linear.verified.balls import Balls, Span, solutions
+from fsle.methods.parametric.evidence import Face
+from fsle.methods.parametric.theory.box import Boxes, Levels, slope_of
+from fsle.methods.parametric.theory.decomposition import Channels, middle_point
+from fsle.methods.parametric.theory.parametric_matrix import Family, Term
+from fsle.methods.parametric.theory.rank_one import Structure
 from fsle.parametric.faces import Slope, free_places, unproved
-from fsle.parametric.family import Family, Term
-from fsle.parametric.structure import Structure
 from fsle.parametric.work import Spend
-from fsle.records.kinds.corners import Face
 from fsle.symbolic.expression import symbols_of
 
 

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fsle.exact.matrix import Row
-from fsle.parametric.boxes import Levels
-from fsle.parametric.edges import Edges
+from fsle.methods.parametric.evidence import Face, Point
+from fsle.methods.parametric.theory.box import Levels
+from fsle.methods.parametric.theory.higher_rank import Edges
+from fsle.methods.parametric.theory.parametric_matrix import Family
+from fsle.methods.parametric.theory.subinterval_signs import Signs
+from fsle.methods.parametric.theory.vertex_formulas import Ends, Equation, Formula, equations
 from fsle.parametric.faces import Slope
-from fsle.parametric.family import Family
-from fsle.parametric.formulas import Ends, Equation, Formula, equations
 from fsle.parametric.network import Networks
-from fsle.parametric.signs import Signs
 from fsle.parametric.slopes import Slopes
 from fsle.parametric.work import Spend
-from fsle.records.kinds.corners import Face, Point
 from fsle.records.problem import Problem
 from fsle.symbolic.ring import Quotient, Ring
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsle.parametric.balls import Balls, Enclosure, solutions
-from fsle.parametric.boxes import Levels
+from fsle.linear.verified.balls import Balls, Enclosure, solutions
+from fsle.methods.parametric.evidence import Face
+from fsle.methods.parametric.theory.box import Levels
+from fsle.methods.parametric.theory.parametric_matrix import CONSTANT, Term
 from fsle.parametric.faces import Slope, free_places, unproved
-from fsle.parametric.family import CONSTANT, Term
 from fsle.parametric.network import Networks
-from fsle.records.kinds.corners import Face
 
 
 class Slopes:

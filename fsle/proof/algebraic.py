@@ -6,8 +6,8 @@ from sympy import Expr
 from fsle.exact.scalar import Scalar, between, expression, scalar
 from fsle.proof.rules import Claim, Negative
 from fsle.records.certificate import Rule
+from fsle.symbolic.ball_arithmetic import holds_on
 from fsle.symbolic.constants import sign_of, sign_where_defined
-from fsle.symbolic.enclosure import holds_on
 from fsle.symbolic.polynomial import most_roots_between, rational_ends, real_roots
 
 

@@ -7,8 +7,8 @@ import sympy as sp
 from sympy import Expr
 
 from fsle.exact.scalar import scalar, sign
+from fsle.symbolic.ball_arithmetic import enclose, exact_value, holds_on
 from fsle.symbolic.constants import node_guards, sign_of, violation
-from fsle.symbolic.enclosure import enclose, exact_value, holds_on
 from fsle.symbolic.expression import (
     LEVEL,
     Undefined,

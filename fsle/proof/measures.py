@@ -15,9 +15,9 @@ from fsle.exact.scalar import Scalar, between, dot, expression, scalar, sign
 from fsle.proof.antiderivatives import antiderivative
 from fsle.proof.zeros import Zeros, guesses, steady_sign
 from fsle.records.bounds import Bounds
+from fsle.symbolic.ball_arithmetic import exact_value, precision
 from fsle.symbolic.constants import sign_at, sign_of
 from fsle.symbolic.digits import Ends, certain, is_proved_equal, round_significant, with_floats
-from fsle.symbolic.enclosure import exact_value, precision
 from fsle.symbolic.expression import (
     HALF,
     LEVEL,

@@ -36,8 +36,8 @@ from fsle.proof.rules import Claim, Negative
 from fsle.proof.signs import prove
 from fsle.proof.zeros import Zeros, steady_sign
 from fsle.records.certificate import BERNSTEIN, PieceProof, Rule
+from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.constants import guards, require_defined, sign_of
-from fsle.symbolic.enclosure import enclose
 from fsle.symbolic.expression import LEVEL, Undefined, Unsettled, height, symbols_of, varies, walk
 from fsle.symbolic.functions import FUNCTIONS, NO_PROOFS, first_foreign
 from fsle.symbolic.polynomial import rational_ends, simplest_between

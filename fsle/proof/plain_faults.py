@@ -9,7 +9,7 @@ from fsle.exact.curve import Curve
 from fsle.exact.piece import Piece, degree, piece_expression, piece_value
 from fsle.exact.scalar import Scalar, sign
 from fsle.records.bounds import SIDES, Bounds, Fault
-from fsle.symbolic.enclosure import enclose
+from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.expression import Undefined, Unsettled, to_rational
 
 _NEAR_AN_END = [fmpq(1, 10**k) for k in (6, 3, 2)]

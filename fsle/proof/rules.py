@@ -10,13 +10,13 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Expr
 
-from fsle.exact.forms import holds_by_form
+from fsle.exact.evident_signs import holds_by_form
 from fsle.exact.piece import bernstein_least, is_polynomial, piece_of
 from fsle.exact.scalar import Scalar, between, expression
 from fsle.records.certificate import BERNSTEIN, Rule
 from fsle.symbolic.algebra import factorize, in_atoms_of, reduces_to_zero
+from fsle.symbolic.ball_arithmetic import holds_on
 from fsle.symbolic.constants import sign_at, sign_where_defined
-from fsle.symbolic.enclosure import holds_on
 from fsle.symbolic.expression import Undefined, Unsettled, varies, walk
 from fsle.symbolic.functions import derivative, is_root
 from fsle.symbolic.ring import Ring

@@ -15,8 +15,8 @@ from fsle.proof.rules import Claim, Negative, evident, known_sign, typical_sign
 from fsle.proof.signs import prove
 from fsle.records.certificate import Rule
 from fsle.symbolic.algebra import confining_polynomial, factorize
+from fsle.symbolic.ball_arithmetic import enclose, exact_value
 from fsle.symbolic.constants import sign_of, sign_where_defined
-from fsle.symbolic.enclosure import enclose, exact_value
 from fsle.symbolic.expression import LEVEL, Undefined, Unsettled, varies
 from fsle.symbolic.substitution import build
 

@@ -7,10 +7,10 @@ from flint import fmpq
 
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import Scalar
-from fsle.linear.verified.task import Estimate, Task
+from fsle.linear.verified.inverse_products import Estimate, Task
+from fsle.methods.enclosure.theory import Weights, ends, taken_apart
 from fsle.records.problem import Problem
 from fsle.records.question import Question
-from fsle.records.spreads import Weights, ends, taken_apart
 from fsle.symbolic.expression import HALF, ZERO
 
 CONSTANT_BITS = 256  # of an irrational number in `w`, beyond those of the tolerance
@@ -72,7 +72,7 @@ class HullEstimator:
 
     def __iter__(self) -> Iterator[list[Nearly]]:
         """Ever better estimates of what the question asks for."""
-        from fsle.linear.verified.ladder import estimates  # imports NumPy
+        from fsle.linear.verified.adaptive import estimates  # imports NumPy
 
         return (list(map(Nearly.of, found)) for found in estimates(self._task, self._bits))
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from fsle.grammar.names import GREEK, key
+from fsle.grammar.identifiers import GREEK, key
 from fsle.render.document import Atom, Block, Glyph, Table, Vector
 from fsle.render.notation import changed, maths
 

@@ -12,10 +12,11 @@ from sympy import Expr
 from fsle.checker.answers import check
 from fsle.errors import InputError
 from fsle.exact.scalar import expression
-from fsle.grammar.names import key
-from fsle.inputs.chosen_values import question_with_values, with_values
-from fsle.inputs.levels import table_levels
-from fsle.inputs.names import unknown_index
+from fsle.grammar.identifiers import key
+from fsle.input.values.levels import table_levels
+from fsle.input.values.parameter_values import question_with_values, with_values
+from fsle.input.values.unknowns import unknown_index
+from fsle.methods import dispatch
 from fsle.number import FuzzyNumber
 from fsle.records.answer import Answer, Status
 from fsle.records.bounds import Bounds
@@ -23,10 +24,9 @@ from fsle.render.document import Document
 from fsle.render.graphs import explorer, plots
 from fsle.render.printable import printable
 from fsle.render.report import documents
+from fsle.result.cut_table import Cut, CutTable
 from fsle.result.findings import Findings, Witness
 from fsle.result.steps import Steps
-from fsle.result.table import Cut, CutTable
-from fsle.solvers import dispatch
 from fsle.stored import json_text, pickles
 from fsle.system import System
 

@@ -7,15 +7,15 @@ from fsle.errors import InputError
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import Scalar, expression
 from fsle.linear.conditions import Condition, essential, excluded, nonzero
+from fsle.methods.crisp.evidence import Faults
 from fsle.progress import track
+from fsle.proof.fuzzy_number import Finding, examine
 from fsle.proof.monotone import negative_level
-from fsle.proof.pairs import Finding, examine
 from fsle.proof.plain_faults import plain_fault
 from fsle.records.answer import Answer, Status
 from fsle.records.bounds import Bounds, Fault
 from fsle.records.domain import domain
 from fsle.records.kinds.doubt import Doubt
-from fsle.records.kinds.faults import Faults
 from fsle.records.kinds.solution import Solution
 from fsle.records.problem import Problem
 from fsle.records.question import SOLVE

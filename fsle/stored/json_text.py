@@ -5,10 +5,10 @@ from typing import Any
 
 from fsle.errors import InputError
 from fsle.grammar import limits
-from fsle.inputs.decoding import decoded
+from fsle.input.values.loading import decoded
 from fsle.records.answer import Answer
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.reading import TextReader
 from fsle.stored.results import read_result, write_result
 from fsle.stored.writing import TextWriter
 

@@ -12,12 +12,12 @@ from typing import Any, Self
 
 import sympy as sp
 
+from fsle.methods.crisp.evidence import Faults
+from fsle.methods.hull.evidence import Hull
 from fsle.records.answer import Answer, Evidence
 from fsle.records.bounds import Bounds
 from fsle.records.kinds.doubt import Doubt
 from fsle.records.kinds.farkas import Farkas
-from fsle.records.kinds.faults import Faults
-from fsle.records.kinds.hull import Hull
 from fsle.records.kinds.solution import Solution
 from fsle.records.problem import Problem
 from fsle.records.question import Question

@@ -19,8 +19,8 @@ from fsle.records.bounds import Bounds
 from fsle.records.certificate import NumberProof, PieceProof, Rule
 from fsle.records.problem import Problem
 from fsle.stored import old_pickles
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.reading import TextReader
 from fsle.stored.results import read_result, version_of, write_result
 from fsle.stored.systems import read_system, reader_for, write_system
 from fsle.stored.writing import Domain, TextWriter

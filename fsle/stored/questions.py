@@ -6,11 +6,11 @@ from flint import fmpq
 
 from fsle.exact.scalar import parameters_of
 from fsle.grammar import limits
-from fsle.inputs.names import distinct_names
+from fsle.input.values.unknowns import distinct_names
 from fsle.records.problem import Problem
 from fsle.records.question import PRODUCTS, QUESTIONS, SHAPES, Outputs, Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field, filled
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 _OWNERS = {

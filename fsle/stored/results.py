@@ -7,10 +7,10 @@ from fsle.linear.conditions import RELATIONS, Condition
 from fsle.records.answer import CLASSICAL, Answer, Status
 from fsle.records.problem import Problem
 from fsle.records.question import SOLVE, Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field, filled
 from fsle.stored.kinds import known_kinds, storer
 from fsle.stored.questions import read_question, write_question
-from fsle.stored.reading import TextReader
 from fsle.stored.systems import read_system, reader_for, write_system
 from fsle.stored.writing import TextWriter
 

@@ -5,12 +5,12 @@ from typing import Any
 from fsle.errors import InputError
 from fsle.exact.matrix import Matrix
 from fsle.grammar import limits
-from fsle.grammar.names import key
-from fsle.inputs.names import unknown_names
-from fsle.inputs.uncertain import require_uncertain_form
+from fsle.grammar.identifiers import key
+from fsle.input.values.uncertain import require_uncertain_form
+from fsle.input.values.unknowns import unknown_names
 from fsle.records.problem import FuzzyTerm, Problem, Shared
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field, filled
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 from fsle.symbolic.parameters import declared_signs
 

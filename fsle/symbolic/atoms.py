@@ -13,7 +13,7 @@ import sympy as sp
 from flint import fmpq, fmpz
 from sympy import Expr
 
-from fsle.symbolic.enclosure import enclose, exact_value
+from fsle.symbolic.ball_arithmetic import enclose, exact_value
 from fsle.symbolic.expression import ONE, from_rational, symbols_of
 from fsle.symbolic.functions import FUNCTIONS, definition
 from fsle.symbolic.substitution import build

@@ -7,7 +7,7 @@ from flint import arb
 from sympy import Expr
 
 from fsle.symbolic.algebra import reduces_to_zero, zero_gap
-from fsle.symbolic.enclosure import Range, enclose, holds_on, precision
+from fsle.symbolic.ball_arithmetic import Range, enclose, holds_on, precision
 from fsle.symbolic.expression import LEVEL, Undefined, Unsettled, height, symbols_of, walk
 from fsle.symbolic.functions import NONZERO, POSITIVE, Guard, own_guards
 from fsle.symbolic.ring import normal

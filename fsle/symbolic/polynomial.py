@@ -7,8 +7,8 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 from sympy import Expr
 
+from fsle.symbolic.ball_arithmetic import enclose, exact_value
 from fsle.symbolic.constants import sign_at, sign_of
-from fsle.symbolic.enclosure import enclose, exact_value
 from fsle.symbolic.expression import LEVEL, ONE, from_rational, height, to_rational
 from fsle.symbolic.roots import real_root_balls, sign_changes
 

@@ -13,7 +13,7 @@ import sympy as sp
 from flint import acb, arb
 from sympy import Expr
 
-from fsle.symbolic.enclosure import range_over
+from fsle.symbolic.ball_arithmetic import range_over
 from fsle.symbolic.expression import LEVEL, varies
 from fsle.symbolic.functions import definition, unknown_function
 

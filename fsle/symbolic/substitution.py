@@ -12,7 +12,7 @@ import sympy as sp
 from flint import fmpz
 from sympy import Expr
 
-from fsle.symbolic.enclosure import enclose
+from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.expression import LEVEL, Unsettled, height, replace, symbols_of, walk
 from fsle.symbolic.functions import FUNCTIONS
 

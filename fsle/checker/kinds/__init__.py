@@ -6,7 +6,7 @@ A refutation whose whole check is dear also has a quick `check_witness(answer, e
 from importlib import import_module
 from types import ModuleType
 
-from fsle.checker.claims import Assumptions, insist
+from fsle.checker.assumptions import Assumptions, insist
 from fsle.checker.numbers import check_numbers
 from fsle.checker.spot_checks import check_spots
 from fsle.exact.scalar import Symbolic
@@ -15,7 +15,7 @@ from fsle.records.domain import domain
 
 
 def checker_of(answer: Answer) -> ModuleType:
-    return import_module(f"{__name__}.{answer.evidence.kind}")
+    return import_module(_MOVED.get(answer.evidence.kind, f"{__name__}.{answer.evidence.kind}"))
 
 
 def check_evidence(answer: Answer) -> None:
@@ -32,3 +32,12 @@ def check_evidence(answer: Answer) -> None:
     checker_of(answer).check(answer, answer.evidence, given)
     given.check_nothing_idle()
     check_spots(answer)
+
+
+_MOVED = {
+    "nearest": "fsle.methods.nearest.check",
+    "hull": "fsle.methods.hull.check",
+    "faults": "fsle.methods.crisp.check",
+    "corners": "fsle.methods.parametric.check",
+    "enclosure": "fsle.methods.enclosure.check",
+}

@@ -1,6 +1,6 @@
 """Multiply out a Farkas vector."""
 
-from fsle.checker.claims import Assumptions, insist
+from fsle.checker.assumptions import Assumptions, insist
 from fsle.checker.levels import check_levels
 from fsle.checker.spot_checks import check_one_negative
 from fsle.exact.scalar import is_nonnegative, is_zero, sign, signs

@@ -1,8 +1,8 @@
 """Check that the equations force some cuts, and that no solution can have them."""
 
-from fsle.checker.claims import Assumptions, insist
-from fsle.checker.cuts import check_contraction, checked_systems, unsolved
+from fsle.checker.assumptions import Assumptions, insist
 from fsle.checker.equations import UNSOLVED
+from fsle.methods.fully_fuzzy.check import check_contraction, checked_systems, unsolved
 from fsle.records.answer import Answer
 from fsle.records.kinds.forced_cuts import ForcedCuts
 

@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
-from fsle.checker.claims import Assumptions, insist
+from fsle.checker.assumptions import Assumptions, insist
 from fsle.checker.levels import check_levels
-from fsle.linear.verified.ladder import estimates
-from fsle.linear.verified.task import NoInverse
+from fsle.linear.verified.adaptive import estimates
+from fsle.linear.verified.inverse_products import NoInverse
+from fsle.methods.enclosure.evidence import NegativeWidth
 from fsle.records.answer import Answer
 from fsle.records.estimates import whole_radius, width_task
-from fsle.records.kinds.negative_width import NegativeWidth
 
 
 def check_witness(answer: Answer, evidence: NegativeWidth) -> None:

@@ -1,7 +1,7 @@
 """Replay a search that found no nested interval solution."""
 
-from fsle.checker.claims import Assumptions
-from fsle.checker.cuts import check_chains
+from fsle.checker.assumptions import Assumptions
+from fsle.methods.fully_fuzzy.check import check_chains
 from fsle.records.answer import Answer
 from fsle.records.kinds.no_cuts import NoCuts
 

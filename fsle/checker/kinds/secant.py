@@ -1,10 +1,10 @@
 """Check the solutions under the secant product, and their number."""
 
-from fsle.checker.claims import Assumptions, insist
-from fsle.checker.cuts import check_chains
+from fsle.checker.assumptions import Assumptions, insist
+from fsle.methods.fully_fuzzy.check import check_chains
+from fsle.methods.fully_fuzzy.theory.cones import Cones
+from fsle.methods.fully_fuzzy.theory.interval_system import OUTER, chain_at
 from fsle.records.answer import Answer
-from fsle.records.cones import Cones
-from fsle.records.cuts import OUTER, chain_at
 from fsle.records.kinds.secant import Secant
 
 

@@ -1,6 +1,6 @@
 """Check a solution, and the claim that it is or is not the only one."""
 
-from fsle.checker.claims import Assumptions, insist
+from fsle.checker.assumptions import Assumptions, insist
 from fsle.checker.equations import (
     check_independent,
     check_solves,

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from fsle.checker.claims import Assumptions, insist
-from fsle.checker.cuts import check_chains
+from fsle.checker.assumptions import Assumptions, insist
 from fsle.checker.equations import UNSOLVED
 from fsle.checker.kinds import check_evidence
+from fsle.methods.fully_fuzzy.check import check_chains
+from fsle.methods.fully_fuzzy.evidence import Tangent
+from fsle.methods.fully_fuzzy.theory.lr_product import reduced
 from fsle.records.answer import Answer
-from fsle.records.kinds.tangent import Tangent
-from fsle.records.tangents import reduced
 from fsle.symbolic.expression import ONE
 
 

@@ -4,22 +4,22 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
-from fsle.checker.claims import Assumptions, insist
-from fsle.checker.cuts import check_chains, check_constants
+from fsle.checker.assumptions import Assumptions, insist
+from fsle.checker.certificates import replay
 from fsle.checker.equations import check_equal
 from fsle.checker.numbers import check_numbers
-from fsle.checker.signs import replay
 from fsle.exact.curve import common_knots, curve_of, piece_vanishes
 from fsle.exact.piece import Piece, piece_expression
 from fsle.exact.products import product_on
 from fsle.exact.scalar import Scalar, expression, is_zero, sign
+from fsle.methods.fully_fuzzy.check import check_chains, check_constants
+from fsle.methods.fully_fuzzy.theory.completeness import is_rigid
+from fsle.methods.fully_fuzzy.theory.cones import Tree
+from fsle.methods.fully_fuzzy.theory.interval_system import OUTER, chain_at
 from fsle.progress import track
 from fsle.records.answer import Answer
 from fsle.records.bounds import Bounds
-from fsle.records.cones import Tree
-from fsle.records.cuts import OUTER, chain_at
 from fsle.records.kinds.traced import Traced
-from fsle.records.products import is_rigid
 from fsle.records.sides import sides
 from fsle.records.stretches import SignProof, Stretch
 from fsle.symbolic.expression import ONE, ZERO

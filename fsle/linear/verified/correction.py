@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from fsle.exact.matrix import Matrix
-from fsle.linear.scaling import Array, Entries, exact
+from fsle.linear.floating_point import Array, Entries, exact
 from fsle.linear.verified.floats import ROUNDING, TINY, FloatInverse, Rows, upper_product
-from fsle.linear.verified.task import Task
+from fsle.linear.verified.inverse_products import Task
 
 
 def _head(values: Array, sizes: Array | int, bits: int) -> Array:

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsle.linear.scaling import Array, Entries, exact
-from fsle.linear.verified.task import Estimate, Task
+from fsle.linear.floating_point import Array, Entries, exact
+from fsle.linear.verified.inverse_products import Estimate, Task
 
 # The relative error of one rounding. The excess covers the terms of higher order in sums of up to
 # 2**30 products, and the few roundings with which a bound is put together.

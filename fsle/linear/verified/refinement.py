@@ -12,9 +12,9 @@ from flint import fmpq, fmpz_mat
 
 from fsle.exact.matrix import Matrix
 from fsle.linear.cost import common_denominator
-from fsle.linear.scaling import Array, exact
+from fsle.linear.floating_point import Array, exact
 from fsle.linear.verified.floats import FloatInverse, upper_product
-from fsle.linear.verified.task import Estimate, Task
+from fsle.linear.verified.inverse_products import Estimate, Task
 from fsle.progress import track
 
 STEP_BITS = 60  # kept of the largest entry in each row of a correction

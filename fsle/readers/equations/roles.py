@@ -4,13 +4,13 @@ from collections.abc import Set
 
 import sympy as sp
 
-from fsle.entries import SPARE_LEVELS, is_fuzzy_node
 from fsle.grammar.commas import MISSING_COMMA, lone_groups
-from fsle.grammar.names import CONSTANTS, key, run_together
+from fsle.grammar.identifiers import CONSTANTS, key, run_together
 from fsle.grammar.source import Mistake, quote
 from fsle.grammar.tree import ADJACENT, Node
-from fsle.readers.equations.statements import Statements
-from fsle.readers.equations.terms import Sides, Term, free_names
+from fsle.input.entries import SPARE_LEVELS, is_fuzzy_node
+from fsle.input.files.equations.statements import Statements
+from fsle.input.files.equations.terms import Sides, Term, free_names
 from fsle.symbolic.expression import symbols_of
 
 

@@ -9,9 +9,9 @@ from sympy import Expr
 from fsle.grammar.limits import require_shape
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import quote
-from fsle.inputs.frames import label_text, row_labels
-from fsle.inputs.reader import frame_columns, items_of
-from fsle.readers.tables.cells import Cell, Table, offset, typed_table
+from fsle.input.tables.cells import Cell, Table, offset, typed_table
+from fsle.input.values.exact_values import frame_columns, items_of
+from fsle.input.values.labels import label_text, row_labels
 
 
 def _text(value: Any) -> str:

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from fsle.entries import Entry
 from fsle.exact.matrix import Matrix, Row
 from fsle.exact.scalar import Scalar
 from fsle.grammar.source import Mistake, pointing, quote
+from fsle.input.entries import Entry
+from fsle.input.tables import columns as grid
+from fsle.input.tables.cell_values import Numbers, is_words, looks_fuzzy
+from fsle.input.tables.cells import DELIMITERS, Cell, Rows, Table
+from fsle.input.tables.columns import counts_up, filled, is_worded, padded, texts
+from fsle.input.values.exact_values import value_symbols, z
+from fsle.input.values.unknowns import unknown_names
 from fsle.inputs.coefficients import coefficient
-from fsle.inputs.names import unknown_names
-from fsle.inputs.reader import value_symbols, z
 from fsle.progress import track
-from fsle.readers.tables import grid
-from fsle.readers.tables.cells import DELIMITERS, Cell, Rows, Table
-from fsle.readers.tables.grid import counts_up, filled, is_worded, padded, texts
-from fsle.readers.tables.values import Numbers, is_words, looks_fuzzy
 
 
 class FuzzyCell(NamedTuple):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from fsle.methods.enclosure.theory import Weights
 from fsle.records.answer import Answer, Evidence, Status, Vector
 from fsle.records.problem import Problem
 from fsle.records.question import Question
-from fsle.records.spreads import Weights
 
 
 class Enclosed(NamedTuple):

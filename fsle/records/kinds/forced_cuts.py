@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from fsle.methods.fully_fuzzy.theory.completeness import is_exact_at
+from fsle.methods.fully_fuzzy.theory.contraction import Contraction
+from fsle.methods.fully_fuzzy.theory.interval_system import Chain, Levels, nesting_fault
 from fsle.records.answer import Answer, Evidence, Failure, Status
 from fsle.records.bounds import Fault
-from fsle.records.contraction import Contraction
-from fsle.records.cuts import Chain, Levels, nesting_fault
-from fsle.records.products import is_exact_at
 
 
 @dataclass(frozen=True)

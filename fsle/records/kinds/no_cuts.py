@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from fsle.methods.fully_fuzzy.theory.completeness import is_exact_at
+from fsle.methods.fully_fuzzy.theory.cones import Tree
 from fsle.records.answer import Answer, Evidence, Failure, Status
-from fsle.records.cones import Tree
-from fsle.records.products import is_exact_at
 
 
 @dataclass(frozen=True)

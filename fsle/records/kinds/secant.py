@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from fsle.methods.fully_fuzzy.theory.completeness import Census, asks_for
+from fsle.methods.fully_fuzzy.theory.interval_system import OUTER, Chain, is_straight, joined
 from fsle.records.answer import Answer, Evidence, Status
 from fsle.records.bounds import Bounds
-from fsle.records.cuts import OUTER, Chain, is_straight, joined
-from fsle.records.products import Census, asks_for
 
 
 @dataclass(frozen=True)

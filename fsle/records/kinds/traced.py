@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from fsle.methods.fully_fuzzy.theory.completeness import Census, asks_for
 from fsle.records.answer import Answer, Evidence, Status
-from fsle.records.products import Census, asks_for
 from fsle.records.stretches import Stretch
 
 

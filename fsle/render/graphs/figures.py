@@ -12,7 +12,7 @@ from fsle.exact.curve import Curve
 from fsle.exact.piece import Piece, piece_expression, piece_value, rational_polynomial
 from fsle.exact.scalar import Scalar, expression
 from fsle.records.bounds import Bounds
-from fsle.symbolic.enclosure import enclose
+from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.expression import ONE, Unsettled, height, to_rational
 from fsle.symbolic.polynomial import rational_ends
 

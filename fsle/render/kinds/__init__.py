@@ -23,4 +23,16 @@ class Teller(Protocol):
 
 
 def teller(answer: Answer) -> Teller:
-    return cast(Teller, import_module(f"{__name__}.{answer.evidence.kind}"))
+    return cast(
+        Teller,
+        import_module(_MOVED.get(answer.evidence.kind, f"{__name__}.{answer.evidence.kind}")),
+    )
+
+
+_MOVED = {
+    "negative_width": "fsle.methods.enclosure.report",
+    "corners": "fsle.methods.parametric.report",
+    "nearest": "fsle.methods.nearest.report",
+    "hull": "fsle.methods.hull.report",
+    "farkas": "fsle.methods.crisp.report.farkas",
+}

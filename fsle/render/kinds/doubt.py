@@ -1,9 +1,10 @@
 """An undecided answer."""
 
 from fsle.errors import InputError
+from fsle.methods.hull import report as hull
+from fsle.methods.hull.evidence import Hull
 from fsle.records.answer import Answer
 from fsle.records.kinds.doubt import Doubt
-from fsle.records.kinds.hull import Hull
 from fsle.render.document import (
     Block,
     Name,
@@ -11,7 +12,6 @@ from fsle.render.document import (
     advice,
 )
 from fsle.render.graphs.figures import Figure, shapes_of
-from fsle.render.kinds import hull
 from fsle.render.report import derivation
 from fsle.render.report.sentences import (
     doubt_words,

@@ -5,12 +5,12 @@ from functools import partial
 from sympy import Expr
 
 from fsle.grammar.limits import MOST_SHOWN_DIGITS
+from fsle.methods.hull import report as hull
 from fsle.records.answer import Answer
 from fsle.records.kinds.enclosure import Enclosure
 from fsle.render.decimals import glanced, spelled
 from fsle.render.document import Block, Heading, Words, note, say
 from fsle.render.graphs.figures import Figure, shapes_of
-from fsle.render.kinds import hull
 from fsle.render.notation import in_style
 from fsle.render.report import derivation, outcomes
 from fsle.render.text import Text

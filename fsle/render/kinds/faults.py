@@ -1,9 +1,9 @@
 """A forced candidate that fails."""
 
 from fsle.exact.scalar import expression
+from fsle.methods.crisp.evidence import Faults
 from fsle.records.answer import Answer
 from fsle.records.bounds import Fault
-from fsle.records.kinds.faults import Faults
 from fsle.render.document import EQUALS, Block, Math, Name, Words
 from fsle.render.graphs.figures import Figure, Shape, marks, shapes_of
 from fsle.render.kinds import teller

@@ -1,7 +1,7 @@
 """Cuts that the equations force, and that belong to no solution."""
 
+from fsle.methods.fully_fuzzy.theory.interval_system import IntervalSystem, joined
 from fsle.records.answer import Answer
-from fsle.records.cuts import IntervalSystem, joined
 from fsle.records.kinds.forced_cuts import ForcedCuts
 from fsle.render.document import (
     Block,

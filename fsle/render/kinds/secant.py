@@ -1,7 +1,7 @@
 """The solutions under the secant product."""
 
+from fsle.methods.fully_fuzzy.theory.interval_system import OUTER, joined
 from fsle.records.answer import Answer
-from fsle.records.cuts import OUTER, joined
 from fsle.records.kinds.secant import Secant
 from fsle.render.document import (
     RESULT,

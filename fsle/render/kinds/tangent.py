@@ -1,7 +1,7 @@
 """The verdict under the tangent product, by way of systems with a crisp matrix."""
 
+from fsle.methods.fully_fuzzy.evidence import Case, Tangent
 from fsle.records.answer import Answer
-from fsle.records.kinds.tangent import Case, Tangent
 from fsle.render.document import (
     Block,
     Heading,

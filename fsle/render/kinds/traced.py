@@ -1,7 +1,7 @@
 """A solution under the exact product."""
 
+from fsle.methods.fully_fuzzy.theory.cones import Tree
 from fsle.records.answer import Answer
-from fsle.records.cones import Tree
 from fsle.records.kinds.traced import Traced
 from fsle.render.document import (
     Block,

@@ -25,7 +25,7 @@ from fsle.render.document import (
     Words,
     say,
 )
-from fsle.render.latex import arrays
+from fsle.render.latex import tables as arrays
 from fsle.render.latex.atoms import atom_box, case_boxes
 from fsle.render.latex.formulas import Box, Formulas, row
 from fsle.render.latex.names import BREAK

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from fsle.grammar.names import GREEK, GREEK_VARIANTS, TEX_ESCAPES, key, stem_and_index
+from fsle.grammar.identifiers import GREEK, GREEK_VARIANTS, TEX_ESCAPES, key, stem_and_index
 
 _CAPITALS = (
     "Gamma",

@@ -23,7 +23,7 @@ from fsle.render.document import (
     note,
     say,
 )
-from fsle.render.report import proofs
+from fsle.render.report import number_proofs as proofs
 from fsle.symbolic.expression import ZERO
 
 LARGEST_INVERTED = 6

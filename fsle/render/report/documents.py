@@ -22,7 +22,7 @@ from fsle.render.document import (
 from fsle.render.graphs.figures import Figure, number_figure, require_numbers
 from fsle.render.kinds import teller
 from fsle.render.letters import relettered
-from fsle.render.report import proofs
+from fsle.render.report import number_proofs as proofs
 from fsle.render.report.systems import assumed, system_blocks
 from fsle.render.text import Text
 

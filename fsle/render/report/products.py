@@ -3,11 +3,17 @@
 from collections.abc import Sequence
 
 from fsle.exact.scalar import expression
+from fsle.methods.fully_fuzzy.theory.completeness import Census
+from fsle.methods.fully_fuzzy.theory.cones import Leaf, Tree
+from fsle.methods.fully_fuzzy.theory.contraction import Contraction, centres
+from fsle.methods.fully_fuzzy.theory.interval_system import (
+    Cut,
+    Interval,
+    IntervalSystem,
+    Levels,
+    is_straight,
+)
 from fsle.records.answer import Answer
-from fsle.records.cones import Leaf, Tree
-from fsle.records.contraction import Contraction, centres
-from fsle.records.cuts import Cut, Interval, IntervalSystem, Levels, is_straight
-from fsle.records.products import Census
 from fsle.render.document import (
     Block,
     Equations,

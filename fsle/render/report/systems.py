@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import sympy as sp
 
 from fsle.exact.scalar import Scalar, expression
-from fsle.grammar.names import CONSTANTS, is_reserved, key, natural_order, run_together
+from fsle.grammar.identifiers import CONSTANTS, is_reserved, key, natural_order, run_together
 from fsle.grammar.printer import name_text
 from fsle.linear.conditions import RELATIONS
 from fsle.records.bounds import Bounds

@@ -4,14 +4,14 @@ from flint import fmpq
 
 from fsle.exact.curve import common_knots
 from fsle.linear import cost
-from fsle.linear.verified.task import Estimate
+from fsle.linear.verified.inverse_products import Estimate
+from fsle.methods.enclosure.evidence import NegativeWidth
+from fsle.methods.enclosure.theory import power_of_ten
 from fsle.records.answer import Answer, Status
 from fsle.records.estimates import whole_radius, width_task
 from fsle.records.kinds.enclosure import can_enclose
-from fsle.records.kinds.negative_width import NegativeWidth
 from fsle.records.problem import Problem
 from fsle.records.question import Question
-from fsle.records.spreads import power_of_ten
 from fsle.symbolic.expression import HALF, ONE, ZERO
 
 SMALLEST = 100  # unknowns
@@ -28,7 +28,7 @@ def refusal(problem: Problem, question: Question, effort: int) -> Answer | None:
     worthwhile = exact.seconds > max(LEAST_SECONDS, LEAST_GAIN * floats.seconds)
     if not worthwhile or floats.bytes > cost.memory() / 2:
         return None
-    from fsle.linear.verified.ladder import from_floats  # imports NumPy
+    from fsle.linear.verified.adaptive import from_floats  # imports NumPy
 
     levels = _levels(problem)
     for rows in from_floats(width_task(problem, levels)):

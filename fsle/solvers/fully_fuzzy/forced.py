@@ -6,8 +6,8 @@ from fsle.exact.matrix import Matrix, unit_column
 from fsle.exact.products import ENDS
 from fsle.exact.scalar import Scalar, in_order
 from fsle.linear.elimination import Elimination
-from fsle.records.contraction import Contraction, Gain, centres, gain
-from fsle.records.cuts import Cut, IntervalSystem, cut_of
+from fsle.methods.fully_fuzzy.theory.contraction import Contraction, Gain, centres, gain
+from fsle.methods.fully_fuzzy.theory.interval_system import Cut, IntervalSystem, cut_of
 from fsle.symbolic.expression import ONE, ZERO
 
 MOST_NEWTON_STEPS = 30

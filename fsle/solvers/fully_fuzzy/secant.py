@@ -1,10 +1,10 @@
 """The secant product: the solutions are the nested interval solutions at levels 0 and 1."""
 
-from fsle.records.cuts import OUTER, joined
+from fsle.methods.fully_fuzzy.find.search import Search
+from fsle.methods.fully_fuzzy.theory.interval_system import OUTER, joined
 from fsle.records.kinds.secant import Secant
 from fsle.records.problem import Problem
 from fsle.solvers.fully_fuzzy.found import Found
-from fsle.solvers.fully_fuzzy.search import Search
 from fsle.solvers.fully_fuzzy.work import Work
 
 

@@ -6,12 +6,12 @@ from contextlib import suppress
 from fsle.exact.curve import Curve, common_knots
 from fsle.exact.piece import Piece, piece_expression, piece_value
 from fsle.exact.scalar import Scalar, between, in_order, sign
-from fsle.proof.pairs import examine
+from fsle.methods.fully_fuzzy.find.tracing import Below, Formulas
+from fsle.methods.fully_fuzzy.theory.interval_system import Chain, Levels, joined
+from fsle.proof.fuzzy_number import examine
 from fsle.proof.plain_faults import plain_fault
 from fsle.records.bounds import Bounds, Fault
-from fsle.records.cuts import Chain, Levels, joined
 from fsle.records.problem import Problem
-from fsle.solvers.fully_fuzzy.formulas import Below, Formulas
 from fsle.symbolic.expression import LEVEL, ONE, ZERO, Undefined, Unsettled
 
 Stretches = list[tuple[Scalar, Formulas]]  # each with the level up to which it holds, ascending

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Mapping
 
 from flint import fmpq
 
-from fsle.parametric.boxes import ALL_LEVELS, Levels
+from fsle.effort import Budget
+from fsle.methods.parametric.evidence import DEEPEST_CASE, FREE, Case, Face
+from fsle.methods.parametric.theory.box import ALL_LEVELS, Levels
+from fsle.methods.parametric.theory.parametric_matrix import Family
 from fsle.parametric.faces import Slope, cover, flips, free_places
-from fsle.parametric.family import Family
 from fsle.parametric.outputs import Output
-from fsle.records.kinds.corners import DEEPEST_CASE, FREE, Case, Face
-from fsle.solvers.hull.effort import Budget
 from fsle.symbolic.expression import Unsettled
 
 SHORTEST_STRETCH = fmpq(1, 1024)

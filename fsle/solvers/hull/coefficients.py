@@ -9,18 +9,18 @@ from contextlib import closing
 
 import sympy as sp
 
+from fsle.effort import Budget
 from fsle.exact.curve import Curve
+from fsle.methods.parametric.evidence import Corners, Extreme
+from fsle.methods.parametric.find.faces import Regularity
 from fsle.parametric.outputs import Model, Output
 from fsle.progress import track
 from fsle.records.answer import Answer, Status
 from fsle.records.bounds import Bounds
-from fsle.records.kinds.corners import Corners, Extreme
 from fsle.records.problem import Problem
 from fsle.records.question import Question
 from fsle.solvers.hull.cases import Search
-from fsle.solvers.hull.effort import Budget
 from fsle.solvers.hull.envelope import Envelope
-from fsle.solvers.hull.regularity import Regularity
 from fsle.solvers.verdict import conclude
 
 

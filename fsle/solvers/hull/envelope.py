@@ -9,13 +9,13 @@ from sympy import Expr
 from fsle.exact.curve import Curve
 from fsle.exact.piece import Piece
 from fsle.exact.scalar import Scalar
-from fsle.parametric.formulas import piece_from
+from fsle.methods.parametric.evidence import Face, Point, Reach
+from fsle.methods.parametric.theory.subinterval_signs import Cut, Signs
+from fsle.methods.parametric.theory.vertex_formulas import piece_from
 from fsle.parametric.outputs import Model, Output, Rivals
-from fsle.parametric.signs import Cut, Signs
 from fsle.proof.zeros import Zeros, steady_sign
 from fsle.records.certificate import Rule
-from fsle.records.kinds.corners import Face, Point, Reach
-from fsle.symbolic.enclosure import enclose, exact_value
+from fsle.symbolic.ball_arithmetic import enclose, exact_value
 from fsle.symbolic.expression import ZERO, to_rational
 
 

@@ -7,8 +7,8 @@ from fsle.exact.curve import Column
 from fsle.exact.scalar import in_order, sign
 from fsle.linear.elimination import Elimination
 from fsle.linear.programme import Pinned, Programme
+from fsle.methods.nearest.evidence import Nearest, Trapezoid, rigid_parts
 from fsle.records.answer import Answer
-from fsle.records.kinds.nearest import Nearest, Trapezoid, rigid_parts
 from fsle.symbolic.expression import ONE
 
 

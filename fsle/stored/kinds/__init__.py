@@ -7,8 +7,8 @@ from typing import Any, Protocol, cast
 from fsle.records.answer import Evidence
 from fsle.records.problem import Problem
 from fsle.records.question import Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 
@@ -27,8 +27,18 @@ class Storer(Protocol):
 
 
 def known_kinds() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(__path__)]
+    return [module.name for module in pkgutil.iter_modules(__path__)] + list(_MOVED)
 
 
 def storer(kind: str) -> Storer:
-    return cast(Storer, import_module(f"{__name__}.{kind}"))
+    return cast(Storer, import_module(_MOVED.get(kind, f"{__name__}.{kind}")))
+
+
+_MOVED = {
+    "corners": "fsle.methods.parametric.store",
+    "faults": "fsle.methods.crisp.store",
+    "doubt": "fsle.methods.undecided",
+    "enclosure": "fsle.methods.enclosure.store",
+    "nearest": "fsle.methods.nearest.store",
+    "hull": "fsle.methods.hull.store",
+}

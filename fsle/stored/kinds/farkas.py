@@ -5,8 +5,8 @@ from typing import Any
 from fsle.records.kinds.farkas import Farkas
 from fsle.records.problem import Problem
 from fsle.records.question import Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 

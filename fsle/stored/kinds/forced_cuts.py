@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from fsle.records.kinds.forced_cuts import ForcedCuts
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.stored.cuts import (
+from fsle.methods.fully_fuzzy.store import (
     read_chain,
     read_contraction,
     read_levels,
     write_census,
     write_chain,
 )
+from fsle.records.kinds.forced_cuts import ForcedCuts
+from fsle.records.problem import Problem
+from fsle.records.question import Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 

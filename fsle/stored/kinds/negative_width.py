@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from fsle.records.kinds.negative_width import NegativeWidth
+from fsle.methods.enclosure.evidence import NegativeWidth
+from fsle.methods.enclosure.store import rational
 from fsle.records.problem import Problem
 from fsle.records.question import Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.kinds.enclosure import rational
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 

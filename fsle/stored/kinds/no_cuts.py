@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from fsle.records.kinds.no_cuts import NoCuts
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.stored.cuts import (
+from fsle.methods.fully_fuzzy.store import (
     read_tree,
     write_census,
 )
+from fsle.records.kinds.no_cuts import NoCuts
+from fsle.records.problem import Problem
+from fsle.records.question import Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from fsle.records.kinds.secant import Secant
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.stored.cuts import (
+from fsle.methods.fully_fuzzy.store import (
     read_census,
     read_chain,
     write_census,
     write_chain,
 )
+from fsle.records.kinds.secant import Secant
+from fsle.records.problem import Problem
+from fsle.records.question import Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field, filled
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 

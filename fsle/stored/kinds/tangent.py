@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from fsle.records.cuts import nesting_fault
-from fsle.records.kinds.tangent import Case, Tangent
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.records.tangents import reduced
-from fsle.stored.cuts import (
+from fsle.methods.fully_fuzzy.evidence import Case, Tangent
+from fsle.methods.fully_fuzzy.store import (
     read_census,
     read_cut,
     write_census,
     write_cut,
 )
+from fsle.methods.fully_fuzzy.theory.interval_system import nesting_fault
+from fsle.methods.fully_fuzzy.theory.lr_product import reduced
+from fsle.records.problem import Problem
+from fsle.records.question import Question
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field
-from fsle.stored.reading import TextReader
 from fsle.stored.results import read_verdict, write_verdict
 from fsle.stored.writing import TextWriter
 from fsle.symbolic.expression import ONE

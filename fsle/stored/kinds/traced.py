@@ -2,16 +2,16 @@
 
 from typing import Any
 
+from fsle.methods.fully_fuzzy.store import (
+    read_census,
+    write_census,
+)
 from fsle.records.kinds.traced import Traced
 from fsle.records.problem import Problem
 from fsle.records.question import Question
 from fsle.records.stretches import SignProof, Stretch
-from fsle.stored.cuts import (
-    read_census,
-    write_census,
-)
+from fsle.stored.codec import TextReader
 from fsle.stored.fields import Field, filled
-from fsle.stored.reading import TextReader
 from fsle.stored.writing import TextWriter
 
 

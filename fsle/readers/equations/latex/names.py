@@ -2,10 +2,10 @@
 
 import re
 
+from fsle.grammar.identifiers import GREEK, GREEK_VARIANTS, TEX_ESCAPES
 from fsle.grammar.limits import MOST_NESTING
-from fsle.grammar.names import GREEK, GREEK_VARIANTS, TEX_ESCAPES
 from fsle.grammar.source import Mistake
-from fsle.readers.equations.latex.vocabulary import ACCENTS, FONTS
+from fsle.input.files.equations.latex_commands import ACCENTS, FONTS
 
 SPACE = re.compile(r"\s*")
 _SWITCH = re.compile(r"(?:\s|\\(?:rm|bf|it|sf|cal)(?![a-zA-Z]))*")

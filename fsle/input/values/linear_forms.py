@@ -1,0 +1,131 @@
+"""An expression that is linear in the unknowns, as a row of coefficients."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
+from flint import fmpq
+from sympy import Expr
+
+from fsle.errors import InputError
+from fsle.exact.matrix import Matrix, Row
+from fsle.exact.scalar import is_zero, parameters_of
+from fsle.grammar.evaluate import Evaluator
+from fsle.grammar.identifiers import key
+from fsle.grammar.printer import text_of
+from fsle.grammar.source import naming, quote
+from fsle.input.values import labels as frames
+from fsle.input.values.exact_values import Reader, Value
+from fsle.input.values.unknowns import distinct_names, unknown_names
+from fsle.inputs.labels import matching
+from fsle.records.problem import Problem
+from fsle.records.question import Outputs
+from fsle.symbolic.expression import symbols_of, to_rational
+
+
+class LinearForm(NamedTuple):
+    coefficients: dict[int, Expr]
+    constant: Expr
+
+
+def linear_form(expr: Expr, columns: Mapping[str, int]) -> LinearForm:
+    """`columns` has the place of each unknown, by the key of its name."""
+
+    def unknowns_in(part: Expr) -> list[str]:
+        return sorted(s.name for s in symbols_of(part) if key(s.name) in columns)
+
+    terms: dict[int | None, list[Expr]] = {None: []}
+    waiting = [(sp.S.One, expr)]
+    while waiting:
+        factor, part = waiting.pop()
+        holding = [arg for arg in part.args if unknowns_in(arg)] if part.is_Mul else []
+        if not unknowns_in(part):
+            terms[None].append(factor * part)
+        elif part.is_Symbol:
+            terms.setdefault(columns[key(part.name)], []).append(factor)
+        elif part.is_Add:
+            waiting += [(factor, arg) for arg in part.args]
+        elif len(holding) == 1:
+            rest = (arg for arg in part.args if arg is not holding[0])
+            waiting.append((sp.Mul(factor, *rest), holding[0]))
+        else:
+            raise InputError(f"this is not linear in {quote(unknowns_in(part)[0])}")
+    coefficients = {j: sp.Add(*terms[j]) for j in sorted(j for j in terms if j is not None)}
+    return LinearForm(coefficients, sp.Add(*terms[None]))
+
+
+def linear_rows(sides: Any, names: list[str]) -> list[list[Expr]] | None:
+    """The matrix of a list or a column of SymPy expressions in the unknowns; None for any other."""
+    is_column = isinstance(sides, sp.MatrixBase) and sides.cols == 1 and len(names) > 1
+    if not (is_column or isinstance(sides, list | tuple)):
+        return None
+    columns = {key(name): j for j, name in enumerate(names)}
+    if not all(isinstance(side, Expr) and not side.is_Matrix for side in sides):
+        return None
+    if not any(key(symbol.name) in columns for side in sides for symbol in symbols_of(side)):
+        return None
+    rows = []
+    for i, side in enumerate(sides):
+        with naming(f"A[{i}]"):
+            form = linear_form(side, columns)
+            if form.constant != 0:
+                term = quote(text_of(form.constant))
+                raise InputError(f"the term {term} holds none of the unknowns; move it into w")
+        rows.append([form.coefficients.get(j, sp.S.Zero) for j in range(len(names))])
+    return rows
+
+
+def _reader_for(problem: Problem) -> Reader:
+    """In text, the system's own names come before constants such as `E`."""
+    symbols = [*problem.declared, *map(sp.Symbol, problem.unknowns)]
+    return Reader(Evaluator({key(symbol.name): symbol for symbol in symbols}))
+
+
+def _row(values: Mapping[int, Value], reader: Reader, problem: Problem) -> Row:
+    if all(isinstance(value, fmpq) for value in values.values()):
+        return {j: a for j, a in values.items() if a}
+    known = problem.declared
+    for symbol in known:
+        reader.assume(symbol)
+    row = {j: reader.constant(value, problem.level) for j, value in values.items()}
+    if stray := parameters_of(row.values()) - known:
+        name = quote(min(symbol.name for symbol in stray))
+        raise InputError(f"{name} is neither an unknown nor a parameter of the system")
+    return {j: a for j, a in row.items() if not is_zero(a)}
+
+
+def _named_row(entry: Any, problem: Problem) -> Row:
+    reader = _reader_for(problem)
+    columns = {key(name): j for j, name in enumerate(problem.unknowns)}
+    value = reader.value(entry)
+    form = linear_form(value if isinstance(value, Expr) else to_rational(value), columns)
+    if _row({0: form.constant}, reader, problem):
+        raise InputError("an output combines the unknowns, and has no term without one")
+    return _row({j: reader.value(a) for j, a in form.coefficients.items()}, reader, problem)
+
+
+def read_outputs(outputs: Any, problem: Problem) -> Outputs:
+    """From `{name: expression or text}`, or from a matrix, whose rows are named y1, y2, ..."""
+    width, rows = len(problem.unknowns), []
+    if isinstance(outputs, Mapping):
+        if not outputs:
+            raise InputError("outputs must hold at least one output")
+        names: Sequence[str] = distinct_names(list(outputs), "outputs", "output")
+        for name, entry in zip(names, outputs.values(), strict=True):
+            with naming(f"the output {quote(name)}"):
+                rows.append(_named_row(entry, problem))
+    else:
+        reader = _reader_for(problem)
+        columns = frames.names_of(frames.column_labels(outputs))
+        if columns and problem.unknowns != unknown_names(None, width):
+            what = "the unknowns and the columns of outputs"
+            matching(list(map(key, problem.unknowns)), list(map(key, columns)), what)
+        raw = reader.matrix(frames.with_columns(outputs, list(problem.unknowns)), "outputs")
+        if raw.width != width:
+            raise InputError(f"outputs has {raw.width} columns, but there are {width} unknowns")
+        labelled = frames.names_of(frames.row_labels(outputs))
+        names = labelled or [f"y{i + 1}" for i in range(len(raw.rows))]
+        for i, values in enumerate(raw.rows):
+            with naming(f"outputs[{i}]"):
+                rows.append(_row(values, reader, problem))
+    return Outputs(tuple(names), Matrix(tuple(rows), width))

@@ -1,0 +1,57 @@
+"""The names of the unknowns, and the unknown that a caller means."""
+
+import numbers
+import re
+from typing import Any
+
+import sympy as sp
+
+from fsle.errors import InputError
+from fsle.grammar.identifiers import key
+from fsle.grammar.source import quote
+from fsle.input.values.exact_values import items_of
+
+
+def unknown_names(unknowns: Any, count: int) -> tuple[str, ...]:
+    if unknowns is None:
+        return tuple(f"x{j + 1}" for j in range(count))
+    if (given := items_of(unknowns)) is None or len(given) != count:
+        raise InputError(f"unknowns must be a list of {count} names, one for each column of A")
+    return distinct_names(given, "unknowns", "unknown")
+
+
+def distinct_names(given: list[Any], place: str, noun: str) -> tuple[str, ...]:
+    names: dict[str, str] = {}
+    for j, item in enumerate(given):
+        name = item.name if isinstance(item, sp.Symbol) else item
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"{place}[{j}] must be a name")
+        if key(name) in names:
+            raise InputError(f"{quote(names[key(name)])} and {quote(name)} name the same {noun}")
+        names[key(name)] = name
+    return tuple(names.values())
+
+
+def unknown_index(names: tuple[str, ...], unknown: object, columns: tuple[str, ...] = ()) -> int:
+    """The place of an unknown that is given by its name or by its index.
+
+    Where it is no name among them, `x2` stands for the second of the `columns` of the system.
+    """
+    if isinstance(unknown, numbers.Integral) and not isinstance(unknown, bool):
+        if not -len(names) <= int(unknown) < len(names):
+            raise InputError(
+                f"there is no unknown {unknown}; the indices are 0 to {len(names) - 1}"
+            )
+        return int(unknown) % len(names)
+    name = unknown.name if isinstance(unknown, sp.Symbol) else str(unknown)
+    numbered = re.fullmatch(r"x([1-9][0-9]{0,8})", key(name))
+    if (
+        numbered
+        and int(numbered[1]) <= len(columns)
+        and key(name) not in map(key, (*names, *columns))
+    ):
+        name = own if (own := columns[int(numbered[1]) - 1]) in names else name
+    if key(name) not in (keys := list(map(key, names))):
+        listed = ", ".join(map(quote, names[:8])) + ", ..." * (len(names) > 8)
+        raise InputError(f"no unknown is named {quote(name)}; the names are {listed}")
+    return keys.index(key(name))

@@ -1,0 +1,80 @@
+"""Why interval equations with narrow coefficients have one solution at most.
+
+Give each coefficient a centre and a radius; the centre is 0 if zero lies inside it. Let `A` and `W`
+be the matrices of the centres for sums and for widths, `G = max(|A^-1|, |W^-1|)` entry by entry,
+and `R` the matrix of the radii. The distances `q` between the ends of two solutions, reversed or
+not, obey `q <= G R q`. So they are zero if `G R v < v` for some `v > 0`.
+
+The bound holds for all narrower coefficients too, and so at all higher levels. Every diagonally
+dominant system has such a `v`.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fsle.exact.curve import Column
+from fsle.exact.matrix import Matrix, Row
+from fsle.exact.scalar import Scalar, in_order, sign
+from fsle.linear.elimination import Elimination
+from fsle.linear.modular import independent_modulo_prime
+from fsle.methods.fully_fuzzy.theory.interval_system import Interval, IntervalSystem
+from fsle.symbolic.expression import HALF, ZERO
+
+
+class Contraction(NamedTuple):
+    rows: tuple[int, ...]  # the equations that are used, one for each unknown
+    weights: tuple[Scalar, ...]  # `v`
+
+
+class Centres(NamedTuple):
+    for_sums: Matrix
+    for_widths: Matrix
+    radii: Matrix
+
+
+def _centre_and_radius(a: Interval) -> tuple[Scalar, Scalar]:
+    lower, upper = a
+    if sign(lower) < 0 < sign(upper):
+        return ZERO, max(-lower, upper, key=in_order)
+    return (upper + lower) * HALF, (upper - lower) * HALF
+
+
+def centres(system: IntervalSystem) -> Centres:
+    parts: list[list[Row]] = [[{} for _ in range(system.height)] for _ in Centres._fields]
+    for (i, j, _, on_right), a in zip(system.terms, system.coefficients, strict=True):
+        centre, radius = _centre_and_radius(a)
+        way = -1 if on_right else 1
+        for rows, value in zip(parts, (way * centre, way * abs(centre), radius), strict=True):
+            rows[i][j] = rows[i].get(j, ZERO) + value
+    return Centres(*(Matrix(tuple(rows), system.width).map(lambda a: a) for rows in parts))
+
+
+class Gain(NamedTuple):
+    """`G R`, without the rows of `R` that are zero."""
+
+    inverse: Matrix
+    radii: Matrix
+
+    def times(self, columns: list[Column]) -> list[Column]:
+        return self.inverse.times(self.radii.times(columns))
+
+    def shrinks(self, weights: Sequence[Scalar]) -> bool:
+        (image,) = self.times([list(weights)])
+        return all(sign(v) > 0 and sign(v - a) > 0 for v, a in zip(weights, image, strict=True))
+
+
+def gain(system: IntervalSystem, rows: Sequence[int]) -> Gain | None:
+    """For these equations, or None if their `A` or `W` has no inverse."""
+    unknowns = range(system.width)
+    *squares, radii = (matrix.part(rows, unknowns) for matrix in centres(system))
+    if len(rows) != system.width:
+        return None
+    if not all(independent_modulo_prime(m) or Elimination(m).is_invertible for m in squares):
+        return None
+    wide = [i for i, row in enumerate(radii.rows) if row]
+    first, second = (abs(Elimination(m).inverse_columns(wide)).lists() for m in squares)
+    greater = (
+        [max(a, b, key=in_order) for a, b in zip(*columns, strict=True)]
+        for columns in zip(first, second, strict=True)
+    )
+    return Gain(Matrix.from_lists(greater, system.width).transposed(), radii.part(wide, unknowns))
