@@ -96,6 +96,68 @@ def heat(n):
     return _in_floats(len(cells), links), [(9, 10, 12)] * len(cells)
 
 
+def heat_grid(n):
+    """A square of about n cells with random conductances, cooled on all its edges."""
+    import numpy as np
+    from scipy.sparse import diags, eye, kron, vstack
+
+    side = math.isqrt(n)
+    step = eye(side + 1, side) - eye(side + 1, side, k=-1)
+    B = vstack([kron(step, eye(side), "csr"), kron(eye(side), step, "csr")])
+    conductances = np.random.default_rng(n).uniform(1, 2, B.shape[0])
+    return (B.T @ diags(conductances) @ B).tocsc(), np.tile([9.0, 10.0, 12.0], (side**2, 1))
+
+
+def _triangles(values, share):
+    import numpy as np
+
+    return np.multiply.outer(values, [1, 1, 1]) + np.multiply.outer(
+        np.abs(values), [-share, 0, share]
+    )
+
+
+def _elements(n, vectors, coefficients, loads):
+    """`B` with these rows, and triangles that reach 5% to each side of the coefficients."""
+    from scipy.sparse import dok_array
+
+    B = dok_array((len(vectors), n))
+    for row, vector in enumerate(vectors):
+        for i, a in vector.items():
+            if 0 <= i < n and a:
+                B[row, i] = a
+    return B.tocsr(), _triangles(coefficients, 0.05), loads
+
+
+def uncertain_truss(bars):
+    """A steel cantilever with loads within 10% on its top chord, and the index of its tip."""
+    n = 4 * (bars // 5)
+    lengths, stretches = zip(*_bars(n), strict=True)
+    loads = _triangles([-1000.0 * (i % 4 == 3) for i in range(n)], 0.1)
+    return *_elements(n, stretches, [8.4e7 / length for length in lengths], loads), n - 1
+
+
+def uncertain_mesh(side):
+    """A square of heated cells that is cooled on its edges, and the index of its centre."""
+    r, cells = random.Random(side), itertools.product(range(side), repeat=2)
+    places = {cell: i for i, cell in enumerate(cells)}
+    pairs = [((a, b), (a + 1, b)) for a in range(-1, side) for b in range(side)]
+    pairs += [(first[::-1], second[::-1]) for first, second in pairs]
+    links = [{places.get(first, -1): 1, places.get(second, -1): -1} for first, second in pairs]
+    conductances, sources = [r.uniform(1, 2) for _ in links], _triangles([10.0] * side**2, 0)
+    return *_elements(side**2, links, conductances, sources), places[side // 2, side // 2]
+
+
+def economy(n):
+    """Leontief's `x = A x + d`, with each coefficient within 5% and each demand within 10%."""
+    import numpy as np
+
+    r = np.random.default_rng(n)
+    A = r.lognormal(0, 1, (n, n))
+    return _triangles(A * r.uniform(0.3, 0.7, n) / A.sum(0), 0.05), _triangles(
+        r.uniform(50, 500, n), 0.1
+    )
+
+
 def wide(height):
     """Small integers, twice as many unknowns as equations, and a `w` that has solutions."""
     import numpy as np
@@ -126,6 +188,16 @@ def fully_fuzzy(n):
 def fully_fuzzy_triangles(n):
     A, w = fully_fuzzy(n)
     return A, [(b.support[0], b.core[0], b.support[1]) for b in w]
+
+
+def specification(height):
+    """Limits on many outputs of twenty unknowns, whose coefficients are known to within 1%."""
+    r = random.Random(height)
+    x = [r.uniform(-1, 1) for _ in range(20)]
+    A = [[r.uniform(-1, 1) for _ in x] for _ in range(height)]
+    outputs = [sum(a * value for a, value in zip(row, x, strict=True)) for row in A]
+    limits = [(b - r.uniform(0.1, 1), b + r.uniform(0.1, 1)) for b in outputs]
+    return [[(a - abs(a) / 100, a + abs(a) / 100) for a in row] for row in A], limits
 
 
 def observations(height, shape="spreads"):

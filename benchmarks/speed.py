@@ -1,7 +1,8 @@
 """Time fsle beside plain SymPy, bare FLINT and NumPy, and print the tables of docs/performance.md.
 
 Run from the top of the project:  python -m benchmarks.speed [--quick] [--write] [TABLE ...]
-The tables are sizes, ratios, floats and fuzzy. With --write they replace those in the page.
+The tables are sizes, ratios, floats, sparse, enclosures and fuzzy.
+With --write they replace those in the page.
 Each figure is a median of runs in fresh processes. POSIX only.
 """
 
@@ -29,6 +30,7 @@ from benchmarks.models import dense, springs
 from fsle import z
 
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
+SAMPLES = 1000
 
 
 def polynomial(coefficients):
@@ -108,6 +110,13 @@ def with_inverse(A, w):
     return work
 
 
+def with_sparse_solve(A, w):
+    """The three points of `w` by SciPy's sparse solver, without any check."""
+    from scipy.sparse.linalg import splu
+
+    return lambda: splu(A).solve(w)
+
+
 def with_vertices(A, w):
     """Rohn's 2**n extreme points at eleven levels in NumPy, with the signs of x taken as known."""
     import numpy as np
@@ -124,6 +133,31 @@ def with_vertices(A, w):
             points.min(0), points.max(0)
 
     return work
+
+
+def long_hull(n):
+    """The first output of an economy with fuzzy shares: quotients of polynomials of degree n."""
+    shares = [[(7 * i + 3 * j * j) % 19 + 1 for j in range(n)] for i in range(n)]
+    dual = [
+        [tuple(sp.Rational(a * k, 3001 * n) for k in (90, 100, 113)) for a in row] for row in shares
+    ]
+    demand = [(90 + i, 100 + i, 115 + i) for i in range(n)]
+    return fsle.hull(sp.eye(n), demand, dual=dual, only=[0]).x
+
+
+def triangle():
+    return (fsle.triangular(1, 2, 4),)
+
+
+def with_cuts(number):
+    number.to_numpy(2)  # NumPy loads on first use
+    return partial(number.to_numpy, 1001)
+
+
+def with_grades(number):
+    import numpy as np
+
+    return partial(number.grades, np.linspace(*number.to_numpy([0])[0], 1001))
 
 
 def reading(kind, n):
@@ -164,9 +198,9 @@ def _once(prepare, make):
 
 
 def measure(*jobs):
-    """Seven runs of each job, or three if one is slow. They take turns, to share any busy spell."""
+    """Five runs of each job, or three if one is slow. They take turns, to share any busy spell."""
     found = [[] for _ in jobs]
-    while len(found[0]) < (3 if any(runs and runs[0][0] > 4 for runs in found) else 7):
+    while len(found[0]) < (3 if any(runs and runs[0][0] > 1 for runs in found) else 5):
         for job, runs in zip(jobs, found, strict=True):
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 runs.append(pool.submit(_once, *job).result())
@@ -223,9 +257,7 @@ def comparisons(shrink):
     big, mid, chain, longer, lines = (n // shrink for n in (500, 200, 2000, 5000, 10_000))
     one_solve, with_hull = partial(with_flint, sides=(-1,)), partial(with_fsle, call=fsle.hull)
     for work, make, name, tool in [
-        (f"dense {big}", partial(dense, big), "two FLINT solves", with_flint),
-        (f"dense {mid // 2}", partial(dense, mid // 2), "plain SymPy", with_sympy),
-        (f"refusal, dense {big}", partial(dense, big, 1, False), "one FLINT solve", one_solve),
+        (f"no solution, dense {big}", partial(dense, big, 1, False), "one FLINT solve", one_solve),
         (f"cubic bounds, dense {mid}", partial(dense, mid, 3), "two FLINT solves", with_flint),
         (f"chain of {chain}", partial(springs, chain), "dense FLINT", with_flint),
     ]:
@@ -245,6 +277,10 @@ def comparisons(shrink):
         "its vertices in NumPy",
         (with_vertices, fuzzy),
     )
+    sectors = 20 if shrink == 1 else 3
+    for name, tool in (("cuts", with_cuts), ("grades", with_grades)):
+        work = f"1,001 {name} as floats, degree {sectors}"
+        yield work, (tool, partial(long_hull, sectors)), "a triangle", (tool, triangle)
     for kind in ("txt", "csv", "mtx"):
         long, short = ((with_reader, partial(reading, kind, n)) for n in (lines, lines // 10))
         yield f"reading {lines} lines, .{kind}", long, "a tenth of them", short
@@ -273,6 +309,16 @@ def float_rows(shrink):
         yield f"{name}, {len(make()[1])}", tolerance, *figures
 
 
+def sparse_rows(shrink):
+    for n, tolerance in [(10_000, "1e-4"), (10_000, "1e-20"), (50_176, "1e-4")]:
+        make = partial(models.heat_grid, n // shrink)
+        size = len(make()[1])
+        ours = (partial(f, tolerance=tolerance, only=[size // 2]) for f in (asking, verifying))
+        found, verified, theirs = measure(*((tool, make) for tool in (*ours, with_sparse_solve)))
+        figures = shown(found), duration(verified), shown(theirs), ratio(found, theirs)
+        yield f"heat grid, {size}", tolerance, *figures
+
+
 def fuzzy_rows(shrink):
     size, springs, height = (max(n // shrink, 2) for n in (10, 100, 1000))
     triangles = partial(models.fully_fuzzy_triangles, size)
@@ -289,6 +335,7 @@ def fuzzy_rows(shrink):
         (fsle.solve, f"{dominant}, exact", partial(models.fully_fuzzy, size), {}),
         (fsle.solve, f"{dominant}, secant", triangles, {"product": "secant"}),
         (fsle.solve, f"{dominant}, tangent", triangles, {"product": "tangent"}),
+        (fsle.tolerable, f"{2 * springs} x 20", partial(models.specification, 2 * springs), {}),
         (fsle.nearest, f"{height} x 10, triangles", partial(models.observations, height), {}),
         (
             fsle.nearest,
@@ -302,7 +349,69 @@ def fuzzy_rows(shrink):
         yield f"`{call.__name__}`", name, shown(found), duration(verified)
 
 
+def enclosing(B, k, w, unknown, tolerance):
+    return lambda: asking(fsle.elements(B, k), w, only=[unknown], tolerance=tolerance)()
+
+
+def verifying_elements(B, k, w, unknown, tolerance):
+    return verifying(fsle.elements(B, k), w, only=[unknown], tolerance=tolerance)
+
+
+def sampling_elements(B, k, w, unknown):
+    """Monte Carlo at level 0 alone, which proves nothing and covers a small part of the range."""
+    import numpy as np
+    from scipy.sparse import diags_array
+    from scipy.sparse.linalg import splu
+
+    r = np.random.default_rng(0)
+
+    def sample():
+        matrix = B.T @ diags_array(r.uniform(k[:, 0], k[:, 2])) @ B
+        return splu(matrix.tocsc()).solve(r.uniform(w[:, 0], w[:, 2]))[unknown]
+
+    return lambda: [sample() for _ in range(SAMPLES)]
+
+
+def with_economy(A, demand, tolerance, tool=asking):
+    import numpy as np
+
+    return tool(np.eye(len(A)), demand, dual=A, tolerance=tolerance)
+
+
+def sampling_economy(A, demand):
+    import numpy as np
+
+    r, identity = np.random.default_rng(0), np.eye(len(A))
+
+    def sample():
+        coefficients, demands = (r.uniform(a[..., 0], a[..., 2]) for a in (A, demand))
+        return np.linalg.solve(identity - coefficients, demands)
+
+    return lambda: [sample() for _ in range(SAMPLES)]
+
+
+def enclosure_rows(shrink):
+    of_elements = enclosing, verifying_elements, sampling_elements
+    of_economy = with_economy, partial(with_economy, tool=verifying), sampling_economy
+    bars, small, large, sectors = (n // shrink for n in (400, 22, 70, 200))
+    meshes = [(f"mesh of {2 * n * (n + 1)} conductances, centre", n) for n in (small, large)]
+    for (name, size), model, tolerance, (*ours, baseline) in [
+        ((f"truss of {bars} bars, tip", bars), models.uncertain_truss, "1e-3", of_elements),
+        (meshes[0], models.uncertain_mesh, "1e-2", of_elements),
+        (meshes[1], models.uncertain_mesh, "2e-2", of_elements),
+        ((f"economy of {sectors} sectors, all", sectors), models.economy, "2e-3", of_economy),
+    ]:
+        tools = [*(partial(tool, tolerance=tolerance) for tool in ours), baseline]
+        found, verified, theirs = measure(*((tool, partial(model, size)) for tool in tools))
+        figures = shown(found), duration(verified), duration(theirs), ratio(found, theirs)
+        yield name, tolerance, *figures
+
+
 TABLES = {
+    "enclosures": (
+        ["Model, unknowns asked", "Tolerance", "fsle", "`verify`", "Monte Carlo", "Ratio (range)"],
+        enclosure_rows,
+    ),
     "sizes": (
         ["n", "Mikaeilvand", "Ezzati", "Friedman", "Bare FLINT", "NumPy", "Plain SymPy"],
         size_rows,
@@ -311,6 +420,10 @@ TABLES = {
     "floats": (
         ["Model, unknowns", "Tolerance", "fsle", "`verify`", "NumPy's inverse", "Ratio (range)"],
         float_rows,
+    ),
+    "sparse": (
+        ["Model, unknowns", "Tolerance", "fsle", "`verify`", "SciPy's solve", "Ratio (range)"],
+        sparse_rows,
     ),
     "fuzzy": (["Question", "Model", "fsle", "`verify`"], fuzzy_rows),
 }

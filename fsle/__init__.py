@@ -9,7 +9,7 @@
 
 from typing import TYPE_CHECKING
 
-from fsle.api import hull, nearest, solve
+from fsle.api import hull, nearest, solve, tolerable
 from fsle.claim import Outcome, check
 from fsle.errors import (
     FsleError,
@@ -20,14 +20,27 @@ from fsle.errors import (
     UndecidedError,
     VerificationError,
 )
+from fsle.input.elements import elements
 from fsle.input.values.exact_values import z
+from fsle.input.values.symbols import symbol
 from fsle.number import FuzzyNumber
 from fsle.records.answer import Status
 from fsle.result import Result, Witness, from_json
-from fsle.shapes import crisp, from_cuts, gaussian, interval, lr, spreads, trapezoidal, triangular
+from fsle.result.worst_case import WorstCase
+from fsle.shapes import (
+    crisp,
+    from_cuts,
+    gaussian,
+    interval,
+    lr,
+    plus_minus,
+    spreads,
+    trapezoidal,
+    triangular,
+)
 from fsle.system import System
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "FsleError",
     "FsleWarning",
@@ -42,8 +55,10 @@ __all__ = [
     "UndecidedError",
     "VerificationError",
     "Witness",
+    "WorstCase",
     "check",
     "crisp",
+    "elements",
     "from_cuts",
     "from_json",
     "gaussian",
@@ -52,10 +67,13 @@ __all__ = [
     "lr",
     "nearest",
     "parse",
+    "plus_minus",
     "read",
     "read_matrix",
     "solve",
     "spreads",
+    "symbol",
+    "tolerable",
     "trapezoidal",
     "triangular",
     "z",
@@ -66,12 +84,12 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        """The readers are slow to import, so they load on first use."""
+        """Import a reader on first use, since the readers are slow to import."""
         if name not in __all__:
             raise AttributeError(f"module 'fsle' has no attribute {name!r}")
-        from fsle.input.files import formats as files
+        from fsle.input.files import formats
 
-        return getattr(files, name)
+        return getattr(formats, name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -1,4 +1,4 @@
-"""Is a claimed answer a solution? If not, where does it fail, and by how much?"""
+"""`check`, which decides whether a claimed answer solves a system, and where it fails if not."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,40 +7,70 @@ from typing import Any
 
 from sympy import Expr
 
+from fsle.aliases import ByName, EntryLike, Number, ProductName, VectorLike
 from fsle.errors import InputError, UndecidedError
 from fsle.exact.curve import line
-from fsle.exact.scalar import expression
+from fsle.exact.scalar import Scalar, expression, parameters_of, sign
 from fsle.grammar.limits import checked_effort
 from fsle.grammar.source import naming, quote
 from fsle.input.entries import entry_bounds, read_entry
-from fsle.input.values.exact_values import Reader, items_of, require_proved
+from fsle.input.values.exact_values import Reader, crisp_value, items_of, require_proved
 from fsle.input.values.unknowns import unknown_index
-from fsle.methods.fully_fuzzy.find import product_definitions as images
+from fsle.methods.fully_fuzzy.find.product_definitions import (
+    require_applicable,
+    require_trapezoidal,
+    secant_product,
+    tangent_product,
+)
 from fsle.number import FuzzyNumber
-from fsle.proof import arithmetic
-from fsle.proof import comparison as gaps
-from fsle.proof.fuzzy_number import examine
+from fsle.proof import arithmetic, comparison
+from fsle.proof.fuzzy_number import decide_fuzzy_number
 from fsle.proof.monotone import negative_level
+from fsle.proof.tolerance import (
+    endpoint_product,
+    endpoint_product_at,
+    fault_beyond,
+    gap_at_tenths_beyond,
+    gap_beyond,
+    uncross_bounds,
+)
+from fsle.records.answer import Undecided
 from fsle.records.bounds import Bounds, Fault
-from fsle.records.kinds.doubt import Doubt
-from fsle.records.problem import Problem
-from fsle.records.question import PRODUCTS
+from fsle.records.problem import PRODUCTS, Problem
 from fsle.records.sides import Gap, sides
 from fsle.render.document import Words
-from fsle.render.report import claim_sentences as claims
+from fsle.render.report import claim_sentences
 from fsle.render.report.documents import number_has_decimals
-from fsle.render.report.sentences import doubt_text, undefined_text
+from fsle.render.report.sentences import undecided_text, undefined_text
 from fsle.render.text import Text
-from fsle.symbolic.expression import Undefined, Unsettled
+from fsle.symbolic.expression import ONE, ZERO, Undefined, Unsettled
 from fsle.system import System
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """True for a solution. It prints as a sentence.
+    """What `check` found. It is true for a solution, and it prints as a sentence.
 
-    Otherwise `unknown` is the index of the first unknown that is no fuzzy number, or else
-    `equation` that of the first equation that fails. At `level` it is wrong by `gap`.
+    Attributes
+    ----------
+    sentence : str
+        The verdict in words.
+    equation : int or None
+        The index, from 0, of the first equation that is proved to fail. The equations are only
+        tried if no unknown is at fault.
+    unknown : int or None
+        The index, from 0, of the first unknown whose claimed bounds are not a fuzzy number.
+    level : sympy.Expr or None
+        A level at which that equation or unknown fails. It is None for a solution.
+    gap : sympy.Expr or None
+        The exact amount by which it fails. It is None for a solution.
+
+    Examples
+    --------
+    >>> import fsle
+    >>> outcome = fsle.check(fsle.System([[2]], [(2, 4, 6)]), [(1, 2, 4)])
+    >>> bool(outcome), outcome.equation, outcome.level, outcome.gap
+    (False, 0, 0, 2)
     """
 
     __module__ = "fsle"  # the name under which pickles know it
@@ -52,13 +82,112 @@ class Outcome:
     gap: Expr | None = None
 
     def __bool__(self) -> bool:
+        """Return whether the claimed answer is a solution."""
         return self.level is None
 
     def __repr__(self) -> str:
         return self.sentence
 
 
-def _entries(x: Any, names: tuple[str, ...]) -> list[Any]:
+def check(
+    system: System,
+    x: "VectorLike | ByName[EntryLike]",
+    *,
+    product: ProductName = "exact",
+    tolerance: Number | None = None,
+    effort: int = 1,
+) -> Outcome:
+    """Decide whether a claimed answer, such as a published one, solves a system.
+
+    Parameters
+    ----------
+    system : System
+        The system, as from ``System(A, w)``, `parse` or `read`.
+    x : list or dict
+        An entry for each unknown, in order or by name. Points and bounds that do not form a fuzzy
+        number are allowed, and the outcome says so. An entry is:
+
+        - a crisp number: ``2``, ``0.1`` (read as 1/10), ``"1/3"`` or ``sympy.sqrt(2)``;
+        - ascending points: ``(1, 2, 4)`` is triangular, and ``(1, 2, 3, 5)`` trapezoidal;
+        - a lower and an upper bound in the level: ``(z, 2 - z)``, or ``(2, 3)`` for an interval;
+        - a `FuzzyNumber`, such as ``gaussian(10, 2, 0.01)``;
+        - any of these as text.
+    product : {"exact", "secant", "tangent"}, default "exact"
+        What a fuzzy coefficient times a fuzzy unknown means. All three agree for a crisp matrix.
+
+        - "exact" is the product of the alpha-cuts at each level (the extension principle).
+        - "secant" is exact at levels 0 and 1 and linear between them (the standard
+          approximation). It needs triangular or trapezoidal numbers.
+        - "tangent" is the expansion to first order around the cores (the LR product of Dubois
+          and Prade).
+    tolerance : number, optional
+        An absolute allowance for an answer that was rounded. The claim then passes if it is proved
+        that, at every level, each bound of each left side is within the tolerance of that of the
+        right side, and that no claimed bounds cross or move the wrong way by more than the
+        tolerance. This limits the residual, and not the distance from a true solution. For
+        the tangent product, bounds that cross at level 1 are first shifted to meet there.
+    effort : int, default 1
+        A proof may take this many times the usual work before `UndecidedError` is raised.
+
+    Returns
+    -------
+    Outcome
+        It is true for a solution. Otherwise it names the unknown or the equation that fails, a
+        level at which it does, and the size of the gap.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, or the system has a parameter with a fuzzy value.
+    UndecidedError
+        If the claim can be neither proved nor refuted.
+
+    Examples
+    --------
+    >>> import fsle
+    >>> system = fsle.System([[(1, 2, 3)]], [(2, 6, 12)])
+    >>> bool(fsle.check(system, [(2, 3, 4)], product="secant"))
+    True
+    >>> outcome = fsle.check(system, {"x1": (2, 3, 4)})
+    >>> outcome.equation, outcome.level, outcome.gap
+    (0, 1/2, 1/4)
+    >>> bool(fsle.check(fsle.System([[3]], [(1, 2, 4)]), [(0.333, 0.667, 1.333)], tolerance=0.001))
+    True
+    """
+    if not isinstance(system, System):
+        raise InputError("check needs a System, as from System(A, w), parse(text) or read(file)")
+    if product not in PRODUCTS:
+        raise InputError("product must be exact, secant or tangent")
+    problem, effort = system._problem, checked_effort(effort)
+    if problem.shared:
+        raise InputError(
+            f"{quote(problem.shared[0].symbol.name)} is a fuzzy parameter, which check does not "
+            "take; if it occurs once, write its fuzzy number in that entry; fuzzy arithmetic "
+            "cannot tie several entries to one value, so there is then no solution to check"
+        )
+    if problem.fuzzy:
+        require_applicable(problem, product)
+    allowed = _checked_tolerance(tolerance)
+    try:
+        claim = _read_claim(x, problem, product, effort)
+        return _outcome(problem, claim, product, allowed, effort)
+    except Unsettled as error:
+        raise UndecidedError(undecided_text(Undecided.of(error), problem.level)) from None
+    except Undefined as error:
+        raise InputError(undefined_text(error, problem.level)) from None
+
+
+def _checked_tolerance(tolerance: object) -> Scalar:
+    """Return the tolerance as an exact value, which is 0 if none is given."""
+    with naming("tolerance"):
+        value = ZERO if tolerance is None else crisp_value(tolerance)
+    if parameters_of([value]) or sign(value) < 0:
+        raise InputError("tolerance must be a nonnegative number, such as 0.001")
+    return value
+
+
+def _entries_in_order(x: Any, names: tuple[str, ...]) -> list[Any]:
+    """Return one entry of `x` for each unknown in `names`, whether `x` is a list or a mapping."""
     if isinstance(x, Mapping):
         by_index = {unknown_index(names, name): entry for name, entry in x.items()}
         if not len(x) == len(by_index) == len(names):
@@ -71,8 +200,8 @@ def _entries(x: Any, names: tuple[str, ...]) -> list[Any]:
     return entries
 
 
-def _claimed(given: Any, problem: Problem, reader: Reader, effort: int) -> Bounds:
-    """Like any entry, except that it need not be a fuzzy number."""
+def _claimed_bounds(given: Any, problem: Problem, reader: Reader, effort: int) -> Bounds:
+    """Read one entry like an entry of `w`, except that it need not be a fuzzy number."""
     entry, level = read_entry(given, reader), problem.level
     if isinstance(entry, FuzzyNumber):
         bounds = entry_bounds(entry, reader, level, effort)
@@ -82,108 +211,107 @@ def _claimed(given: Any, problem: Problem, reader: Reader, effort: int) -> Bound
         points = [reader.constant(value, level) for value in entry]
         core = points[1:-1] or points
         bounds = Bounds(line(points[0], core[0]), line(points[-1], core[-1]))
-    if strays := sorted(symbol.name for symbol in bounds.parameters() - problem.parameters):
+    if foreign := sorted(symbol.name for symbol in bounds.parameters() - problem.parameters):
         raise InputError(
-            f"{quote(strays[0])} is neither the system's level {quote(level.name)} nor one of its "
+            f"{quote(foreign[0])} is neither the system's level {quote(level.name)} nor one of its "
             "parameters"
         )
     return bounds
 
 
-def _read(x: Any, problem: Problem, product: str, effort: int) -> list[Bounds]:
+def _read_claim(x: Any, problem: Problem, product: str, effort: int) -> list[Bounds]:
     reader, numbers = Reader(), []
     for symbol in problem.parameters:
         reader.declare(symbol)
-    for j, entry in enumerate(_entries(x, problem.unknowns)):
+    for j, entry in enumerate(_entries_in_order(x, problem.unknowns)):
         with naming(f"x[{j}]"):
-            numbers.append(_claimed(entry, problem, reader, effort))
+            numbers.append(_claimed_bounds(entry, problem, reader, effort))
             if problem.fuzzy and product == "secant":
-                images.require_straight(numbers[-1], "this")
+                require_trapezoidal(numbers[-1], "this")
     return numbers
 
 
-def _fault(number: Bounds, effort: int) -> Fault | None:
-    """Bounds in the wrong order are the plainest fault, so they come first."""
-    if (fault := examine(number, effort).fault) is None:
+def _is_proved_fuzzy(number: Bounds, effort: int) -> bool:
+    verdict = decide_fuzzy_number(number, effort)
+    return verdict.proof is not None and not verdict.requirements
+
+
+def _plainest_fault(number: Bounds, tolerance: Scalar, effort: int) -> Fault | None:
+    """Return why the bounds are no fuzzy number, if so. A negative width is named by preference."""
+    if tolerance:
+        return None if _is_proved_fuzzy(number, effort) else fault_beyond(number, tolerance, effort)
+    if (fault := decide_fuzzy_number(number, effort).fault) is None:
         return None
     level = negative_level(number.width, effort)
     return fault if level is None else Fault("width", (level,))
 
 
-def _sides(
-    problem: Problem, x: Sequence[Bounds], times: Callable[[Bounds, Bounds], Bounds]
+def _both_sides(
+    problem: Problem, x: Sequence[Bounds], multiply: Callable[[Bounds, Bounds], Bounds]
 ) -> list[tuple[Bounds, Bounds]]:
-    return sides(problem, x, [times(term.bounds, x[term.column]) for term in problem.fuzzy])
+    """Return the left and right side of each equation at `x`, under the product `multiply`."""
+    return sides(problem, x, [multiply(term.bounds, x[term.column]) for term in problem.fuzzy])
 
 
-def _gaps(problem: Problem, x: Sequence[Bounds], product: str, effort: int) -> dict[int, Gap]:
-    """For each equation that is proved to fail. A doubt counts only if none does."""
+def _failing_equations(
+    problem: Problem, x: Sequence[Bounds], product: str, tolerance: Scalar, effort: int
+) -> dict[int, Gap]:
+    """Return the gap between the sides of each equation that is proved to fail, by its index.
+
+    If the sides cannot be compared at all levels, they are compared exactly at a few. That can
+    prove a failure but never a solution, so `Unsettled` is raised if no equation fails there.
+    """
     products: dict[str, Callable[[Bounds, Bounds], Bounds]] = {
         "exact": partial(arithmetic.product, effort=effort),
-        "secant": images.secant_product,
-        "tangent": partial(images.tangent_product, effort=effort),
+        "secant": secant_product,
+        "tangent": partial(tangent_product, effort=effort),
     }
-    found: dict[int, Gap | None] = {}
+    gap_anywhere = partial(comparison.widest_gap, effort=effort)
+    gap_at_tenths = partial(comparison.widest_gap_at, levels=comparison.LEVELS)
+    if tolerance:
+        gap_anywhere = partial(gap_beyond, tolerance=tolerance, effort=effort)
+        gap_at_tenths = partial(gap_at_tenths_beyond, tolerance=tolerance)
+    at_levels: Callable[..., Bounds] = secant_product
+    if tolerance and problem.fuzzy and not all(_is_proved_fuzzy(number, effort) for number in x):
+        # The usual formulas of the products hold only for true fuzzy numbers.
+        at_levels = endpoint_product_at
+        products["exact"] = partial(endpoint_product, effort=effort)
+        products["secant"] = partial(at_levels, levels=(ZERO, ONE))
+        products["tangent"] = lambda a, number: tangent_product(a, uncross_bounds(number), effort)
+    widest: dict[int, Gap | None] = {}
     try:
-        for i, both in enumerate(_sides(problem, x, products[product])):
-            found[i] = gaps.widest_gap(*both, effort)
+        for i, pair in enumerate(_both_sides(problem, x, products[product])):
+            widest[i] = gap_anywhere(*pair)
     except Unsettled:
-        sampled = products | {"exact": partial(images.secant_product, levels=gaps.LEVELS)}
-        for i, both in enumerate(_sides(problem, x, sampled[product])):
-            found[i] = found.get(i) or gaps.widest_gap_at(*both, gaps.LEVELS)
-        if not any(found.values()):
+        at_some_levels = products | {"exact": partial(at_levels, levels=comparison.LEVELS)}
+        for i, pair in enumerate(_both_sides(problem, x, at_some_levels[product])):
+            widest[i] = widest.get(i) or gap_at_tenths(*pair)
+        if not any(widest.values()):
             raise
-    return {i: gap for i, gap in found.items() if gap}
+    return {i: gap for i, gap in widest.items() if gap}
 
 
-def _outcome(problem: Problem, x: Sequence[Bounds], product: str, effort: int) -> Outcome:
+def _outcome(
+    problem: Problem, x: Sequence[Bounds], product: str, tolerance: Scalar, effort: int
+) -> Outcome:
+    """Check that each of `x` is a fuzzy number, and then that each equation holds."""
+    has_decimals = any(number_has_decimals(number, given=True) for number in x)
+    remark = claim_sentences.exceeds(tolerance) if tolerance else []
+
     def text(words: Words) -> str:
-        if any(number_has_decimals(number, given=True) for number in x):
-            words = claims.in_decimals(words)
+        if has_decimals or tolerance:
+            words = claim_sentences.in_decimals(words)
         return Text(problem.level).words(words)
 
     for j, number in enumerate(x):
-        if fault := _fault(number, effort):
-            sentence = text(claims.not_fuzzy(problem, product, j, number, fault))
+        if fault := _plainest_fault(number, tolerance, effort):
+            sentence = text(claim_sentences.not_fuzzy(problem, product, j, number, fault) + remark)
             size = expression(-fault.margin(number))
             return Outcome(sentence, None, j, expression(fault.levels[0]), size)
-    if failing := _gaps(problem, x, product, effort):
+    if failing := _failing_equations(problem, x, product, tolerance, effort):
         i, gap = next(iter(failing.items()))
-        sentence = text(claims.not_equal(problem, product, failing))
+        sentence = text(claim_sentences.not_equal(problem, product, failing) + remark)
         return Outcome(sentence, i, None, expression(gap.level), expression(gap.size))
-    for number in (*x, *problem.given):
-        require_proved(examine(number, effort), problem.level)
-    return Outcome(text(claims.holds(problem, product)))
-
-
-def check(system: System, x: Any, *, product: str = "exact", effort: int = 1) -> Outcome:
-    """Whether `x` solves the system. Raises `UndecidedError` rather than guess.
-
-    `x` has an entry for each unknown, in a list or by name, in any form that `solve` takes for `w`.
-    Pairs and points that are no fuzzy numbers are allowed. `product` is as for `solve`.
-
-    >>> system = System([[(1, 2, 3)]], [(2, 6, 12)])
-    >>> bool(check(system, [(2, 3, 4)], product="secant"))
-    True
-    >>> outcome = check(system, [(2, 3, 4)])
-    >>> outcome.equation, outcome.level, outcome.gap
-    (0, 1/2, 1/4)
-    """
-    if not isinstance(system, System):
-        raise InputError("check needs a System, as from System(A, w), parse(text) or read(file)")
-    if product not in PRODUCTS:
-        raise InputError("product must be exact, secant or tangent")
-    problem, effort = system._problem, checked_effort(effort)
-    if problem.shared:
-        raise InputError(
-            f"{quote(problem.shared[0].symbol.name)} is one uncertain quantity in several places, "
-            "which fuzzy arithmetic cannot express, so there is no solution to check"
-        )
-    if problem.fuzzy:
-        images.require_applicable(problem, product)
-    try:
-        return _outcome(problem, _read(x, problem, product, effort), product, effort)
-    except Unsettled as error:
-        raise UndecidedError(doubt_text(Doubt.of(error), problem.level)) from None
-    except Undefined as error:
-        raise InputError(undefined_text(error, problem.level)) from None
+    for number in problem.given if tolerance else (*x, *problem.given):
+        require_proved(decide_fuzzy_number(number, effort), problem.level)
+    return Outcome(text(claim_sentences.holds(problem, product, tolerance)))

@@ -1,4 +1,4 @@
-"""Progress bars for long work: on a terminal and in Jupyter, never in a pipe."""
+"""Progress bars for long work. They appear on a terminal and in Jupyter, but never in a pipe."""
 
 import os
 import sys
@@ -14,7 +14,8 @@ _WANTED = ContextVar("fsle_progress", default=True)
 
 
 @contextmanager
-def showing(wanted: bool) -> Iterator[None]:
+def showing_progress(wanted: bool) -> Iterator[None]:
+    """Allow or suppress bars within the block. An inner block cannot undo a suppression."""
     token = _WANTED.set(wanted and _WANTED.get())
     try:
         yield
@@ -22,7 +23,8 @@ def showing(wanted: bool) -> Iterator[None]:
         _WANTED.reset(token)
 
 
-def _visible() -> bool:
+def _is_visible() -> bool:
+    """Return whether bars are allowed, and standard error is a terminal or a notebook."""
     if not _WANTED.get() or os.environ.get("FSLE_PROGRESS") == "0":
         return False
     if type(sys.stderr).__module__.startswith("ipykernel"):
@@ -33,7 +35,7 @@ def _visible() -> bool:
         return False
 
 
-def _bar(label: str, **options: Any) -> Any:
+def _new_bar(label: str, **options: Any) -> Any:
     import warnings
 
     with warnings.catch_warnings():
@@ -44,14 +46,14 @@ def _bar(label: str, **options: Any) -> Any:
 
 
 def track(items: Collection[Item], label: str) -> Iterator[Item]:
-    """Yield the items, with a bar once they have taken a while."""
+    """Yield the items, and show a bar once they have taken `PATIENCE` seconds."""
     rest = iter(items)
-    if _visible():
+    if _is_visible():
         deadline = time.monotonic() + PATIENCE
         for done, item in enumerate(rest, 1):
             yield item
             if time.monotonic() > deadline and done < len(items):
-                with _bar(label, total=len(items), initial=done) as bar:
+                with _new_bar(label, total=len(items), initial=done) as bar:
                     for later in rest:
                         yield later
                         bar.update()
@@ -60,9 +62,9 @@ def track(items: Collection[Item], label: str) -> Iterator[Item]:
 
 @contextmanager
 def announce(label: str, *, long: bool) -> Iterator[None]:
-    """Name a single FLINT call beforehand, since nothing can be drawn while it runs."""
-    if long and _visible():
-        with _bar(label, bar_format="{desc}"):
+    """Show `label` during one `long` call to FLINT, in which no bar could be updated."""
+    if long and _is_visible():
+        with _new_bar(label, bar_format="{desc}"):
             yield
     else:
         yield

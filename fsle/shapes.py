@@ -1,16 +1,22 @@
-"""The usual shapes of fuzzy number. Nothing is sorted or repaired: a wrong order is an error."""
+"""The functions that make fuzzy numbers of the usual shapes, one at a time or from arrays.
+
+Nothing is sorted or repaired: points in the wrong order are an error.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Literal, TypeAlias, overload
 
 import sympy as sp
+from flint import fmpq
 from sympy import Expr
 
+from fsle.aliases import FuzzyArray, Number, Numbers
 from fsle.errors import InputError
-from fsle.exact.curve import curve_of, line
-from fsle.exact.piece import Piece
-from fsle.exact.rounding import blame
+from fsle.exact.curve import line, polyline
+from fsle.exact.rounding import rounding_advice
 from fsle.exact.scalar import (
     Scalar,
     expression,
@@ -22,13 +28,33 @@ from fsle.exact.scalar import (
     signs,
 )
 from fsle.grammar.printer import text_of
-from fsle.grammar.source import naming
-from fsle.input.values.exact_values import Reader, checked, items_of, require_proved, z
+from fsle.input.values.broadcasting import elementwise
+from fsle.input.values.exact_values import (
+    Reader,
+    items_of,
+    require_fuzzy_number,
+    require_proved,
+    unknown_sign_text,
+    z,
+)
 from fsle.number import FuzzyNumber
 from fsle.records.bounds import Bounds
 from fsle.symbolic.expression import ONE, ZERO
 
-# How far a cut reaches from the core, in spreads: the inverse of the shape function in the comment.
+ShapeName: TypeAlias = Literal[
+    "linear",
+    "parabolic",
+    "elliptic",
+    "cusp",
+    "cosine",
+    "raised_cosine",
+    "gaussian",
+    "exponential",
+    "cauchy",
+]
+
+# The inverse of each shape function of an LR number: it gives the distance from the core to an
+# endpoint of the cut at level t, in spreads. The comment has the shape function itself.
 BOUNDED_SHAPES: dict[str, Callable[[Expr], Expr]] = {
     "linear": lambda t: 1 - t,  # 1 - u
     "parabolic": lambda t: sp.sqrt(1 - t),  # 1 - u**2
@@ -44,86 +70,267 @@ UNBOUNDED_SHAPES: dict[str, Callable[[Expr], Expr]] = {
 }
 
 
-def _values(maker: str, **entries: object) -> list[Scalar]:
+def _values(function: str, **arguments: object) -> list[Scalar]:
+    """Read crisp arguments exactly. An error names the argument and the `function`."""
     reader, values = Reader(), {}
-    for name, entry in entries.items():
-        with naming(f"{name} of {maker}"):
-            values[name] = reader.value(entry)
-    constants = []
-    for name, value in values.items():
-        with naming(f"{name} of {maker}"):
-            constants.append(reader.constant(value, z))
+    try:
+        for name, argument in arguments.items():
+            values[name] = reader.value(argument)
+        constants = []
+        for name in values:  # only now are all symbols known, whose assumptions text borrows
+            constants.append(reader.constant(values[name], z))
+    except InputError as error:
+        raise InputError(f"{name} of {function}: {error}") from None
     return constants
 
 
-def _number(bounds: Bounds) -> FuzzyNumber:
-    require_proved(checked(bounds, z, 1), z)
+def _proved_number(bounds: Bounds) -> FuzzyNumber:
+    require_proved(require_fuzzy_number(bounds, z, 1), z)
     return FuzzyNumber._of(bounds, z)
 
 
-def through(points: Sequence[Scalar]) -> Bounds:
-    """The straight bounds through two, three or four ascending points."""
+def linear_bounds(points: Sequence[Scalar]) -> Bounds:
+    """Return the bounds of the interval, triangle or trapezoid with these ascending points."""
     for drop in (b - a for a, b in pairwise(points) if signs(b - a) == {-1}):
         listed = ", ".join(text_of(expression(point)) for point in points)
         hint = f"; for a centre and two spreads, write spreads({listed})" * (len(points) == 3)
-        if rounding := blame(drop, points, points):
+        if rounding := rounding_advice(drop, points, points):
             hint = f"; {rounding}"
         raise InputError(f"the points ({listed}) do not ascend{hint}")
-    inner = points[1:-1] or points
-    return Bounds(line(points[0], inner[0]), line(points[-1], inner[-1]))
+    core = points[1:-1] or points
+    return Bounds(line(points[0], core[0]), line(points[-1], core[-1]))
 
 
-def _require_spreads(maker: str, *sizes: Scalar) -> None:
+def _through(points: Sequence[Scalar]) -> FuzzyNumber:
+    """Return the number with these points. Rational points that ascend need no further proof."""
+    bounds = linear_bounds(points)
+    if all(isinstance(point, fmpq) for point in points):
+        return FuzzyNumber._of(bounds, z)
+    return _proved_number(bounds)
+
+
+def _require_spreads(function: str, *sizes: Scalar) -> None:
     for size in sizes:
         if signs(size) == {-1}:
-            raise InputError(f"a spread of {maker} cannot be negative: {text_of(expression(size))}")
+            shown = text_of(expression(size))
+            raise InputError(f"a spread of {function} cannot be negative: {shown}")
 
 
-def triangular(left: object, peak: object, right: object) -> FuzzyNumber:
-    """The triangle with these three ascending points.
+def _magnitude(value: Scalar) -> Scalar:
+    if is_nonnegative(value):
+        return value
+    if is_nonnegative(-value):
+        return -value
+    raise InputError(f"a percentage needs the absolute value, and {unknown_sign_text(value)}")
 
+
+def _around(function: str, **arguments: object) -> FuzzyNumber:
+    """Return the triangle with a peak and then one or two spreads, which may be percentages."""
+    _, *spread_names = arguments
+    percentages = {
+        name: text.strip().removesuffix("%").removeprefix("±")
+        for name in spread_names
+        if isinstance(text := arguments[name], str) and text.rstrip().endswith("%")
+    }
+    peak, *amounts = _values(function, **(arguments | percentages))
+    _require_spreads(function, *amounts)
+    sizes = [
+        _magnitude(peak) * amount * fmpq(1, 100) if name in percentages else amount
+        for name, amount in zip(spread_names, amounts, strict=True)
+    ]
+    return _through([peak - sizes[0], peak, peak + sizes[-1]])
+
+
+def _from_points(function: str, **points: Numbers) -> FuzzyNumber | FuzzyArray:
+    return elementwise(lambda **given: _through(_values(function, **given)), function, points)
+
+
+def _from_spreads(function: str, **arguments: Numbers) -> FuzzyNumber | FuzzyArray:
+    return elementwise(lambda **given: _around(function, **given), function, arguments)
+
+
+@overload
+def triangular(left: Number, peak: Number, right: Number) -> FuzzyNumber: ...
+@overload
+def triangular(left: Numbers, peak: Numbers, right: Numbers) -> FuzzyNumber | FuzzyArray: ...
+def triangular(left: Numbers, peak: Numbers, right: Numbers) -> FuzzyNumber | FuzzyArray:
+    """Make the triangular fuzzy number with three ascending points.
+
+    Parameters
+    ----------
+    left, peak, right : number or array_like
+        The support is [left, right], and the membership is 1 at `peak`. A float is read as the
+        decimal that it prints as, and text such as "1/3" is read exactly.
+
+    Returns
+    -------
+    FuzzyNumber, or an array, a series or a frame of them
+        Arrays are broadcast as in NumPy. Series and frames are aligned, and keep their labels.
+
+    Examples
+    --------
     >>> triangular(0.1, "1/5", 0.4)
     FuzzyNumber(0.1*z + 0.1, 0.4 - 0.2*z)
+    >>> triangular(0, [1, 2], 4)[1].core
+    (2, 2)
     """
-    return _number(through(_values("triangular", left=left, peak=peak, right=right)))
+    return _from_points("triangular", left=left, peak=peak, right=right)
 
 
-def trapezoidal(a: object, b: object, c: object, d: object) -> FuzzyNumber:
-    """The trapezoid with support [a, d] and core [b, c]."""
-    return _number(through(_values("trapezoidal", a=a, b=b, c=c, d=d)))
+@overload
+def trapezoidal(a: Number, b: Number, c: Number, d: Number) -> FuzzyNumber: ...
+@overload
+def trapezoidal(a: Numbers, b: Numbers, c: Numbers, d: Numbers) -> FuzzyNumber | FuzzyArray: ...
+def trapezoidal(a: Numbers, b: Numbers, c: Numbers, d: Numbers) -> FuzzyNumber | FuzzyArray:
+    """Make the trapezoidal fuzzy number with four ascending points.
+
+    Parameters
+    ----------
+    a, b, c, d : number or array_like
+        The support is [a, d], and the core is [b, c].
+
+    Returns
+    -------
+    FuzzyNumber, or an array, a series or a frame of them
+        Arrays are broadcast as in NumPy. Series and frames are aligned, and keep their labels.
+
+    Examples
+    --------
+    >>> trapezoidal(0, 2, 3, 7).cut(0.5)
+    (1, 5)
+    """
+    return _from_points("trapezoidal", a=a, b=b, c=c, d=d)
 
 
-def interval(a: object, b: object) -> FuzzyNumber:
-    """The number whose cut is [a, b] at every level."""
-    return _number(through(_values("interval", a=a, b=b)))
+@overload
+def interval(a: Number, b: Number) -> FuzzyNumber: ...
+@overload
+def interval(a: Numbers, b: Numbers) -> FuzzyNumber | FuzzyArray: ...
+def interval(a: Numbers, b: Numbers) -> FuzzyNumber | FuzzyArray:
+    """Make the fuzzy number whose alpha-cut is the same interval at every level.
+
+    Parameters
+    ----------
+    a, b : number or array_like
+        The lower and the upper endpoint. Two matrices give an interval matrix.
+
+    Returns
+    -------
+    FuzzyNumber, or an array, a series or a frame of them
+        Arrays are broadcast as in NumPy. Series and frames are aligned, and keep their labels.
+
+    Examples
+    --------
+    >>> interval(3, 5).cut(0.5)
+    (3, 5)
+    >>> interval([[3, 0], [-1, 6]], [[5, 1], [1, 7]])[1, 0].support
+    (-1, 1)
+    """
+    return _from_points("interval", a=a, b=b)
 
 
-def crisp(c: object) -> FuzzyNumber:
-    """The ordinary number `c`."""
-    return _number(through(_values("crisp", c=c)))
+def crisp(c: Number) -> FuzzyNumber:
+    """Make the fuzzy number that is an ordinary real number.
+
+    Parameters
+    ----------
+    c : number
+        The only value whose membership is not zero.
+
+    Returns
+    -------
+    FuzzyNumber
+
+    Examples
+    --------
+    >>> crisp("1/3").support
+    (1/3, 1/3)
+    """
+    return _through(_values("crisp", c=c))
 
 
-def spreads(centre: object, left: object, right: object) -> FuzzyNumber:
-    """The triangle with this peak, reaching so far to the left and to the right.
+@overload
+def spreads(centre: Number, left: Number, right: Number) -> FuzzyNumber: ...
+@overload
+def spreads(centre: Numbers, left: Numbers, right: Numbers) -> FuzzyNumber | FuzzyArray: ...
+def spreads(centre: Numbers, left: Numbers, right: Numbers) -> FuzzyNumber | FuzzyArray:
+    """Make the triangular fuzzy number with a centre and a spread to each side.
 
+    Parameters
+    ----------
+    centre : number or array_like
+        The value whose membership is 1.
+    left, right : number, str or array_like
+        The nonnegative distances from the centre to the endpoints of the support. Text such as
+        "5%" is that share of the absolute value of the centre.
+
+    Returns
+    -------
+    FuzzyNumber, or an array, a series or a frame of them
+        Arrays are broadcast as in NumPy. Series and frames are aligned, and keep their labels.
+
+    Examples
+    --------
     >>> spreads(5, 1, 2) == triangular(4, 5, 7)
     True
     """
-    peak, down, up = _values("spreads", centre=centre, left=left, right=right)
-    _require_spreads("spreads", down, up)
-    return _number(through([peak - down, peak, peak + up]))
+    return _from_spreads("spreads", centre=centre, left=left, right=right)
 
 
-def _level_value(maker: str, name: str, entry: object) -> Scalar:
-    (level,) = _values(maker, **{name: entry})
+@overload
+def plus_minus(nominal: Number, amount: Number) -> FuzzyNumber: ...
+@overload
+def plus_minus(nominal: Numbers, amount: Numbers) -> FuzzyNumber | FuzzyArray: ...
+def plus_minus(nominal: Numbers, amount: Numbers) -> FuzzyNumber | FuzzyArray:
+    """Make the symmetric triangular fuzzy number `nominal ± amount`.
+
+    Parameters
+    ----------
+    nominal : number or array_like
+        The value whose membership is 1.
+    amount : number, str or array_like
+        The nonnegative distance from the nominal value to each endpoint of the support. Text such
+        as "5%" is exactly that share of the absolute nominal value.
+
+    Returns
+    -------
+    FuzzyNumber, or an array, a series or a frame of them
+        Arrays are broadcast as in NumPy. Series and frames are aligned, and keep their labels.
+
+    Examples
+    --------
+    >>> plus_minus(30, 2) == triangular(28, 30, 32)
+    True
+    >>> [load.support for load in plus_minus([40, -200], "5%")]
+    [(38, 42), (-210, -190)]
+    """
+    return _from_spreads("plus_minus", nominal=nominal, amount=amount)
+
+
+def _level_value(function: str, name: str, entry: object) -> Scalar:
+    (level,) = _values(function, **{name: entry})
     if parameters_of([level]) or not (is_nonnegative(level) and is_nonnegative(ONE - level)):
-        raise InputError(f"{name} of {maker} must be from 0 to 1, not {text_of(expression(level))}")
+        raise InputError(
+            f"{name} of {function} must be from 0 to 1, not {text_of(expression(level))}"
+        )
     return level
 
 
-def from_cuts(cuts: Mapping[Any, Any]) -> FuzzyNumber:
-    """Straight lines between the cuts `{level: (lower, upper)}`, which include levels 0 and 1.
+def from_cuts(cuts: Mapping[Number, Sequence[Number]]) -> FuzzyNumber:
+    """Make the fuzzy number that is piecewise linear between given alpha-cuts.
 
+    Parameters
+    ----------
+    cuts : mapping
+        The pair `(lower, upper)` for each level. Levels 0 and 1 must be among them, and the cuts
+        must be nested.
+
+    Returns
+    -------
+    FuzzyNumber
+
+    Examples
+    --------
     >>> from_cuts({0: (0, 9), 0.5: (2, 5), 1: (3, 3)}).cut(0.75)
     (5/2, 4)
     """
@@ -133,24 +340,21 @@ def from_cuts(cuts: Mapping[Any, Any]) -> FuzzyNumber:
     for entry, cut in cuts.items():
         level = _level_value("from_cuts", "a level", entry)
         place = f"the cut at level {text_of(expression(level))}"
-        if len(ends := items_of(cut) or []) != 2:
+        if len(endpoints := items_of(cut) or []) != 2:
             raise InputError(f"{place} must be a pair (lower, upper)")
-        rows.append((level, *_values(place, lower=ends[0], upper=ends[1])))
+        rows.append((level, *_values(place, lower=endpoints[0], upper=endpoints[1])))
     rows.sort(key=lambda row: in_order(row[0]))
     if not rows or sign(rows[0][0]) or sign(ONE - rows[-1][0]):
         raise InputError("from_cuts needs the cuts at level 0 and at level 1")
-    sides: tuple[list[Piece], list[Piece]] = [], []
-    for (start, *below), (end, *above) in pairwise(rows):
+    levels, lowers, uppers = zip(*rows, strict=True)
+    for start, end in pairwise(levels):
         if is_zero(end - start):
             raise InputError(f"from_cuts has two cuts at level {text_of(expression(end))}")
-        for pieces, a, b in zip(sides, below, above, strict=True):
-            rate = (b - a) / (end - start)
-            pieces += line(a - rate * start, a + rate * (ONE - start)).pieces
-    knots = (*(row[0] for row in rows[1:-1]), ONE)
-    return _number(Bounds(*(curve_of(pieces, knots) for pieces in sides)))
+    return _proved_number(Bounds(polyline(levels, lowers), polyline(levels, uppers)))
 
 
 def _reach(shape: object, cutoff: Scalar) -> Expr:
+    """Return the distance from the core to an endpoint of the cut at level z, in spreads."""
     shapes = BOUNDED_SHAPES | UNBOUNDED_SHAPES
     if not isinstance(shape, str) or shape not in shapes:
         raise InputError(f"the shape must be one of {', '.join(shapes)}")
@@ -160,30 +364,64 @@ def _reach(shape: object, cutoff: Scalar) -> Expr:
 
 
 def lr(
-    core: object, left: object, right: object, shape: object = "linear", cutoff: object = 0
+    core: Number | Sequence[Number],
+    left: Number,
+    right: Number,
+    shape: ShapeName | Sequence[ShapeName] = "linear",
+    cutoff: Number = 0,
 ) -> FuzzyNumber:
-    """The LR number with this core (a number or a pair) and these spreads.
+    """Make an LR fuzzy number (Dubois and Prade) from its core, spreads and shape functions.
 
-    `shape` is a name, or a pair of names for the two sides: linear, parabolic, elliptic, cusp,
-    cosine or raised_cosine; or gaussian, exponential or cauchy, which are unbounded and need a
-    `cutoff`. Below the level `cutoff` the bounds are constant.
+    Parameters
+    ----------
+    core : number or pair of numbers
+        The value, or the interval, whose membership is 1.
+    left, right : number
+        The nonnegative spreads, by which the shape functions are stretched.
+    shape : str or pair of str, default "linear"
+        The shape function of both sides, or of the left and the right one. The bounded shapes are
+        "linear", "parabolic", "elliptic", "cusp", "cosine" and "raised_cosine". The shapes
+        "gaussian", "exponential" and "cauchy" are unbounded, and need a `cutoff`.
+    cutoff : number, default 0
+        The level below which the bounds are constant.
 
+    Returns
+    -------
+    FuzzyNumber
+
+    Examples
+    --------
     >>> lr(5, 1, 2, "parabolic")
     FuzzyNumber(5 - sqrt(1 - z), 2*sqrt(1 - z) + 5)
     """
-    ends, shapes = items_of(core) or [core, core], items_of(shape) or [shape, shape]
-    if len(ends) != 2 or len(shapes) != 2:
-        raise InputError("the core and the shape of lr are each one value or a pair")
-    low, high, down, up = _values("lr", core=ends[0], end=ends[1], left=left, right=right)
+    endpoints, shapes = items_of(core) or [core, core], items_of(shape) or [shape, shape]
+    if len(endpoints) != 2 or len(shapes) != 2:
+        raise InputError("the core and the shape of lr must each be one value or a pair")
+    low, high, down, up = _values("lr", core=endpoints[0], end=endpoints[1], left=left, right=right)
     _require_spreads("lr", down, up)
     floor = _level_value("lr", "the cutoff", cutoff) if cutoff != 0 else ZERO
     lower = expression(low) - expression(down) * _reach(shapes[0], floor)
     return FuzzyNumber(lower, expression(high) + expression(up) * _reach(shapes[1], floor), level=z)
 
 
-def gaussian(mean: object, sigma: object, cutoff: object) -> FuzzyNumber:
-    """Membership `exp(-(x - mean)**2 / (2 sigma**2))`, with constant bounds below level `cutoff`.
+def gaussian(mean: Number, sigma: Number, cutoff: Number) -> FuzzyNumber:
+    """Make the fuzzy number with the membership `exp(-(x - mean)**2 / (2 sigma**2))`.
 
+    Parameters
+    ----------
+    mean : number
+        The value whose membership is 1.
+    sigma : number
+        The nonnegative width of the bell.
+    cutoff : number
+        A level above 0, below which the bounds are constant. It keeps the support bounded.
+
+    Returns
+    -------
+    FuzzyNumber
+
+    Examples
+    --------
     >>> gaussian(10, 2, 0.01).membership(12)
     exp(-1/2)
     """

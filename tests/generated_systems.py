@@ -15,6 +15,8 @@ import sympy as sp
 import fsle
 from fsle import z
 from tests.generated import composed, result_for
+from tests.generated_parameters import one_parameter
+from tests.methods.parametric_enclosure import models as enclosed_models
 
 GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -144,6 +146,19 @@ def enclosed_hull(r):
     return lambda: fsle.hull(A, w, tolerance=tolerance), is_true
 
 
+def enclosed_coefficients(r):
+    """Entries, parameters of any rank or under functions, any shapes, and badly scaled models."""
+    given = enclosed_models.model(r.choice(enclosed_models.KINDS), r.getrandbits(32))
+    tolerance, levels = r.choice([2e-2, 2e-3]), [sp.S.Zero, sp.Rational(r.randint(1, 97), 97)]
+
+    def is_true(result):
+        if isinstance(result, fsle.InputError):
+            return enclosed_models.may_be_singular(given)
+        return enclosed_models.is_true(given, result, levels)
+
+    return lambda: fsle.hull(*given.arguments, tolerance=tolerance, **given.keywords), is_true
+
+
 def _image(A, cuts, level):
     """`A x` at one level, in interval arithmetic."""
     products = (
@@ -263,8 +278,9 @@ def plain_composition(r):
 SYSTEMS = {
     maker.__name__: maker
     for maker in (
-        plain_composition,
+        *(plain_composition, one_parameter),
         *(hull_of_entries, hull_of_bars, hull_with_inner_extremes, enclosed_hull),
+        enclosed_coefficients,
         *(exact_product, secant_product, tangent_product, nearest),
     )
 }

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from unittest.mock import patch
 
+import numpy as np
 import sympy as sp
 
 import fsle
@@ -42,10 +43,15 @@ FULLY = [[(3, 4, 5), 1], [1, (4, 5, 7)]], [(5, 11, 20), (9, 17, 31)]
 FIVE = [[(-3, 1, 8), (-1, 5, 6)], [(3, 3, 5), (-1, 3, 4)]], [(-50, 4, 74), (-32, 0, 48)]
 
 
-@patch.multiple("fsle.solvers.enclosed.refusal", SMALLEST=0, LEAST_SECONDS=0, LEAST_GAIN=0)
+@patch.multiple("fsle.methods.enclosure.find", SMALLEST=0, LEAST_SECONDS=0, LEAST_GAIN=0)
 def refused_in_floats():
     """The way of a large refusal, for a system that is small enough to store."""
     return fsle.solve(*REFUSED)
+
+
+def enclosed_forces():
+    A = fsle.elements([[1, 0], [-1, 1], [0, 1]], np.array([[9, 10, 12], [18, 20, 22], [5, 5, 5]]))
+    return fsle.hull(A, [0, (8, 10, 13)], outputs=A.forces, only=[0], tolerance=1e-2)
 
 
 SECOND_RESULTS = {
@@ -72,8 +78,21 @@ SECOND_RESULTS = {
     "nearest-curved": lambda: fsle.nearest([[1], [2]], [(sp.sqrt(z), 3), (z, 4 - sp.exp(z))]),
     "nearest-solved": lambda: fsle.nearest(*EXAMPLE),
 }
-VERSIONS = {1: RESULTS, 2: SECOND_RESULTS}
-EVERY_RESULT = RESULTS | SECOND_RESULTS
+THIRD_RESULTS = {
+    "range": lambda: fsle.solve(fsle.parse("0 < c < 1; y = c y + (90, 100, 110)")),
+    "enclosed-elements": enclosed_forces,
+    "enclosed-entries": lambda: fsle.hull(np.array([[[3.5, 4, 4.25]]]), [(1, 2, 3)], tolerance=0.1),
+    "constant-terms": lambda: fsle.hull(
+        fsle.parse(SPRINGS), outputs={"clearance": "3 - v", "reserve": "a/2 - a*u"}
+    ),
+    "cells": lambda: fsle.solve(
+        [[t, 1], [1, 3]], [(z + z**3, 4 - z - z**3), (z + z**2, 4 - z - z**2)]
+    ),
+    "tolerable": lambda: fsle.tolerable(FULLY[0], [(2, 11, 23), (6, 17, 34)], at=[0, 0.5]),
+    "not-tolerable": lambda: fsle.tolerable([[(1, 3)], [(1, 2, 3)]], [(5, 9), (2, 6, 12)]),
+}
+VERSIONS = {1: RESULTS, 2: SECOND_RESULTS, 3: THIRD_RESULTS}
+EVERY_RESULT = RESULTS | SECOND_RESULTS | THIRD_RESULTS
 
 
 def assert_true(claim):
@@ -85,7 +104,7 @@ def assert_true(claim):
     assert claim.conditions == truth.conditions
     assert claim.unique in (truth.unique, None)
     assert claim.count in (truth.count, None)
-    assert claim.distance == truth.distance
+    assert (claim.distance, claim.margin) == (truth.distance, truth.margin)
     if question.tolerance:
         for near, x, error in zip(claim.x, truth.x, claim.error, strict=True):
             for level in (0, 1):

@@ -56,3 +56,14 @@ def test_what_is_not_proved_is_not_guessed():
 def test_bad_input_names_the_cause(system, x, message):
     with pytest.raises(fsle.InputError, match=message):
         fsle.check(system, x)
+
+
+@pytest.mark.parametrize("product", ["exact", "secant"])
+def test_bounds_that_cross_within_the_tolerance_multiply_by_their_endpoints(product):
+    crossed, straight = ("1.0005", "0.9995"), (z, 2 - z)
+    other = straight if product == "secant" else (z + sp.exp(z) - 2, 4 - z)
+    system = fsle.System([[(100, 200), 0], [0, (1, "1.00001")]], [("99.95", "200.1"), other])
+    try:
+        assert fsle.check(system, [crossed, other], product=product, tolerance=0.002)
+    except fsle.UndecidedError:
+        assert product == "exact"

@@ -129,6 +129,7 @@ def test_the_product_is_passed_on(run):
         "hull a.txt --output n=x1.txt",
         "solve a.txt --output n=x1",
         "hull a.txt -o N=x1",
+        "hull a.txt --output tol=1e-3",
     ],
 )
 def test_output_still_names_a_file(run, line):
@@ -139,6 +140,33 @@ def test_output_still_names_a_file(run, line):
 def test_a_refusal_writes_no_csv(run):
     code, output = run("solve a.txt -o a.csv", "x + y = (0, 1, 9); x + 2y = (0, 1, 2)")
     assert (code, "No solution" in output, Path("a.csv").exists()) == (1, True, False)
+
+
+def test_a_file_that_resembles_a_definition_is_written_with_a_warning(run):
+    code, output = run("hull a.txt --output run=x1-final --output N=x1-x2")
+    assert (code, "names a file" in output) == (0, True)
+    assert "N = (" in Path("run=x1-final").read_text()
+
+
+def test_steps_go_into_a_csv_file_as_text(run):
+    assert run("solve a.txt --steps -o a.csv") == (0, "")
+    assert Path("a.csv").read_text() == run("solve a.txt --steps")[1]
+    assert run("solve a.txt --steps --format csv")[0] == 2
+
+
+def test_earlier_cuts_do_not_pass_for_new_ones(run):
+    run("solve a.txt -o a.csv")
+    headings = Path("a.csv").read_text().splitlines()[0]
+    code, output = run("solve a.txt -o a.csv", "x + = 3")
+    assert (code, "a.csv was not written" in output) == (2, True)
+    assert run("solve a.txt -o a.csv", "x + y = (0, 1, 9); x + 2y = (0, 1, 2)")[0] == 1
+    assert Path("a.csv").read_text().splitlines() == [headings]
+
+
+def test_an_unexpected_error_has_its_own_status(run, monkeypatch):
+    monkeypatch.setattr(fsle.api, "solve", lambda *_, **__: [][0])
+    code, output = run("solve a.txt")
+    assert (code, "IndexError" in output, "Traceback" in output) == (4, True, False)
 
 
 def test_a_warning_is_one_plain_line(run, monkeypatch):

@@ -94,7 +94,7 @@ def test_centroids():
         (lambda: fsle.gaussian(0, 1, 0), "unbounded"),
         (lambda: fsle.lr(0, 1, 1, "round"), "parabolic"),
         (lambda: fsle.from_cuts({0: (0, 1)}), "level 1"),
-        (lambda: fsle.from_cuts({0: (0, 3), 0.5: (2, 3), 1: (1, 3)}), "falls"),
+        (lambda: fsle.from_cuts({0: (0, 3), 0.5: (2, 3), 1: (1, 3)}), "decreases"),
         (lambda: fsle.crisp(1).cut(2), "from 0 to 1"),
         (lambda: fsle.crisp(2) ** 0.5, "whole number"),
         (lambda: fsle.crisp(1) / 0, "zero"),

@@ -58,7 +58,8 @@ def test_conditions_agree_with_subs_on_both_sides_of_each_boundary(seed):
     w = [(-r.randint(1, 4) * shape, k * shape), (1 - r.randint(1, 3) * shape, 1 + 2 * shape)]
     result = verified(fsle.solve(A, w))
     relations = result.conditions.atoms(sp.core.relational.Relational)
-    edges = {root for own in relations for root in sp.real_roots(own.lhs - own.rhs) if root > 0}
+    roots = ([own.rhs] if own.lhs == k else sp.real_roots(own.lhs - own.rhs) for own in relations)
+    edges = {root for some in roots for root in some if root > 0}
     near = [edge.n(15) for edge in edges]
     values = [Rational(str(edge)) + Rational(way, 10**9) for edge in near for way in (-1, 1)]
     for value in (*values, *(edge for edge in edges if edge.is_Rational), HALF, 50):
@@ -162,7 +163,7 @@ def test_a_faulty_solver_gives_undecided(scale, monkeypatch):
     right = fsle.solve(REFUSED[0], [(scale * a, scale * b) for a, b in REFUSED[1]])._answer
     faults = tuple(fault._replace(unknown=0) for fault in right.evidence.faults)
     wrong = replace(right, evidence=replace(right.evidence, faults=faults))
-    monkeypatch.setattr(dispatch, "_solution", lambda *_: wrong)
+    monkeypatch.setattr(dispatch, "_answer_solve", lambda *_: wrong)
     result = fsle.solve(*EXAMPLE)
     assert result.status == "undecided"
     assert "worth reporting" in str(result)

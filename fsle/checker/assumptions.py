@@ -1,52 +1,70 @@
-"""What the checker insists on, outright or under the stated conditions on the parameters."""
+"""The checker's assertions, which hold outright or under the conditions that an answer states."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import sympy as sp
 
 from fsle.errors import VerificationError
-from fsle.exact.scalar import Scalar, Symbolic, expression, signs
-from fsle.linear.conditions import Condition, defined, excluded, implies
-from fsle.symbolic.functions import FUNCTIONS, NONNEGATIVE, first_foreign
+from fsle.exact.box_signs import Ranges, signs_within
+from fsle.exact.scalar import Scalar, Symbolic, expression, sign, signs
+from fsle.linear.conditions import Condition, are_inconsistent, domain_conditions, implies
+from fsle.symbolic.expression import ONE, ZERO
+from fsle.symbolic.functions import FUNCTIONS, NONNEGATIVE, first_unsupported
 from fsle.symbolic.parameters import Signs
 
 
 def insist(fact: object, otherwise: str) -> None:
+    """Raise `VerificationError` with the message `otherwise` unless the fact is true."""
     if not fact:
         raise VerificationError(otherwise)
 
 
 class Assumptions:
-    """The stated conditions must give every need, and the needs must give every condition.
+    """The conditions that an answer states on its parameters, and those that its proof needs.
 
-    So a need must be truly necessary for `x` to be the answer. What only suffices is `relied` on.
+    The two sets must be equivalent. So a condition that is passed to `need` must be necessary for
+    `x` to be the answer, and one that is merely sufficient goes through `for_side_claim`. A shared
+    parameter takes only the values in its support.
     """
 
-    def __init__(self, stated: Sequence[Condition] = ()):
-        self._stated = stated
+    def __init__(self, stated: Sequence[Condition] = (), supports: Ranges | None = None):
+        self._stated, self._supports = stated, supports or {}
         self._needs: list[Condition] = []
 
-    def relied(self) -> "Assumptions":
-        """The same conditions, for a side claim whose needs do not justify any of them."""
-        return Assumptions(self._stated)
+    def for_side_claim(self) -> "Assumptions":
+        """Return a copy for a side claim, whose needs do not count as necessary conditions."""
+        return Assumptions(self._stated, self._supports)
 
     def check_real(self, values: Iterable[Scalar]) -> None:
-        """The values are real and finite wherever the conditions hold."""
+        """Check that the values are real and finite wherever the stated conditions hold."""
         symbolic = [value for value in values if isinstance(value, Symbolic)]
         for value in symbolic:
-            foreign = first_foreign(value.expr, (*FUNCTIONS, sp.Abs))
-            insist(foreign is None, "a value holds an unknown function")
-        for condition in defined(symbolic):
-            insist(implies(self._stated, condition), "a value may be undefined")
+            foreign = first_unsupported(value.expr, (*FUNCTIONS, sp.Abs))
+            insist(foreign is None, "a value contains an unknown function")
+        for condition in domain_conditions(symbolic):
+            if not signs_within(condition.expr, self._supports) <= condition.signs:
+                insist(implies(self._stated, condition), "a value may be undefined")
 
     def need(self, value: Scalar, otherwise: str, allowed: Signs = NONNEGATIVE) -> None:
-        """The claim is true only if the value has one of these signs."""
+        """Check that the value has an allowed sign under the conditions, and record that need."""
         if not signs(value) <= allowed:
             self._needs.append(Condition(expression(value), allowed))
             insist(self._stated and implies(self._stated, self._needs[-1]), otherwise)
 
-    def check_nothing_idle(self) -> None:
+    def check_all_necessary(self) -> None:
+        """Check that the stated conditions are consistent, and that the needs imply them."""
         Assumptions().check_real(Symbolic(condition.expr) for condition in self._stated)
-        insist(not (self._stated and excluded(self._stated)), "the conditions never hold")
+        insist(
+            not (self._stated and are_inconsistent(self._stated)),
+            "no values of the parameters satisfy the stated conditions",
+        )
         for condition in self._stated:
             insist(implies(self._needs, condition), "a stated condition is not a necessary one")
+
+
+def check_levels(levels: tuple[Scalar, ...], count: int) -> None:
+    """Check that a witness has `count` levels, in nondecreasing order within [0, 1]."""
+    chain = (ZERO, *levels, ONE)
+    ascending = all(sign(b - a) >= 0 for a, b in pairwise(chain))
+    insist(len(levels) == count and ascending, "the witness's levels do not ascend within [0, 1]")

@@ -1,24 +1,27 @@
-"""Values of stored curves in Arb's complex balls, without the algebra that the prover uses.
+"""Evaluate stored curves in Arb's complex balls, without the algebra that the prover uses.
 
 Each function is Arb's own, and nothing is simplified, so a fault in a definition, an identity or a
-sign cannot reach these values. What cannot be evaluated is a ball that holds everything.
+sign cannot reach these values. What cannot be evaluated becomes a ball that contains everything.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import prod
 from typing import Any
 
 import sympy as sp
-from flint import acb, fmpq
+from flint import acb, arb, fmpq
 from sympy import Expr
 
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import Scalar
+from fsle.records.bounds import Bounds
+from fsle.symbolic.ball_arithmetic import root_ball
 from fsle.symbolic.expression import LEVEL
-from fsle.symbolic.roots import root_ball
 
 BITS = 256
 ANYTHING = acb("nan", "nan")
+UNKNOWN = arb("nan")
+BallInterval = tuple[arb, arb]  # a ball around each endpoint
 _DIRECT = {
     *("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "erf"),
     *("sinh", "cosh", "tanh", "coth", "sech", "csch", "asinh", "acosh", "atanh", "erfc"),
@@ -33,19 +36,53 @@ _OF_RECIPROCAL = {
 }
 
 
-class Point:
-    """One choice of values for the parameters. Use it at a precision of `BITS`."""
+def real_part(ball: acb) -> arb:
+    """Return the ball as a real one. If it is certainly not real, nothing is known."""
+    return UNKNOWN if abs(ball.imag) > 0 else ball.real
 
-    def __init__(self, values: Mapping[Expr, Expr]):
-        self._constants: dict[Expr, acb] = {}
-        self._constants |= {symbol: self._ball(v, {}) for symbol, v in values.items()}
+
+class ParameterPoint:
+    """A choice of values for the parameters, at which scalars and curves are evaluated.
+
+    The caller sets the working precision to `BITS`.
+    """
+
+    def __init__(self, values: Mapping[Expr, Expr | arb]):
+        self._constants: dict[Expr, acb] = {
+            symbol: acb(v) if isinstance(v, arb) else self._ball(v, {})
+            for symbol, v in values.items()
+        }
         self._by_level: dict[Scalar, dict[Expr, acb]] = {}
 
     def constant(self, value: Scalar) -> acb:
         return acb(value) if isinstance(value, fmpq) else self._ball(value.expr, self._constants)
 
+    def real(self, value: Scalar) -> arb:
+        return arb(value) if isinstance(value, fmpq) else real_part(self.constant(value))
+
+    def real_value(self, curve: Curve, level: Scalar) -> arb:
+        """Return a real ball around the curve's value. A rational polynomial is summed exactly."""
+        if len(curve.pieces) == 1 and isinstance(level, fmpq):
+            total = fmpq(0)
+            for basis, c in curve.pieces[0].items():
+                if not (isinstance(basis, int) and isinstance(c, fmpq)):
+                    break
+                total += c * level**basis if basis else c
+            else:
+                return arb(total)
+        return real_part(self.value(curve, level))
+
+    def cut(self, number: Bounds, level: Scalar) -> BallInterval:
+        return self.real_value(number.lower, level), self.real_value(number.upper, level)
+
+    def cuts(self, numbers: Iterable[Bounds], level: Scalar) -> list[BallInterval]:
+        return [self.cut(number, level) for number in numbers]
+
+    def intervals(self, cut: Iterable[tuple[Scalar, Scalar]]) -> list[BallInterval]:
+        return [(self.real(lower), self.real(upper)) for lower, upper in cut]
+
     def value(self, curve: Curve, level: Scalar, *, above: bool = False) -> acb:
-        """The value at a level, or else the limit from above."""
+        """Return a ball around the value at a level or, with `above`, the limit from above."""
         if level not in self._by_level:
             self._by_level[level] = self._constants | {LEVEL: self.constant(level)}
         known = self._by_level[level]
@@ -58,6 +95,7 @@ class Point:
         return total
 
     def _piece_index(self, curve: Curve, level: Scalar, above: bool) -> int | None:
+        """Return the index of the piece at a level, or None if balls cannot determine it."""
         for index, knot in enumerate(curve.knots[:-1]):
             if knot == level:
                 return index + above

@@ -1,88 +1,201 @@
-"""Replay a rule: `f >= 0` (or `> 0`, if strict) strictly between `a` and `b`.
+"""Replay the certificates that pairs of bounds are fuzzy numbers.
 
-The caller has shown that `f` is analytic there, with every radicand positive. A formula that comes
-from the certificate is first rewritten in the atoms of `f`, so that it is analytic too.
+Each piece of a bound is first shown to be analytic inside its subinterval, with every radicand
+positive. A rule then gives the sign of its derivative `f`. A formula that comes from the
+certificate is first rewritten in the atoms of `f`, so that it is analytic too.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import sympy as sp
 from sympy import Expr
 
-from fsle.checker.assumptions import insist
-from fsle.exact.curve import vanishes
+from fsle.checker.assumptions import Assumptions, insist
+from fsle.exact.curve import Curve, vanishes
 from fsle.exact.evident_signs import holds_by_form
-from fsle.exact.piece import bernstein_least, is_polynomial, piece_of
-from fsle.exact.scalar import scalar
+from fsle.exact.piece import (
+    Piece,
+    bernstein_coefficients,
+    degree,
+    derivative_expression,
+    is_polynomial,
+    least_bernstein_sign,
+    nonconstant_part,
+    piece_expression,
+    piece_increment,
+    piece_of,
+    piece_parameters,
+    piece_value,
+    polynomial_derivative,
+    proportional_parts,
+)
+from fsle.exact.scalar import Scalar, expression, is_nonnegative, scalar, sign
 from fsle.grammar.limits import MOST_EFFORT
-from fsle.records.certificate import Rule
-from fsle.symbolic.algebra import confining_polynomial, in_atoms_of, reduces_to_zero
+from fsle.progress import track
+from fsle.records.bounds import Bounds
+from fsle.records.certificate import NumberProof, PieceProof, Rule
+from fsle.symbolic.algebra import eliminant_of, in_atoms_of, reduces_to_zero
 from fsle.symbolic.ball_arithmetic import holds_on
-from fsle.symbolic.constants import guards, sign_at, sign_of
-from fsle.symbolic.expression import from_rational, varies
-from fsle.symbolic.functions import derivative, is_root
+from fsle.symbolic.constants import guards, require_defined, sign_at, sign_of
+from fsle.symbolic.expression import ONE, from_rational, varies
+from fsle.symbolic.functions import FUNCTIONS, derivative, first_unsupported, is_radical
 from fsle.symbolic.polynomial import most_roots_between
+
+NOT_MONOTONE = "a bound is not shown to be monotone"
+
+
+def check_numbers(
+    pairs: Sequence[Bounds], proofs: Sequence[NumberProof], given: Assumptions
+) -> None:
+    """Check that each pair of bounds is a fuzzy number.
+
+    Bounds that are monotone, and ordered at level 1, are ordered at every level.
+    """
+    insist(len(pairs) == len(proofs), "a fuzzy number has no proof")
+    for (lower, upper), proof in zip(track(pairs, "checking"), proofs, strict=True):
+        _check_monotone(lower, 1, proof.lower, given)
+        _check_monotone(upper, -1, proof.upper, given)
+        given.need(
+            upper.at(ONE) - lower.at(ONE), "a lower bound exceeds its upper bound at level 1"
+        )
+
+
+def _check_monotone(
+    curve: Curve, direction: int, proofs: Sequence[PieceProof], given: Assumptions
+) -> None:
+    """Check that the curve is nondecreasing if `direction` is 1, and nonincreasing if it is -1."""
+    for (start, end, piece), proof in zip(curve.subintervals(), proofs, strict=True):
+        given.check_real([end, *piece.values()])
+        _check_piece(nonconstant_part(piece, direction), start, end, proof, given)
+        if start:
+            jump = piece_value(piece, start) - curve.at(start)
+            given.need(jump * direction, "a bound is not monotone at a jump")
+
+
+def _check_piece(piece: Piece, a: Scalar, b: Scalar, proof: PieceProof, given: Assumptions) -> None:
+    """Check that a piece is nondecreasing between the levels `a` and `b`."""
+    highest = degree(piece)
+    if highest is not None and proof.slope.name == "bernstein":
+        if highest <= 2:  # a linear derivative is nonnegative exactly when it is so at a and b
+            for value in bernstein_coefficients(polynomial_derivative(piece), a, b):
+                given.need(value, NOT_MONOTONE)
+        else:
+            insist(least_bernstein_sign(polynomial_derivative(piece), a, b) >= 0, NOT_MONOTONE)
+    elif proof.slope.name == "weighted":
+        _check_weighted(piece, a, b, proof, given)
+    else:
+        insist(not piece_parameters(piece), NOT_MONOTONE)
+        check_domain(piece_expression(piece), expression(a), expression(b), proof)
+        replay(proof.slope, derivative_expression(piece), expression(a), expression(b), False)
+
+
+def _check_weighted(
+    piece: Piece, a: Scalar, b: Scalar, proof: PieceProof, given: Assumptions
+) -> None:
+    """Check that a piece is a sum of monotone parts whose weights have the right signs."""
+    parts = proportional_parts(piece)
+    rows = zip(parts, proof.slope.factors, proof.slope.parts, strict=True)
+    for (weight, part), (_, direction), rule in rows:
+        insist(direction in (1, -1) and rule.name != "weighted", NOT_MONOTONE)
+        _check_piece(nonconstant_part(part, direction), a, b, proof._replace(slope=rule), given)
+        if rule.name != "zero" and not is_nonnegative(weight * direction):
+            # The weight's sign is necessary only for a part that is alone and not constant.
+            insist(len(parts) == 1 and sign(piece_increment(part, a, b)), NOT_MONOTONE)
+            given.need(weight * direction, NOT_MONOTONE)
+
+
+def check_domain(f: Expr, a: Expr, b: Expr, proof: PieceProof) -> None:
+    """Check that `f` is continuous on [a, b] and analytic inside, from its inner parts outwards."""
+    insist(
+        first_unsupported(f, FUNCTIONS) is None,
+        "a bound contains a function that the checker does not support",
+    )
+    for guard in guards(f):
+        if not varies(guard.expr):
+            insist(sign_of(guard.expr) in guard.signs, "a constant is not real")
+            continue
+        rows = [(s * guard.expr, *row) for row in proof.domain for s in guard.signs - {0}]
+        rows.sort(key=lambda row: row[0] != row[1])
+        match = next((row for row in rows if reduces_to_zero(row[0] - row[1])), None)
+        if match is None:
+            return insist(False, "a root, a logarithm or a quotient is not shown to be defined")
+        replay(match[2], match[0], a, b, True)
+    require_defined(f, a)
+    return require_defined(f, b)
 
 
 def replay(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> None:
-    insist(_holds(rule, f, a, b, strict), f"a step of a proof ({rule.name}) does not hold")
+    """Check that the rule proves `f >= 0`, or `f > 0` if strict, strictly between `a` and `b`.
+
+    The caller has shown that `f` is analytic there, with every radicand positive.
+    """
+    insist(_rule_proves(rule, f, a, b, strict), f"a step of a proof ({rule.name}) does not hold")
 
 
-def _holds(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
+def _rule_proves(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
+    """Tell whether the rule proves `f >= 0`, or `f > 0` if `strict`, between `a` and `b`."""
     match rule.name:
         case "zero":
             return not strict and vanishes(f, scalar(a), scalar(b))
         case "bernstein":
-            return is_polynomial(f) and bernstein_least(piece_of(f), scalar(a), scalar(b)) >= strict
+            if not is_polynomial(f):
+                return False
+            return least_bernstein_sign(piece_of(f), scalar(a), scalar(b)) >= strict
         case "positive":
-            return varies(f) and (is_root(f) or f.func is sp.exp)
+            return varies(f) and (is_radical(f) or f.func is sp.exp)
         case "ball":
             return holds_on(f, a, b, strict=strict)
         case "form":
             return holds_by_form(f, a, b, strict=strict)
         case "roots":
-            return _roots(rule, f, a, b, strict)
+            return _holds_by_roots(rule, f, a, b, strict)
         case "split":
-            for part, (low, high) in zip(rule.parts, _cells(rule, a, b), strict=True):
+            for part, (low, high) in zip(rule.parts, _subintervals(rule, a, b), strict=True):
                 replay(part, f, low, high, strict)
             return not strict or all(sign_at(f, level) > 0 for level in rule.levels)
-        case "rising" | "falling":  # sign_at also shows that f is continuous at that end
-            (part,), (way, end) = rule.parts, (1, a) if rule.name == "rising" else (-1, b)
-            replay(part, way * derivative(f), a, b, strict)
+        case "rising" | "falling":  # sign_at also shows that f is continuous at the endpoint
+            (part,), (direction, end) = rule.parts, (1, a) if rule.name == "rising" else (-1, b)
+            replay(part, direction * derivative(f), a, b, strict)
             return sign_at(f, end) >= 0
         case "sum" | "dominates":  # g >= 0 and (h >= 0, or g**2 >= h**2) give g + h >= 0
-            (first, second), (g,) = rule.parts, (_own(f, term) for term in rule.terms)
+            (first, second), (g,) = rule.parts, (_in_atoms(f, term) for term in rule.terms)
             replay(first, g, a, b, strict)
             replay(second, f - g if rule.name == "sum" else g**2 - (f - g) ** 2, a, b, strict)
             return True
         case "factors":
-            return _factors(rule, f, a, b, strict)
+            return _holds_by_factors(rule, f, a, b, strict)
     return False
 
 
-def _cells(rule: Rule, a: Expr, b: Expr) -> list[tuple[Expr, Expr]]:
-    cells = list(pairwise([a, *rule.levels, b]))
-    insist(all(sign_of(high - low) > 0 for low, high in cells), "a proof's levels do not ascend")
-    return cells
+def _subintervals(rule: Rule, a: Expr, b: Expr) -> list[tuple[Expr, Expr]]:
+    subintervals = list(pairwise([a, *rule.levels, b]))
+    ascending = all(sign_of(high - low) > 0 for low, high in subintervals)
+    insist(ascending, "a proof's levels do not ascend")
+    return subintervals
 
 
-def _own(f: Expr, part: Expr) -> Expr:
-    own = in_atoms_of(f, part)
-    insist(own is not None, "a proof brings in a function that is foreign to its bound")
-    for guard in guards(own):
+def _in_atoms(f: Expr, part: Expr) -> Expr:
+    """Rewrite a formula from the certificate in the atoms of `f`, and check its constants."""
+    rewritten = in_atoms_of(f, part)
+    insist(rewritten is not None, "a proof uses a function that does not occur in its bound")
+    for guard in guards(rewritten):
         insist(varies(guard.expr) or sign_of(guard.expr) in guard.signs, "a constant is not real")
-    return own
+    return rewritten
 
 
-def _roots(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
-    """`f` keeps its sign between the roots of a polynomial, and is positive once in each gap."""
-    confining = confining_polynomial(f, MOST_EFFORT)
-    if confining is None or not rule.levels:
+def _holds_by_roots(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
+    """Return whether `f` is positive at a level between each two consecutive possible zeros.
+
+    The zeros of `f` are among the roots of a polynomial, so `f` keeps its sign between them.
+    """
+    eliminant = eliminant_of(f, MOST_EFFORT)
+    if eliminant is None or not rule.levels:
         return False
-    if not all(t.is_Rational and confining(from_rational(t)) != 0 for t in rule.levels):
+    if not all(t.is_Rational and eliminant(from_rational(t)) != 0 for t in rule.levels):
         return False
-    for low, high in _cells(rule, a, b):
-        count = most_roots_between(confining, low, high)
+    for low, high in _subintervals(rule, a, b):
+        count = most_roots_between(eliminant, low, high)
         if count > (low != a and high != b):
             return False
         if count and strict and not holds_on(f, low, high, strict=True):
@@ -90,10 +203,11 @@ def _roots(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
     return all(sign_at(f, level) > 0 for level in rule.levels)
 
 
-def _factors(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
+def _holds_by_factors(rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool) -> bool:
+    """Return whether `f` is a positive constant times powers with the required signs."""
     (constant,), product = rule.terms, []
     for part, (written, n) in zip(rule.parts, rule.factors, strict=True):
-        factor = _own(f, written)
+        factor = _in_atoms(f, written)
         if not (part.name == "square" and n > 0 and n % 2 == 0 and not strict):
             replay(part, factor, a, b, strict or n < 0)
         product.append(factor**n)

@@ -1,37 +1,51 @@
-"""A second line of defence: reject a claim that balls at a few levels contradict.
+"""The parts of the second opinion that several methods share.
 
-This confirms nothing, and never rejects a true claim. It reads only what all kinds of answer share.
+Each rejects a claim that balls at a few levels contradict. None confirms anything, and none rejects
+a true claim. Except for `check_one_negative`, the caller sets the precision to `BITS`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
 
 from flint import acb, arb, fmpq
 
 from fsle.checker.assumptions import insist
-from fsle.checker.balls import BITS, Point
-from fsle.exact.matrix import Matrix
-from fsle.exact.scalar import Symbolic
+from fsle.checker.balls import BITS, BallInterval, ParameterPoint
+from fsle.checker.crisp_systems import LARGEST_IN_ARB
+from fsle.checker.stated import CrispSystem, WeightedEquation, differ
+from fsle.exact.matrix import Row
+from fsle.exact.scalar import Scalar, Symbolic
 from fsle.linear.conditions import Condition
 from fsle.records.answer import Answer
 from fsle.records.bounds import Bounds, Margin
-from fsle.records.problem import Problem
+from fsle.records.problem import problem_domain
 from fsle.symbolic.ball_arithmetic import precision
 from fsle.symbolic.expression import symbols_of
 from fsle.symbolic.parameters import trial_values
 
 LEVELS = [fmpq(k, 31) for k in (0, 7, 17, 26, 31)]
-Cut = tuple[arb, arb]
+FEW_LEVELS = LEVELS[::2]
+MOST_OUTPUTS, MOST_LARGE_OUTPUTS = 12, 3  # outputs recomputed for a small and for a large system
+NOT_SOLVED = "evaluation shows that the equations do not hold"
+FALSE_WITNESS = "evaluation contradicts the witness"
 
 
-def _points(symbols: Iterable[object], conditions: Sequence[Condition]) -> Iterator[Point]:
-    """Values of the parameters at which the conditions certainly hold."""
+def _allowed_points(
+    symbols: Iterable[object], conditions: Sequence[Condition]
+) -> Iterator[ParameterPoint]:
+    """Yield the trial values of the symbols at which all conditions certainly hold."""
     every = set(symbols).union(*(symbols_of(condition.expr) for condition in conditions))
-    for point in map(Point, trial_values(every)):
-        balls = [(point.constant(Symbolic(expr)).real, signs) for expr, signs in conditions]
+    for point in map(ParameterPoint, trial_values(every)):
+        balls = [(point.real(Symbolic(expr)), signs) for expr, signs in conditions]
         if all((b > 0 and 1 in signs) or (b < 0 and -1 in signs) for b, signs in balls):
             yield point
+
+
+def parameter_points(answer: Answer) -> Iterator[ParameterPoint]:
+    """Yield some values of the parameters at which the answer certainly applies."""
+    symbols = answer.problem.parameters.union(*(pair.parameters() for pair in answer.x))
+    symbols |= answer.question.symbols
+    return _allowed_points(symbols, [*answer.conditions, *problem_domain(answer.problem)])
 
 
 def _real(ball: acb) -> arb:
@@ -39,69 +53,75 @@ def _real(ball: acb) -> arb:
     return ball.real
 
 
-def _cuts(point: Point, pair: Bounds) -> list[Cut]:
-    return [(_real(point.value(pair.lower, t)), _real(point.value(pair.upper, t))) for t in LEVELS]
+def check_nested(point: ParameterPoint, numbers: Iterable[Bounds]) -> None:
+    """Reject bounds that are not those of fuzzy numbers."""
+    for lower, upper in numbers:
+        places = [*((lower, t) for t in LEVELS), *((upper, t) for t in reversed(LEVELS))]
+        endpoints = [point.real_value(*place) for place in places]
+        for end, place in zip(endpoints, places, strict=True):
+            if not end.is_finite():
+                _real(point.value(*place))
+        is_decreasing = any(a > b for a, b in pairwise(endpoints))
+        insist(not is_decreasing, "evaluation shows cuts that are not nested")
 
 
-def _check_nested(cuts: list[Cut]) -> None:
-    ends = [*(lower for lower, _ in cuts), *(upper for _, upper in reversed(cuts))]
-    insist(not any(a > b for a, b in pairwise(ends)), "evaluation shows cuts that are not nested")
+def check_zero(residuals: Iterable[arb]) -> None:
+    """Reject residuals of which one is certainly not zero."""
+    insist(not any(differ(residual, 0) for residual in residuals), NOT_SOLVED)
 
 
-def _mixed(point: Point, problem: Problem, weights: list[arb]) -> list[list[arb]]:
-    """The coefficients of the sums and of the widths in a weighted sum of all equations."""
-    sums, widths = ([arb(0)] * len(problem.unknowns) for _ in range(2))
-    sides: list[tuple[int, Matrix]] = [(1, m) for m in problem.left]
-    for side, matrix in sides + [(-1, m) for m in problem.right]:
-        for weight, row in zip(weights, matrix.rows, strict=True):
-            signed = side * weight
-            for j, entry in row.items():
-                a: Any = entry if isinstance(entry, fmpq) else _real(point.constant(entry))
-                sums[j] += signed * a
-                widths[j] += signed * abs(a)
-    return [sums, widths]
-
-
-def _check_equations(
-    point: Point, problem: Problem, x: list[list[Cut]], given: list[list[Cut]], *, widths: bool
+def check_substituted(
+    answer: Answer, solutions: Sequence[Sequence[Bounds]], levels: Sequence[Scalar] = FEW_LEVELS
 ) -> None:
-    """One sum with irrational weights stands for all the equations."""
-    weights = [arb(i + 2).log() for i in range(len(problem.rhs))]
-    constants = [*(-weight for weight in weights), *weights[: len(problem.offsets)]]
-    for way, row in zip((1, -1)[: 1 + widths], _mixed(point, problem, weights), strict=False):
-        terms = [*zip(row, x, strict=True), *zip(constants, given, strict=True)]
-        for k in range(len(LEVELS)):
-            gap = sum((c * (cuts[k][1] + way * cuts[k][0]) for c, cuts in terms), arb(0))
-            insist(not abs(gap) > 0, "evaluation shows that the equations do not hold")
+    """Reject vectors whose cuts do not solve the equations in interval arithmetic."""
+    for point in parameter_points(answer):
+        equation = WeightedEquation(answer.problem, point)
+        for x in solutions:
+            for level in levels:
+                check_zero(equation.residual(level, point.cuts(x, level)))
 
 
-def check_spots(answer: Answer) -> None:
-    """The cuts of every answer are nested. With a crisp matrix, a solution solves the equations,
-    and the whole exact hull solves those for the sums of the bounds."""
-    problem, question = answer.problem, answer.question
-    if not answer.has_solution:
-        return
-    is_whole_hull = answer.is_hull and not (question.only or question.outputs or question.tolerance)
-    symbols = problem.declared.union(*(pair.parameters() for pair in answer.x))
-    with precision(BITS):
-        for point in _points(symbols, answer.conditions):
-            x, given = ([_cuts(point, pair) for pair in own] for own in (answer.x, problem.given))
-            for cuts in x + given:
-                _check_nested(cuts)
-            if problem.is_crisp and (question.name == "solve" or is_whole_hull):
-                _check_equations(point, problem, x, given, widths=not is_whole_hull)
+def spread_out(count: int, most: int) -> list[int]:
+    """Return at most so many indices below `count`, evenly spaced from the first to the last."""
+    return sorted({k * (count - 1) // (most - 1) for k in range(most)}) if count else []
+
+
+def chosen_outputs(answer: Answer) -> dict[int, Row]:
+    """Return the weights and the constant terms of some outputs, by their places in `x`."""
+    rows = answer.question.affine_rows(answer.problem).rows
+    is_small = len(answer.problem.unknowns) <= LARGEST_IN_ARB
+    return {
+        k: rows[k] for k in spread_out(len(rows), MOST_OUTPUTS if is_small else MOST_LARGE_OUTPUTS)
+    }
+
+
+def check_range(claimed: BallInterval, reached: BallInterval, error: arb | None = None) -> None:
+    """Reject a cut that misses values which are reached, or that exceeds them by over `error`."""
+    for margin in (reached[0] - claimed[0], claimed[1] - reached[1]):
+        insist(not margin < 0, "a crisp system has a solution outside the bounds")
+        insist(error is None or not margin > error, "evaluation shows that a bound is not reached")
+
+
+def check_crisp_hull(answer: Answer) -> None:
+    """Compare the hull for a crisp matrix, or its enclosure, with the ranges of some outputs."""
+    outputs, errors = chosen_outputs(answer), answer.evidence.error(answer)
+    for point in parameter_points(answer):
+        system = CrispSystem(answer.problem, point, list(outputs.values()))
+        for level in FEW_LEVELS:
+            for k, reached in zip(outputs, system.ranges(level), strict=True):
+                check_range(point.cut(answer.x[k], level), reached, point.real(errors[k]))
 
 
 def check_one_negative(margins: Sequence[Margin], assumed: Sequence[Condition]) -> None:
-    """A witness says that, where the conditions hold, one of these is negative."""
+    """Reject a witness's claim that one of the margins is negative wherever the conditions hold."""
     symbols = frozenset().union(*(margin.curve.parameters() for margin in margins))
     with precision(BITS):
-        for point in _points(symbols, assumed):
+        for point in _allowed_points(symbols, assumed):
             values = [_margin(point, margin) for margin in margins]
-            insist(not all(value >= 0 for value in values), "evaluation contradicts the witness")
+            insist(not all(value >= 0 for value in values), FALSE_WITNESS)
 
 
-def _margin(point: Point, margin: Margin) -> arb:
+def _margin(point: ParameterPoint, margin: Margin) -> arb:
     curve, (first, *rest) = margin
     start = _real(point.value(curve, first))
     return _real(point.value(curve, rest[0], above=rest[0] == first)) - start if rest else start

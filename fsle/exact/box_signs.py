@@ -1,16 +1,123 @@
-"""The sign of a polynomial in several variables over a box, from its Bernstein coefficients."""
+"""The signs that a function takes on a box, in which each variable ranges over an interval.
+
+`signs_within` treats a SymPy expression by interval arithmetic with bisection, or by exact roots.
+`sign_on_box` treats a FLINT polynomial by its Bernstein coefficients, also with bisection.
+"""
 
 from collections.abc import Mapping
+from functools import lru_cache
+from itertools import pairwise
+from math import prod
 
-from flint import fmpq, fmpq_mpoly
+from flint import arb, fmpq, fmpq_mpoly, fmpq_poly
+from sympy import Expr
 
-Box = Mapping[int, tuple[fmpq, fmpq]]  # by the places of the variables
+from fsle.exact.scalar import Scalar, expression
+from fsle.symbolic.algebra import eliminant_of
+from fsle.symbolic.ball_arithmetic import precision, range_over
+from fsle.symbolic.constants import guards, sign_at, sign_of
+from fsle.symbolic.expression import LEVEL, Unsettled, symbols_of, to_rational
+from fsle.symbolic.functions import FUNCTIONS, first_unsupported
+from fsle.symbolic.parameters import ANY, Signs, possible_signs
+from fsle.symbolic.polynomial import rational_between, rational_bounds, real_roots
+from fsle.symbolic.substitution import rename
+
+Ranges = Mapping[Expr, tuple[Scalar, Scalar]]  # the endpoints of a closed interval for each symbol
+_Box = tuple[tuple[Expr, tuple[Scalar, Scalar]], ...]  # the same in a form that can be cached
+IndexedBox = Mapping[int, tuple[fmpq, fmpq]]  # the same for a polynomial's variables, by index
+MOST_BOXES = 256  # in one subdivision
+_HALVINGS = 4  # of each side, after which a box may keep zero among its signs
+_BITS = 128
 
 
-def coefficient_signs(polynomial: fmpq_mpoly, box: Box) -> set[int]:
-    """With 0 if a coefficient is zero. The box must hold every variable of the polynomial.
+def signs_within(expr: Expr, ranges: Ranges) -> Signs:
+    """Return a set with every sign that the expression takes. It may be larger than need be.
 
-    All values are averages of the coefficients, and those strictly inside give weight to each.
+    The caller has shown that the expression is defined wherever the symbols are in their ranges.
+    """
+    signs, symbols = possible_signs(expr), symbols_of(expr)
+    if len(signs) == 1 or not symbols <= ranges.keys():
+        return signs
+    return signs & _signs_in(expr, tuple((s, ranges[s]) for s in sorted(symbols, key=str)))
+
+
+@lru_cache(maxsize=1 << 10)
+def _signs_in(expr: Expr, box: _Box) -> Signs:
+    """Bound the signs by subdivision, and for one symbol also by isolating roots."""
+    if first_unsupported(expr, FUNCTIONS) is not None:
+        return ANY
+    signs = _by_subdivision(expr, box)
+    if len(signs) > 1 and len(box) == 1:
+        symbol, (low, high) = box[0]
+        return signs & _by_isolation(rename(expr, symbol, LEVEL), expression(low), expression(high))
+    return signs
+
+
+def _by_subdivision(expr: Expr, box: _Box) -> Signs:
+    """Enclose the values on ever smaller boxes, until each box has one sign."""
+    symbols = [symbol for symbol, _ in box]
+    whole = [
+        (rational_bounds(expression(low), _BITS)[0], rational_bounds(expression(high), _BITS)[1])
+        for _, (low, high) in box
+    ]
+    waiting, seen = [(whole, 0)], set[int]()
+    for _ in range(MOST_BOXES):
+        subbox, depth = waiting.pop(0)
+        signs = _on_box(expr, dict(zip(symbols, subbox, strict=True)))
+        if signs != ANY and (0 not in signs or depth >= _HALVINGS * len(subbox)):
+            seen |= signs
+        else:
+            low, high = subbox[k := depth % len(subbox)]
+            halves = (low, (low + high) / 2), ((low + high) / 2, high)
+            waiting += [([*subbox[:k], half, *subbox[k + 1 :]], depth + 1) for half in halves]
+        if seen >= {-1, 1}:
+            break
+        if not waiting:
+            return frozenset(seen)
+    return ANY
+
+
+def _on_box(expr: Expr, subbox: Mapping[Expr, tuple[fmpq, fmpq]]) -> Signs:
+    """Return the signs that an enclosure of the expression over one box allows."""
+    with precision(_BITS):
+        balls = {s: (arb(low).lower(), arb(high).upper()) for s, (low, high) in subbox.items()}
+        if (span := range_over(expr, balls)) is None:
+            return ANY
+    low, high = span
+    tests = {-1: low < 0, 0: low <= 0 <= high, 1: high > 0}
+    return frozenset(sign for sign, is_possible in tests.items() if is_possible)
+
+
+def _by_isolation(f: Expr, low: Expr, high: Expr) -> Signs:
+    """Find the exact signs of an algebraic function, which keeps one sign between certain roots."""
+    within = rational_bounds(low, _BITS)[0], rational_bounds(high, _BITS)[1]
+    # Where the radicand of a radical is zero, the function may pass to another branch.
+    parts = [f, *(guard.expr for guard in guards(f) if symbols_of(guard.expr))]
+    try:
+        product = fmpq_poly([1])
+        for part in parts:
+            if (eliminant := eliminant_of(part)) is None:
+                return ANY
+            product *= eliminant
+        roots = real_roots(product, within)
+        points = [low, *(r for r in roots if sign_of(r - low) > 0 and sign_of(high - r) > 0), high]
+        gaps = (pair for pair in pairwise(points) if sign_of(pair[1] - pair[0]) > 0)
+        inner = [to_rational(rational_between(*pair)) for pair in gaps]
+        return frozenset(sign_at(f, point) for point in points + inner)
+    except Unsettled:
+        return ANY
+
+
+def coefficient_count(polynomial: fmpq_mpoly) -> int:
+    """Return the number of Bernstein coefficients of a polynomial."""
+    return prod(max(int(degree), 0) + 1 for degree in polynomial.degrees())
+
+
+def coefficient_signs(polynomial: fmpq_mpoly, box: IndexedBox) -> set[int]:
+    """Return the signs of the Bernstein coefficients on a box, with 0 if one of them is zero.
+
+    The box must have an interval for every variable that occurs. Each value on the box is a
+    weighted average of the coefficients, and in its interior all the weights are positive.
     """
     if polynomial.is_zero():
         return {0}
@@ -30,32 +137,25 @@ def coefficient_signs(polynomial: fmpq_mpoly, box: Box) -> set[int]:
     return signs if len(coefficients) == coefficient_count(polynomial) else signs | {0}
 
 
-def coefficient_count(polynomial: fmpq_mpoly) -> int:
-    count = 1
-    for degree in polynomial.degrees():
-        count *= max(int(degree), 0) + 1
-    return count
+def sign_on_box(polynomial: fmpq_mpoly, box: IndexedBox, limit: int, *, strict: bool) -> int | None:
+    """Return the constant sign of a polynomial on a closed box, or None if none is proved.
 
-
-def sign_on_box(polynomial: fmpq_mpoly, box: Box, most: int, *, strict: bool) -> int | None:
-    """The one sign on the closed box, or None if so many halvings show none.
-
-    Unless `strict`, the polynomial may be zero in places.
+    Bisection examines at most `limit` boxes. Unless `strict`, the polynomial may be zero in places.
     """
-    moving = [k for k, degree in enumerate(polynomial.degrees()) if degree > 0]
+    varying = [k for k, degree in enumerate(polynomial.degrees()) if degree > 0]
     waiting, seen = [(dict(box), 0)], set()
-    for _ in range(most):
-        cell, depth = waiting.pop(0)
-        signs = coefficient_signs(polynomial, cell) - (set() if strict else {0})
+    for _ in range(limit):
+        subbox, depth = waiting.pop(0)
+        signs = coefficient_signs(polynomial, subbox) - (set() if strict else {0})
         if len(signs) == 1 and 0 not in signs:
             seen |= signs
-        elif not moving:
+        elif not varying:
             return None
         else:
-            k = moving[depth % len(moving)]
-            low, high = cell[k]
+            k = varying[depth % len(varying)]
+            low, high = subbox[k]
             halves = (low, (low + high) / 2), ((low + high) / 2, high)
-            waiting += [(cell | {k: half}, depth + 1) for half in halves]
+            waiting += [(subbox | {k: half}, depth + 1) for half in halves]
         if len(seen) > 1:
             return None
         if not waiting:

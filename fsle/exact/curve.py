@@ -8,9 +8,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
+from flint import fmpq
 from sympy import Expr
 from sympy.functions.elementary.piecewise import ExprCondPair
 
+from fsle.exact.closed_form import UPPER, closed_forms
 from fsle.exact.piece import (
     Piece,
     combine_pieces,
@@ -19,10 +21,9 @@ from fsle.exact.piece import (
     piece_parameters,
     piece_value,
     proportional_parts,
-    written,
 )
 from fsle.exact.scalar import Scalar, between, expression, in_order, is_zero, parameters_of, sign
-from fsle.symbolic.algebra import confining_polynomial, reduces_to_zero
+from fsle.symbolic.algebra import eliminant_of, reduces_to_zero
 from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.constants import sign_at
 from fsle.symbolic.expression import ONE, ZERO, symbols_of, varies
@@ -33,15 +34,17 @@ WHOLE: Knots = (ONE,)
 
 
 class Curve(NamedTuple):
-    """`pieces[i]` holds above `knots[i - 1]` and up to `knots[i]`; the first holds at 0 too.
+    """A piecewise function of the level on [0, 1].
 
-    So a curve is left-continuous by construction. The last knot is 1.
+    `pieces[i]` applies on the subinterval `(knots[i - 1], knots[i]]`, so a curve is left-continuous
+    by construction. The first piece applies from 0 inclusive, and the last knot is 1.
     """
 
     pieces: tuple[Piece, ...]
     knots: Knots = WHOLE
 
-    def stretches(self) -> Iterator[tuple[Scalar, Scalar, Piece]]:
+    def subintervals(self) -> Iterator[tuple[Scalar, Scalar, Piece]]:
+        """Yield the two endpoints of each subinterval, and the piece that applies on it."""
         return zip((ZERO, *self.knots), self.knots, self.pieces, strict=False)
 
     def piece_at(self, level: Scalar) -> Piece:
@@ -51,53 +54,74 @@ class Curve(NamedTuple):
         return piece_value(self.piece_at(level), level)
 
     def above(self, level: Scalar) -> Scalar:
-        """The limit from above, at a level below 1."""
+        """Return the limit from the right, at a level below 1."""
         piece = self.pieces[bisect_left(self.knots, 1, key=lambda knot: sign(knot - level))]
         return piece_value(piece, level)
 
     def on(self, knots: Knots) -> Sequence[Piece]:
-        """The pieces over finer knots."""
+        """Return the piece for each subinterval of a partition that includes the curve's knots."""
         if len(self.pieces) == 1:
             return self.pieces * len(knots)
         return self.pieces if knots == self.knots else [self.piece_at(knot) for knot in knots]
 
     def merged(self, mergeable: Callable[[Piece], bool] = lambda piece: True) -> Curve:
-        """The same function without knots between equal pieces."""
+        """Return the same function without the knots between equal pieces that are `mergeable`."""
         pieces = self.pieces
         kept = [i for i, (a, b) in enumerate(pairwise(pieces)) if a != b or not mergeable(a)]
-        return Curve(
-            (*(pieces[i] for i in kept), pieces[-1]), (*(self.knots[i] for i in kept), ONE)
-        )
+        knots = (*(self.knots[i] for i in kept), ONE)
+        return Curve((*(pieces[i] for i in kept), pieces[-1]), knots)
 
-    def expression(self, level: sp.Symbol) -> Expr:
-        if len(self.pieces) == 1:
-            return written(self.pieces[0], level)
-        pieces, knots = self.merged()
-        formulas = [written(piece, level) for piece in pieces]
+    def expression(self, level: sp.Symbol, side: int = UPPER) -> Expr:
+        """Write the curve for people to read, as a `Piecewise` if it needs several formulas.
+
+        With parameters, `side` chooses among equal forms that of a lower or of an upper bound.
+        """
+        pieces, knots = self.merged() if len(self.pieces) > 1 else self
+        formulas = closed_forms(pieces, level, side)
         limits = [sp.Le(level, expression(knot), evaluate=False) for knot in knots[:-1]]
         cases = map(ExprCondPair, formulas, [*limits, sp.true])
         return sp.Piecewise(*cases, evaluate=False) if limits else formulas[0]
 
     @property
     def is_linear(self) -> bool:
-        """Whether every piece is a straight line."""
+        """Whether every piece is a polynomial of degree at most 1."""
         return all(piece.keys() <= {0, 1} for piece in self.pieces)
 
+    def rational_line(self) -> tuple[fmpq, fmpq] | None:
+        """Return `a` and `b` if the curve is `a + b z` with rational numbers, and otherwise None.
+
+        Large models have many thousands of such bounds, and this lets callers treat them quickly.
+        """
+        piece = self.pieces[0]
+        a, b = piece.get(0, ZERO), piece.get(1, ZERO)
+        is_line = len(self.pieces) == 1 and len(piece) == (0 in piece) + (1 in piece)
+        return (a, b) if is_line and type(a) is fmpq and type(b) is fmpq else None
+
     def parameters(self) -> frozenset[sp.Symbol]:
+        if self.rational_line():
+            return frozenset()
         return frozenset().union(*map(piece_parameters, self.pieces))
 
 
 def line(at_zero: Scalar, at_one: Scalar) -> Curve:
-    return Curve(({k: c for k, c in ((0, at_zero), (1, at_one - at_zero)) if c},))
+    """Return the linear function with these values at the levels 0 and 1."""
+    piece: Piece = {0: at_zero} if at_zero else {}
+    if derivative := at_one - at_zero:
+        piece[1] = derivative
+    return Curve((piece,))
 
 
 def curve_of(pieces: Iterable[Piece], knots: Knots) -> Curve:
-    """Only polynomials are merged: another formula may have a corner at the knot."""
+    """Make a curve, and merge equal neighbouring pieces if they are polynomials.
+
+    Any other formula may fail to be differentiable at the knot, which must then stay.
+    """
     curve = Curve(tuple(pieces), knots)
     return curve if len(knots) == 1 else curve.merged(lambda piece: degree(piece) is not None)
 
 
 def common_knots(curves: Iterable[Curve]) -> Knots:
+    """Return the knots of all the curves in ascending order, each value once."""
     inner = list(dict.fromkeys(knot for curve in curves for knot in curve.knots[:-1]))
     if not inner:
         return WHOLE
@@ -106,12 +130,12 @@ def common_knots(curves: Iterable[Curve]) -> Knots:
 
 
 def combine(terms: Sequence[tuple[Scalar, Curve]]) -> Curve:
-    """The linear combination with these weights."""
+    """Return the linear combination of curves, given pairs of a weight and a curve."""
     if all(len(curve.pieces) == 1 for _, curve in terms):
         return Curve((combine_pieces([(weight, curve.pieces[0]) for weight, curve in terms]),))
     knots = common_knots(curve for _, curve in terms)
-    spread = [(weight, curve.on(knots)) for weight, curve in terms]
-    sums = (combine_pieces((w, pieces[k]) for w, pieces in spread) for k in range(len(knots)))
+    refined = [(weight, curve.on(knots)) for weight, curve in terms]
+    sums = (combine_pieces((w, pieces[k]) for w, pieces in refined) for k in range(len(knots)))
     return curve_of(sums, knots)
 
 
@@ -130,7 +154,11 @@ def minus(a: Curve, b: Curve) -> Curve:
 def transform(
     operation: Callable[[list[Column]], list[Column]], curves: Sequence[Curve], size: int
 ) -> list[Curve]:
-    """Apply a linear map with `size` outputs: one column for each basis function of each piece."""
+    """Apply a linear map with `size` outputs to a vector of curves.
+
+    On each subinterval, the coefficients of each basis function form one column of scalars.
+    `operation` maps all those columns in one call.
+    """
     knots = common_knots(curves)
     columns: dict[tuple[int, object], Column] = {}
     for i, curve in enumerate(curves):
@@ -144,23 +172,24 @@ def transform(
         for target, coefficient in zip(pieces, image, strict=True):
             if coefficient:
                 target[k][key] = coefficient
-    return [curve_of(own, knots) for own in pieces]
+    return [curve_of(row, knots) for row in pieces]
 
 
 def vanishes(expr: Expr, start: Scalar, end: Scalar) -> bool:
-    """Whether a function that is analytic between two levels is shown to be zero there.
+    """Try to prove that a function that is analytic between two levels is identically zero there.
 
-    For an algebraic function the answer is complete; for another, False proves nothing.
+    The test is complete for an algebraic function of moderate degree without parameters. For any
+    other, False proves nothing.
     """
     sample = between(start, end)
-    plain = varies(expr) and len(symbols_of(expr)) == 1
+    is_univariate = varies(expr) and len(symbols_of(expr)) == 1
     if reduces_to_zero(expr):
         return True
-    if not plain or not _may_be_zero(expr, sample):
+    if not is_univariate or not _may_be_zero(expr, sample):
         return False
-    if (confining := confining_polynomial(expr)) is None:
+    if (eliminant := eliminant_of(expr)) is None:
         return False
-    while confining(sample) == 0:
+    while eliminant(sample) == 0:
         sample = between(start, sample)
     return sign_at(expr, expression(sample)) == 0
 
@@ -171,6 +200,7 @@ def _may_be_zero(expr: Expr, level: Scalar) -> bool:
 
 
 def piece_vanishes(piece: Piece, start: Scalar, end: Scalar) -> bool:
+    """Try to prove that a piece is identically zero between two levels, as `vanishes` does."""
     if all(map(is_zero, piece.values())):
         return True
     if degree(piece) is not None:
@@ -182,4 +212,21 @@ def piece_vanishes(piece: Piece, start: Scalar, end: Scalar) -> bool:
 
 
 def curve_vanishes(curve: Curve) -> bool:
-    return all(piece_vanishes(piece, start, end) for start, end, piece in curve.stretches())
+    """Try to prove that a curve is identically zero, as `vanishes` does."""
+    return all(piece_vanishes(piece, start, end) for start, end, piece in curve.subintervals())
+
+
+def polyline(levels: Sequence[Scalar], values: Sequence[Scalar]) -> Curve:
+    """Interpolate linearly between the values at strictly ascending levels in [0, 1].
+
+    The curve is constant below the first level and above the last.
+    """
+    points = list(zip(levels, values, strict=True))
+    points = [(ZERO, values[0])] * bool(sign(levels[0])) + points
+    points += [(ONE, values[-1])] * bool(sign(ONE - levels[-1]))
+    pieces: list[Piece] = []
+    for (start, first), (end, last) in pairwise(points):
+        gradient = (last - first) / (end - start)
+        at_zero = first - gradient * start
+        pieces += line(at_zero, at_zero + gradient).pieces
+    return curve_of(pieces, tuple(level for level, _ in points[1:]))

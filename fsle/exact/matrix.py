@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
+from itertools import chain
+from typing import Any, cast
 
 from flint import fmpq, fmpq_mat
 
@@ -18,6 +19,8 @@ Row = dict[int, Scalar]
 
 @dataclass(frozen=True)
 class Matrix:
+    """A matrix with `width` columns, in which each row maps column indices to nonzero entries."""
+
     rows: tuple[Row, ...]
     width: int
 
@@ -36,16 +39,33 @@ class Matrix:
 
     @cached_property
     def is_rational(self) -> bool:
-        return all(set(map(type, row.values())) <= {fmpq} for row in self.rows)
+        return set(map(type, self.entries())) <= {fmpq}
+
+    @cached_property
+    def conversions(self) -> dict[type, Any]:
+        """A place where other layers keep their forms of this matrix, by the type of the form."""
+        return {}
+
+    @property
+    def has_m_matrix_signs(self) -> bool:
+        """Whether, in each row of a rational matrix, the diagonal entry alone has its sign."""
+        rows: Any = self.rows
+        return all(
+            i in row and all(a * row[i] < 0 for j, a in row.items() if j != i)
+            for i, row in enumerate(rows)
+        )
 
     @property
     def is_dense(self) -> bool:
+        """Whether at least one entry in eight is nonzero."""
         return 8 * self.count >= self.height * self.width
 
     def entries(self) -> Iterator[Scalar]:
-        return (a for row in self.rows for a in row.values())
+        """Yield the nonzero entries, row by row."""
+        return chain.from_iterable(map(dict.values, self.rows))
 
     def lists(self) -> list[Column]:
+        """Return the rows as lists, with their zeros."""
         return [[row.get(j, ZERO) for j in range(self.width)] for row in self.rows]
 
     def map(self, function: Callable[[Scalar], Scalar]) -> Matrix:
@@ -61,6 +81,8 @@ class Matrix:
         return self.map(lambda a: -a)
 
     def __add__(self, other: Matrix) -> Matrix:
+        if not other.count and other.height == self.height:
+            return Matrix(self.rows, self.width)
         rows = (
             {j: c for j in sorted(a.keys() | b.keys()) if (c := a.get(j, ZERO) + b.get(j, ZERO))}
             for a, b in zip(self.rows, other.rows, strict=True)
@@ -70,6 +92,17 @@ class Matrix:
     def __sub__(self, other: Matrix) -> Matrix:
         return self + -other
 
+    def __matmul__(self, other: Matrix) -> Matrix:
+        """Multiply two matrices, in a time that depends only on their nonzero entries."""
+        rows = []
+        for row in self.rows:
+            sums: Row = {}
+            for k, a in row.items():
+                for j, b in other.rows[k].items():
+                    sums[j] = sums[j] + a * b if j in sums else a * b
+            rows.append({j: sums[j] for j in sorted(sums) if sums[j]})
+        return Matrix(tuple(rows), other.width)
+
     def transposed(self) -> Matrix:
         rows: list[Row] = [{} for _ in range(self.width)]
         for i, row in enumerate(self.rows):
@@ -78,23 +111,26 @@ class Matrix:
         return Matrix(tuple(rows), self.height)
 
     def beside(self, other: Matrix) -> Matrix:
-        pairs = zip(self.rows, other.rows, strict=True)
-        rows = (a | {j + self.width: c for j, c in b.items()} for a, b in pairs)
+        """Return the block matrix with `other` to the right of this one."""
+        pairs, shift = zip(self.rows, other.rows, strict=True), self.width
+        rows = (a | {j + shift: c for j, c in b.items()} if b else a for a, b in pairs)
         return Matrix(tuple(rows), self.width + other.width)
 
     def above(self, other: Matrix) -> Matrix:
+        """Return the block matrix with `other` below this one."""
         return Matrix(self.rows + other.rows, self.width)
 
     def part(self, rows: Iterable[int], columns: Sequence[int]) -> Matrix:
-        place = {j: k for k, j in enumerate(columns)}
-        kept = ({place[j]: a for j, a in self.rows[i].items() if j in place} for i in rows)
+        """Return the submatrix with these rows and columns, in the order given."""
+        position = {j: k for k, j in enumerate(columns)}
+        kept = ({position[j]: a for j, a in self.rows[i].items() if j in position} for i in rows)
         return Matrix(tuple(kept), len(columns))
 
     def columns(self, indices: Sequence[int]) -> list[Column]:
         return [[row.get(j, ZERO) for row in self.rows] for j in indices]
 
     def to_flint(self) -> fmpq_mat:
-        """The matrix must be rational."""
+        """Convert the matrix, which must be rational, to a dense FLINT matrix."""
         matrix = fmpq_mat(self.height, self.width)
         for i, row in enumerate(self.rows):
             for j, a in cast(dict[int, fmpq], row).items():
@@ -102,6 +138,7 @@ class Matrix:
         return matrix
 
     def times(self, columns: list[Column]) -> list[Column]:
+        """Multiply the matrix by each of the columns."""
         if columns and self.count > 400 and self.is_dense and self.is_rational:
             other = Matrix.from_lists(columns, self.width)
             if other.is_rational:
@@ -111,10 +148,12 @@ class Matrix:
         ]
 
     def apply(self, curves: Sequence[Curve]) -> list[Curve]:
+        """Multiply the matrix by a vector of curves."""
         return transform(self.times, curves, self.height)
 
 
 def flint_columns(matrix: fmpq_mat) -> list[Column]:
+    """Return the columns of a FLINT matrix as lists."""
     entries: Column = list(matrix.entries())
     return [entries[k :: matrix.ncols()] for k in range(matrix.ncols())]
 

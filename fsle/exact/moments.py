@@ -1,4 +1,4 @@
-"""The integrals over [0, 1] that give a curve's squared distance from any straight line."""
+"""The integrals over [0, 1] that give a curve's squared distance from any linear function."""
 
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -12,8 +12,8 @@ from fsle.exact.piece import (
     Basis,
     Piece,
     piece_expression,
+    piece_increment,
     piece_of,
-    piece_rise,
     polynomial_piece,
     rational_polynomial,
 )
@@ -24,7 +24,7 @@ Antiderivative = Callable[[Expr, Scalar, Scalar], Expr]  # of a function between
 
 
 class Moments(NamedTuple):
-    """The integrals of `f`, of `(1 - z) f` and of `f**2`."""
+    """The integrals over [0, 1] of `f`, of `(1 - z) f` and of `f**2`, for a curve `f(z)`."""
 
     whole: Scalar
     tapered: Scalar
@@ -32,6 +32,7 @@ class Moments(NamedTuple):
 
 
 def _integrands(piece: Piece) -> list[Piece]:
+    """Return the three integrands of `Moments` on one piece."""
     if (p := rational_polynomial(piece)) is not None:
         return [piece, polynomial_piece(p - p.left_shift(1)), polynomial_piece(p * p)]
     f = piece_expression(piece)
@@ -41,18 +42,23 @@ def _integrands(piece: Piece) -> list[Piece]:
 def basis_integral(
     basis: Basis, start: Scalar, end: Scalar, antiderivative: Antiderivative
 ) -> Scalar:
+    """Integrate one basis function of a piece from `start` to `end`."""
     if isinstance(basis, int):
-        return piece_rise({basis + 1: fmpq(1, basis + 1)}, start, end)
-    return piece_rise(piece_of(antiderivative(basis, start, end)), start, end)
+        return piece_increment({basis + 1: fmpq(1, basis + 1)}, start, end)
+    return piece_increment(piece_of(antiderivative(basis, start, end)), start, end)
 
 
 def moments(curves: Iterable[Curve], antiderivative: Antiderivative) -> list[Moments]:
-    """`antiderivative` is asked once for each function and stretch, and never for a power."""
-    integral, found = cache(basis_integral), []
+    """Return the moments of each curve.
+
+    `antiderivative` is called once for each basis function and subinterval, and never for a power
+    of the level.
+    """
+    integral, results = cache(basis_integral), []
     for curve in curves:
         terms: list[list[tuple[Scalar, Scalar]]] = [[], [], []]
-        for start, end, piece in curve.stretches():
-            for own, integrand in zip(terms, _integrands(piece), strict=True):
-                own += [(c, integral(f, start, end, antiderivative)) for f, c in integrand.items()]
-        found.append(Moments(*map(dot, terms)))
-    return found
+        for start, end, piece in curve.subintervals():
+            for row, integrand in zip(terms, _integrands(piece), strict=True):
+                row += [(c, integral(f, start, end, antiderivative)) for f, c in integrand.items()]
+        results.append(Moments(*map(dot, terms)))
+    return results

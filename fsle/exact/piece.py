@@ -14,14 +14,15 @@ from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from fsle.exact.scalar import Scalar, Symbolic, dot, expression, parameters_of, scalar, signs
-from fsle.symbolic.constants import require_defined
-from fsle.symbolic.expression import LEVEL, ONE, ZERO, symbols_of, to_rational, varies
+from fsle.symbolic.constants import guards, require_defined
+from fsle.symbolic.expression import LEVEL, ONE, ZERO, Unsettled, symbols_of, to_rational, varies
 from fsle.symbolic.functions import derivative
+from fsle.symbolic.parameters import possible_signs
 from fsle.symbolic.polynomial import as_polynomial, bernstein_signs
 from fsle.symbolic.substitution import at_level, rename
 
 Basis: TypeAlias = int | Expr
-Piece = dict[Basis, Scalar]  # never holds a plain zero, and is never changed once made
+Piece = dict[Basis, Scalar]  # It stores no rational zero, and is never changed once made.
 MOST_PRODUCTS = 2000
 HIGHEST_SYMBOLIC_DEGREE = 24
 HIGHEST_SYMBOLIC_BERNSTEIN = 5
@@ -29,26 +30,29 @@ HIGHEST_SYMBOLIC_BERNSTEIN = 5
 
 @lru_cache(maxsize=1 << 12)
 def _terms(expr: Expr) -> tuple[Expr, ...]:
-    """Multiply out sums that hold the level, except inside functions and denominators."""
+    """Return the terms of an expression, after multiplying out the sums that contain the level.
+
+    Sums inside functions and denominators stay, and so do products that would have too many terms.
+    """
     if not varies(expr):
         return (expr,)
     if (polynomial := as_polynomial(expr)) is not None:
         return tuple(to_rational(c) * LEVEL**k for k, c in enumerate(polynomial.coeffs()) if c)
     if expr.is_Add:
         return tuple(term for arg in expr.args for term in _terms(arg))
-    power = expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp.p <= HIGHEST_SYMBOLIC_DEGREE
-    if not (expr.is_Mul or (power and expr.base.is_Add)):
+    is_power = expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp.p <= HIGHEST_SYMBOLIC_DEGREE
+    if not (expr.is_Mul or (is_power and expr.base.is_Add)):
         return (expr,)
     factors = [_terms(arg) for arg in (expr.args if expr.is_Mul else [expr.base] * expr.exp.p)]
     if all(len(terms) == 1 for terms in factors):
         return (expr,)
-    found = factors[0]
+    expanded = factors[0]
     for terms in factors[1:]:
-        if len(found) * len(terms) > MOST_PRODUCTS:
+        if len(expanded) * len(terms) > MOST_PRODUCTS:
             return (expr,)
-        found = sp.Add.make_args(sp.Add(*(a * b for a in found for b in terms)))
+        expanded = sp.Add.make_args(sp.Add(*(a * b for a in expanded for b in terms)))
     # Two roots can multiply to a sum. A stored piece must read back in the same terms.
-    return tuple(part for term in found for part in _terms(term))
+    return tuple(part for term in expanded for part in _terms(term))
 
 
 def polynomial_piece(polynomial: fmpq_poly) -> Piece:
@@ -56,17 +60,18 @@ def polynomial_piece(polynomial: fmpq_poly) -> Piece:
 
 
 def piece_of(expr: Expr) -> Piece:
+    """Split an expression in the level into basis functions and their coefficients."""
     if (polynomial := as_polynomial(expr)) is not None:
         return polynomial_piece(polynomial)
-    found: dict[Basis, list[Expr]] = {}
+    coefficients: dict[Basis, list[Expr]] = {}
     for term in _terms(expr):
         factors = sp.Mul.make_args(term)
         function = sp.Mul(*filter(varies, factors))
         base, power = function.as_base_exp()
         is_power = base == LEVEL and power.is_Integer and power.p > 0
         basis = 0 if function == 1 else int(power) if is_power else function
-        found.setdefault(basis, []).append(sp.Mul(*(f for f in factors if not varies(f))))
-    return {basis: c for basis, parts in found.items() if (c := scalar(sp.Add(*parts)))}
+        coefficients.setdefault(basis, []).append(sp.Mul(*(f for f in factors if not varies(f))))
+    return {basis: c for basis, parts in coefficients.items() if (c := scalar(sp.Add(*parts)))}
 
 
 def basis_expression(basis: Basis, level: sp.Symbol = LEVEL) -> Expr:
@@ -76,6 +81,7 @@ def basis_expression(basis: Basis, level: sp.Symbol = LEVEL) -> Expr:
 
 
 def piece_expression(piece: Piece, level: sp.Symbol = LEVEL) -> Expr:
+    """Write a piece as the sum of its terms, in the given symbol for the level."""
     terms = []
     for basis, c in piece.items():
         if isinstance(basis, int) and isinstance(c, fmpq) and basis and c != 1:
@@ -83,33 +89,33 @@ def piece_expression(piece: Piece, level: sp.Symbol = LEVEL) -> Expr:
         else:
             terms.append(expression(c) * basis_expression(basis, level) if basis else expression(c))
     if len(terms) > 1 and all(type(b) is int and type(c) is fmpq for b, c in piece.items()):
-        # The commonest case, put directly in SymPy's canonical order: ten times as fast.
+        # Sorting a rational polynomial into SymPy's canonical order here is ten times as fast.
         numbers, rest = [t for t in terms if t.is_Rational], [t for t in terms if not t.is_Rational]
         return sp.Add._from_args((*numbers, *sorted(rest, key=cmp_to_key(sp.Basic.compare))), True)
     return sp.Add(*terms)
 
 
-def written(piece: Piece, level: sp.Symbol = LEVEL) -> Expr:
-    """The piece for people to read: terms that share a polynomial denominator stand over it."""
+def readable_expression(piece: Piece, level: sp.Symbol = LEVEL) -> Expr:
+    """Write a piece for people to read, with one fraction for terms that share a denominator."""
     if degree(piece) is not None:
         return piece_expression(piece, level)
-    tops: dict[Expr, dict[Basis, Expr]] = {}
+    numerators: dict[Expr, dict[Basis, Expr]] = {}
     for basis, c in piece.items():
         if isinstance(c, fmpq) and not isinstance(basis, int):
-            top, bottom = sp.fraction(basis)
-            if varies(bottom) and None not in (as_polynomial(top), as_polynomial(bottom)):
-                tops.setdefault(bottom, {})[basis] = to_rational(c) * top
+            numerator, denominator = sp.fraction(basis)
+            if varies(denominator) and None not in map(as_polynomial, (numerator, denominator)):
+                numerators.setdefault(denominator, {})[basis] = to_rational(c) * numerator
     rest, quotients = dict(piece), []
-    for bottom, terms in tops.items():
+    for denominator, terms in numerators.items():
         if len(terms) > 1:
-            content, top = sp.Add(*terms.values()).as_content_primitive()
-            quotients.append(rename(sp.Mul(content, top, 1 / bottom), LEVEL, level))
+            content, numerator = sp.Add(*terms.values()).as_content_primitive()
+            quotients.append(rename(sp.Mul(content, numerator, 1 / denominator), LEVEL, level))
             rest = {basis: c for basis, c in rest.items() if basis not in terms}
     return sp.Add(piece_expression(rest, level), *quotients)
 
 
 def combine_pieces(terms: Iterable[tuple[Scalar, Piece]]) -> Piece:
-    """The linear combination with these weights."""
+    """Return the linear combination of pieces, given pairs of a weight and a piece."""
     total: Piece = {}
     symbolic: dict[Basis, list[tuple[Scalar, Scalar]]] = {}
     for weight, piece in terms:
@@ -125,45 +131,56 @@ def combine_pieces(terms: Iterable[tuple[Scalar, Piece]]) -> Piece:
 
 
 def degree(piece: Piece) -> int | None:
-    """The degree of a polynomial piece (0 for zero), and None for any other."""
+    """Return the degree of a polynomial piece (0 for zero), and None for any other piece."""
     return max(piece, default=0) if all(type(basis) is int for basis in piece) else None
 
 
 def rational_polynomial(piece: Piece) -> fmpq_poly | None:
-    top = degree(piece)
-    coefficients = [c for k in range((top or 0) + 1) if type(c := piece.get(k, ZERO)) is fmpq]
-    return fmpq_poly(coefficients) if top is not None and len(coefficients) > top else None
+    """Return the piece as a FLINT polynomial, or None unless it is one over the rationals."""
+    n = degree(piece)
+    coefficients = [c for k in range((n or 0) + 1) if type(c := piece.get(k, ZERO)) is fmpq]
+    return fmpq_poly(coefficients) if n is not None and len(coefficients) > n else None
 
 
-def slope(piece: Piece) -> Piece:
-    """The derivative of a polynomial piece."""
+def polynomial_derivative(piece: Piece) -> Piece:
+    """Return the derivative of a polynomial piece."""
     return {k - 1: c * k for k, c in piece.items() if k}
 
 
-def slope_expression(piece: Piece) -> Expr:
+def derivative_expression(piece: Piece) -> Expr:
+    """Return the derivative of any piece, as an expression."""
     return derivative(piece_expression(piece))
 
 
 def _basis_value(basis: Basis, level: Scalar) -> Scalar:
     if isinstance(basis, int):
         return scalar(level.expr**basis) if isinstance(level, Symbolic) else level**basis
-    require_defined(basis, expression(level))
+    if symbols_of(basis) <= {LEVEL}:
+        require_defined(basis, expression(level))
+    else:
+        for guard in guards(basis):
+            if not possible_signs(at_level(guard.expr, expression(level))) <= guard.signs:
+                reason = "{} may be undefined at a level for some values of its symbols; use subs"
+                raise Unsettled(reason, basis)
     return scalar(at_level(basis, expression(level)))
 
 
 def piece_value(piece: Piece, level: Scalar) -> Scalar:
+    """Evaluate a piece at a level, or raise `Undefined` if it is not real and finite there."""
     return dot((c, _basis_value(basis, level)) for basis, c in piece.items())
 
 
-def piece_rise(piece: Piece, start: Scalar, end: Scalar) -> Scalar:
+def piece_increment(piece: Piece, start: Scalar, end: Scalar) -> Scalar:
+    """Return the value at `end` minus the value at `start`."""
     return piece_value(piece, end) - piece_value(piece, start)
 
 
 def bernstein_coefficients(piece: Piece, start: Scalar, end: Scalar, n: int = 0) -> list[Scalar]:
-    """The coefficients of a polynomial piece in the Bernstein basis of [start, end].
+    """Return the coefficients of a polynomial piece in the Bernstein basis of [start, end].
 
-    The polynomial is at least the least of them there, and the outer two are its end values.
-    `n` raises the degree of the basis.
+    On that interval the polynomial lies between the least and the greatest of them, and the first
+    and the last are its values at the endpoints. The basis has the degree `n`, or that of the piece
+    if it is higher.
     """
     n = max([n, *piece])
     if n <= 1:
@@ -181,12 +198,15 @@ def bernstein_coefficients(piece: Piece, start: Scalar, end: Scalar, n: int = 0)
     ]
 
 
-def bernstein_least(piece: Piece, start: Scalar, end: Scalar) -> int:
-    """1 if the Bernstein coefficients show `> 0` inside the stretch, 0 for `>= 0`, else -1."""
+def least_bernstein_sign(piece: Piece, start: Scalar, end: Scalar) -> int:
+    """Return 1 if the Bernstein coefficients prove `piece > 0` on the interval (start, end).
+
+    The result is 0 if they prove only `piece >= 0`, and -1 if they prove neither.
+    """
     polynomial = rational_polynomial(piece)
     if polynomial is not None and isinstance(start, fmpq) and isinstance(end, fmpq):
         return min(bernstein_signs(polynomial, start, end), default=0)
-    if (top := degree(piece)) is None or top > HIGHEST_SYMBOLIC_BERNSTEIN:
+    if (n := degree(piece)) is None or n > HIGHEST_SYMBOLIC_BERNSTEIN:
         return -1
     least = [min(signs(c)) for c in bernstein_coefficients(piece, start, end)]
     return -1 if -1 in least else max(least)
@@ -194,6 +214,7 @@ def bernstein_least(piece: Piece, start: Scalar, end: Scalar) -> int:
 
 @lru_cache(maxsize=1 << 12)
 def is_polynomial(expr: Expr) -> bool:
+    """Tell whether this is written as a polynomial in the level, with any coefficients."""
     if expr.is_Pow and expr.exp.is_Integer and expr.exp.p > 0:
         return is_polynomial(expr.base)
     if expr.is_Add or expr.is_Mul:
@@ -201,8 +222,8 @@ def is_polynomial(expr: Expr) -> bool:
     return expr == LEVEL or not varies(expr)
 
 
-def moving_part(piece: Piece, direction: int = 1) -> Piece:
-    """The piece without its constant term, times a sign."""
+def nonconstant_part(piece: Piece, direction: int = 1) -> Piece:
+    """Return the piece without its constant term, multiplied by the sign `direction`."""
     return {basis: c * direction for basis, c in piece.items() if basis != 0}
 
 
@@ -213,7 +234,11 @@ def piece_parameters(piece: Piece) -> frozenset[sp.Symbol]:
 
 
 def proportional_parts(piece: Piece) -> list[tuple[Scalar, Piece]]:
-    """A piece as a sum of weights with parameters times pieces without."""
+    """Group the terms of a piece whose coefficients are constant multiples of each other.
+
+    Each group is a weight, which may have parameters, and a piece whose coefficients have none. The
+    weighted sum of those pieces is the given one.
+    """
     parts: list[tuple[Scalar, Piece]] = []
     for basis in sorted(piece, key=lambda b: sp.default_sort_key(basis_expression(b))):
         for weight, part in parts:

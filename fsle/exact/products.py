@@ -1,7 +1,8 @@
-"""The product of two intervals whose ends are functions of the level, one stretch at a time.
+"""The product of two fuzzy numbers by the extension principle, one subinterval at a time.
 
-Each end of a product is a product of ends. Their signs say which, unless both factors hold zero:
-then two products compete. The caller decides such signs, by a proof or by replaying one.
+At each level it is a product of intervals, and each of its endpoints is a product of endpoints of
+the factors. Their signs say which, unless both factors contain zero: then there are two candidates.
+The caller supplies the signs of functions as `sign_on`, from a proof or by replaying one.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,12 +16,15 @@ from fsle.exact.scalar import Scalar, is_nonnegative
 from fsle.symbolic.algebra import tidy
 from fsle.symbolic.expression import LEVEL, ONE
 
-LOWER, UPPER = ENDS = (0, 1)  # the places of the two ends in any pair
-SignOn = Callable[[Piece, Scalar, Scalar], int]  # the one sign strictly between two levels
+LOWER, UPPER = ENDPOINTS = (0, 1)  # the indices of the two endpoints in any pair
+SignOn = Callable[[Piece, Scalar, Scalar], int]  # the constant sign strictly between two levels
 
 
 def tidy_piece(expr: Expr) -> Piece:
-    """A quotient of polynomials is put in lowest terms. Other formulas might gain a 0/0."""
+    """Make a piece of an expression, in lowest terms if it is a rational function.
+
+    Other formulas are not simplified, since they might gain a 0/0.
+    """
     return piece_of(tidy(expr) if expr.is_rational_function(LEVEL) else expr)
 
 
@@ -30,19 +34,25 @@ def piece_product(a: Piece, b: Piece) -> Piece:
     return combine_pieces((c, {i + j: d for j, d in b.items()}) for i, c in a.items())
 
 
-def rival_ends(a: Sequence[bool], b: Sequence[bool], side: int) -> Iterator[tuple[int, int]]:
-    """The one or two pairs of ends that may give this side of a product.
+def candidate_endpoints(
+    a: Sequence[bool], b: Sequence[bool], side: int
+) -> Iterator[tuple[int, int]]:
+    """Yield the one or two pairs of endpoints whose product may be the endpoint `side` of `a * b`.
 
-    `a` and `b` tell for each end whether it is nonnegative. Such a factor keeps the order of the
-    other's ends, and a negative one turns it round.
+    `a` and `b` tell for each endpoint of a factor whether it is nonnegative. Multiplying by a
+    nonnegative endpoint keeps the order of the other factor's endpoints, and a negative one
+    reverses it.
     """
-    for p, q in product(ENDS, ENDS):
+    for p, q in product(ENDPOINTS, ENDPOINTS):
         if (q == side) == a[p] and (p == side) == b[q]:
             yield p, q
 
 
 def stays_nonnegative(bound: Curve, start: Scalar, end: Scalar, sign_on: SignOn) -> bool:
-    """Whether a monotone bound is `>= 0` on a stretch without knots. If not, it is `<= 0`."""
+    """Tell whether a monotone bound is `>= 0` on a subinterval. If not, it is `<= 0` there.
+
+    The bound must have no knot and no change of sign inside the subinterval.
+    """
     piece = bound.piece_at(end)
     values = [piece_value(piece, start), piece_value(piece, end)]
     if all(map(is_nonnegative, values)):
@@ -55,7 +65,7 @@ def stays_nonnegative(bound: Curve, start: Scalar, end: Scalar, sign_on: SignOn)
 def outermost(
     pieces: Sequence[Piece], side: int, start: Scalar, end: Scalar, sign_on: SignOn
 ) -> Piece:
-    """The least of some pieces for the lower side, and the greatest for the upper."""
+    """Return the least of some pieces for the lower side, and the greatest for the upper side."""
     best, *others = pieces
     outwards = -1 if side == LOWER else 1
     for other in others:
@@ -67,14 +77,14 @@ def outermost(
 def product_on(
     a: Sequence[Curve], b: Sequence[Curve], start: Scalar, end: Scalar, sign_on: SignOn
 ) -> list[Piece]:
-    """The two bounds of a product of fuzzy numbers, on a stretch without knots."""
+    """Return the two bounds of a product of fuzzy numbers, on a subinterval without knots."""
     a_signs = [stays_nonnegative(bound, start, end, sign_on) for bound in a]
     b_signs = [stays_nonnegative(bound, start, end, sign_on) for bound in b]
-    found = []
-    for side in ENDS:
-        rivals = [
+    bounds = []
+    for side in ENDPOINTS:
+        candidates = [
             piece_product(a[p].piece_at(end), b[q].piece_at(end))
-            for p, q in rival_ends(a_signs, b_signs, side)
+            for p, q in candidate_endpoints(a_signs, b_signs, side)
         ]
-        found.append(outermost(rivals, side, start, end, sign_on))
-    return found
+        bounds.append(outermost(candidates, side, start, end, sign_on))
+    return bounds

@@ -1,4 +1,8 @@
-"""Telling the rounding of floats from what a user meant. It chooses advice, never a verdict."""
+"""Recognise data that were rounded to floats. This chooses advice, and never a verdict.
+
+The numeric limits are therefore heuristic. Most pass over values that are too large, too small or
+too long to have come from a float.
+"""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -8,13 +12,13 @@ from flint import fmpq
 
 from fsle.exact.scalar import Scalar
 
-FLOAT_DIGITS = 15  # a decimal with this many was computed in floats, and not typed
-FLOAT_BITS = 46  # no fraction with fewer is such a decimal, unless by chance
-NOISE = fmpq(1, 10**13)  # of the largest value
+FLOAT_DIGITS = 15  # A decimal with this many digits was computed in floats, and not typed.
+FLOAT_BITS = 46  # A fraction with fewer bits is such a decimal only by chance.
+NOISE = fmpq(1, 10**13)  # Rounding explains an error of this size relative to the largest value.
 
 
 def is_computed_float(value: fmpq) -> bool:
-    """Whether it is the shortest decimal of a float, and a long one."""
+    """Tell whether a value is the shortest decimal of a float, and too long to have been typed."""
     if abs(value) > 2**1023 or (value.q == 1 and abs(value) < 2**53):
         return False
     written = Decimal(repr(int(value.p) / int(value.q)))
@@ -22,8 +26,8 @@ def is_computed_float(value: fmpq) -> bool:
     return len(digits) >= FLOAT_DIGITS and fmpq(*written.as_integer_ratio()) == value
 
 
-def _meant(value: fmpq) -> Fraction | None:
-    """The simple fraction that a long decimal is the rounding of."""
+def _intended_fraction(value: fmpq) -> Fraction | None:
+    """Return the simple fraction of which a long decimal is the rounding, if there is one."""
     if not fmpq(1, 2**20) < abs(value) < 2**40 or not FLOAT_BITS < value.height_bits() < 100:
         return None
     near = Fraction(int(value.p), int(value.q)).limit_denominator(10**4)
@@ -32,14 +36,18 @@ def _meant(value: fmpq) -> Fraction | None:
 
 
 def _is_long_decimal(value: fmpq) -> bool:
-    """With as many digits as a float has, or the difference of two."""
+    """Tell whether a decimal has about as many digits as a float, or as a difference of floats."""
     if value.q == 1 or not FLOAT_BITS - 4 < value.height_bits() < 200 or 10**60 % value.q:
         return False
     return FLOAT_DIGITS - 1 <= len(str(abs(value * 10**60)).rstrip("0")) <= FLOAT_DIGITS + 3
 
 
-def blame(margin: Scalar, beside: Iterable[Scalar], data: Iterable[Scalar]) -> str:
-    """Advice, where `data` hold floats and a refusal's margin is noise `beside` other values."""
+def rounding_advice(margin: Scalar, beside: Iterable[Scalar], data: Iterable[Scalar]) -> str:
+    """Advise exact input if rounding may explain a refusal, and return "" otherwise.
+
+    That is so if the `data` contain floats, and the `margin` by which a condition fails is
+    negligible compared with the values `beside` it.
+    """
     sizes = (abs(value) for value in beside if isinstance(value, fmpq))
     if not isinstance(margin, fmpq) or abs(margin) > NOISE * max(sizes, default=0):
         return ""
@@ -47,7 +55,7 @@ def blame(margin: Scalar, beside: Iterable[Scalar], data: Iterable[Scalar]) -> s
     floats = list(filter(_is_long_decimal, given))
     if not floats:
         return ""
-    meant = next(filter(None, map(_meant, floats[:1000])), Fraction(2, 3))
+    meant = next(filter(None, map(_intended_fraction, floats[:1000])), Fraction(2, 3))
     spelling = f'"{abs(meant)}"'
     if meant.denominator > 1:
         spelling += f" or sympy.Rational({abs(meant.numerator)}, {meant.denominator})"

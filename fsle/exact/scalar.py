@@ -16,40 +16,41 @@ from fsle.symbolic.expression import (
     ZERO,
     Unsettled,
     from_rational,
-    scaled,
+    scale_expression,
     symbols_of,
     to_rational,
 )
 from fsle.symbolic.functions import NONNEGATIVE
 from fsle.symbolic.parameters import Signs, possible_signs
-from fsle.symbolic.polynomial import rational_between
+from fsle.symbolic.polynomial import rational_between, rational_bounds
 
 
 @dataclass(frozen=True, slots=True)
 class Symbolic:
     """An irrational constant, or an expression in parameters.
 
-    It may be a zero in disguise, and `==` compares spellings. Only `sign` and `signs` decide.
+    It may equal zero without being written as 0, and `==` compares only how two values are written.
+    Use `sign`, `signs` or `is_zero` to decide anything.
     """
 
     expr: Expr
 
     def __add__(self, other: Scalar | int) -> Scalar:
-        return dot([(ONE, self), (ONE, _lifted(other))]) if other else self
+        return dot([(ONE, self), (ONE, _as_scalar(other))]) if other else self
 
     def __mul__(self, other: Scalar | int) -> Scalar:
         if isinstance(other, Symbolic):
             return scalar(self.expr * other.expr)
-        return Symbolic(_rescaled(self.expr, fmpq(other))) if other else ZERO
+        return Symbolic(_times_rational(self.expr, fmpq(other))) if other else ZERO
 
     def __neg__(self) -> Scalar:
         return self * -1
 
     def __sub__(self, other: Scalar | int) -> Scalar:
-        return dot([(ONE, self), (-ONE, _lifted(other))])
+        return dot([(ONE, self), (-ONE, _as_scalar(other))])
 
     def __rsub__(self, other: Scalar | int) -> Scalar:
-        return dot([(-ONE, self), (ONE, _lifted(other))])
+        return dot([(-ONE, self), (ONE, _as_scalar(other))])
 
     def __truediv__(self, other: Scalar | int) -> Scalar:
         return scalar(self.expr / expression(other))
@@ -71,36 +72,41 @@ Scalar = fmpq | Symbolic
 _SIGNS = {sign: frozenset({sign}) for sign in (-1, 0, 1)}
 
 
-def _lifted(value: Scalar | int) -> Scalar:
+def _as_scalar(value: Scalar | int) -> Scalar:
     return fmpq(value) if isinstance(value, int) else value
 
 
-def _rescaled(expr: Expr, factor: fmpq) -> Expr:
-    """A multiple of a tidy value, as `tidy` spells it: a quotient has its sign in the numerator."""
+def _times_rational(expr: Expr, factor: fmpq) -> Expr:
+    """Multiply a simplified value by a rational, and keep the form that `tidy` would give it.
+
+    In that form, a quotient has its sign in the numerator.
+    """
     if expr.is_Add:
-        return sp.Add(*(scaled(factor, term) for term in expr.args))
-    top = next((f for f in sp.Mul.make_args(expr) if f.is_Add), None)
-    if factor < 0 and top is not None:
-        others = (f for f in expr.args if f is not top)
-        return scaled(-factor, sp.Mul(_rescaled(top, -ONE), *others))
-    return scaled(factor, expr)
+        return sp.Add(*(scale_expression(factor, term) for term in expr.args))
+    numerator = next((f for f in sp.Mul.make_args(expr) if f.is_Add), None)
+    if factor < 0 and numerator is not None:
+        others = (f for f in expr.args if f is not numerator)
+        return scale_expression(-factor, sp.Mul(_times_rational(numerator, -ONE), *others))
+    return scale_expression(factor, expr)
 
 
 def _magnitude(factor: Expr, n: int) -> Expr:
-    """`|factor**n|`, with `Abs` only where the sign is open, and never in a denominator."""
-    found = possible_signs(factor)
-    if n % 2 and found >= {-1, 1}:
+    """Return `|factor**n|`, with `Abs` only if the sign is unknown, and never in a denominator."""
+    possible = possible_signs(factor)
+    if n % 2 and possible >= {-1, 1}:
         return sp.Abs(factor, evaluate=False) * factor ** (n - 1)
-    return (-factor if -1 in found else factor) ** n
+    return (-factor if -1 in possible else factor) ** n
 
 
 def scalar(expr: Expr) -> Scalar:
+    """Simplify an expression that does not contain the level, and make a scalar of it."""
     if not expr.is_Rational:
         expr = tidy(expr)
     return from_rational(expr) if expr.is_Rational else Symbolic(expr)
 
 
 def expression(value: Scalar | int) -> Expr:
+    """Convert a scalar to a SymPy expression."""
     return value.expr if isinstance(value, Symbolic) else to_rational(fmpq(value))
 
 
@@ -109,16 +115,17 @@ def parameters_of(values: Iterable[Scalar]) -> frozenset[sp.Symbol]:
 
 
 def signs(value: Scalar) -> Signs:
-    """The signs that the value can have; exactly one unless it has parameters."""
+    """Return a set that contains the sign of the value. Without parameters it has no other."""
     return possible_signs(value.expr) if isinstance(value, Symbolic) else _SIGNS[sign(value)]
 
 
 def sign(value: Scalar) -> int:
+    """Return -1, 0 or 1, or raise `Unsettled` if the sign may depend on the parameters."""
     if not isinstance(value, Symbolic):
         return 1 if value > ZERO else -1 if value else 0
-    if len(found := possible_signs(value.expr)) != 1:
+    if len(possible := possible_signs(value.expr)) != 1:
         raise Unsettled("the sign of {} depends on the values of its symbols", value.expr)
-    return min(found)
+    return min(possible)
 
 
 def _compare(a: Scalar, b: Scalar) -> int:
@@ -129,32 +136,39 @@ in_order = cmp_to_key(_compare)  # a key for sorting
 
 
 def is_nonnegative(value: Scalar) -> bool:
-    """Whether the value is known to be at least zero, whatever its parameters are."""
+    """Tell whether the value is proved to be at least zero for all values of its parameters."""
     return signs(value) <= NONNEGATIVE
 
 
 def is_zero(value: Scalar) -> bool:
+    """Tell whether the value is proved to be zero for all values of its parameters."""
     return signs(value) == {0} if isinstance(value, Symbolic) else not value
 
 
 @lru_cache(maxsize=1 << 12)
 def _linear_terms(expr: Expr) -> tuple[tuple[Expr, fmpq], ...] | None:
-    """The monomials of a value that is multiplied out and has no denominator."""
+    """Return the monomials of a value with their rational coefficients.
+
+    The result is None unless the value is multiplied out, simplified and without a denominator.
+    """
     terms = [term.as_coeff_Mul(rational=True) for term in sp.Add.make_args(expr)]
     factors = (factor for _, monomial in terms for factor in sp.Mul.make_args(monomial))
-    if not all(map(_is_settled_factor, factors)):
+    if not all(map(_is_simplified_factor, factors)):
         return None
     return tuple((monomial, from_rational(c)) for c, monomial in terms)
 
 
 @lru_cache(maxsize=1 << 12)
-def _is_settled_factor(factor: Expr) -> bool:
+def _is_simplified_factor(factor: Expr) -> bool:
     is_denominator = factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0
     return not (factor.is_Add or is_denominator) and tidy(factor) == factor
 
 
 def dot(pairs: Iterable[tuple[Scalar, Scalar]]) -> Scalar:
-    """A sum of products, tidied once at the end. Rational multiples of tidy sums need not be."""
+    """Return the sum of the products of the pairs, simplified once at the end.
+
+    A rational combination of simplified monomials needs no simplification, and gets none.
+    """
     total, others = ZERO, []
     sums: dict[Expr, fmpq] = {}
     for a, b in pairs:
@@ -174,12 +188,19 @@ def dot(pairs: Iterable[tuple[Scalar, Scalar]]) -> Scalar:
     if len(others) == 1 and not (sums or total):
         return others[0][0] * others[0][1]
     products = (expression(a) * expression(b) for a, b in others)
-    found = sp.Add(to_rational(total), *(scaled(c, m) for m, c in sums.items() if c), *products)
-    return scalar(found) if others or found.is_Rational else Symbolic(found)
+    result = sp.Add(
+        to_rational(total), *(scale_expression(c, m) for m, c in sums.items() if c), *products
+    )
+    return scalar(result) if others or result.is_Rational else Symbolic(result)
+
+
+def rational_near(value: Scalar, bits: int = 128) -> fmpq:
+    """Return a rational number as it is, and a rational just below any other constant."""
+    return value if isinstance(value, fmpq) else rational_bounds(value.expr, bits)[0]
 
 
 def between(start: Scalar, end: Scalar) -> fmpq:
-    """A simple rational well inside the stretch between two different levels, in either order."""
+    """Return a simple rational near the middle of two different levels, given in either order."""
     if sign(end - start) < 0:
         start, end = end, start
     return rational_between(expression(start), expression(end))

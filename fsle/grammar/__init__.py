@@ -1,4 +1,6 @@
-"""fsle's own expression grammar: text to tokens to a tree to an expression, and back to text.
+"""The grammar in which fsle reads and writes expressions.
 
+`tokens` scans a text, `parser` builds its syntax tree, and `evaluate` turns the tree into a SymPy
+expression within the `limits`. `printer` writes an expression as text that reads back.
 No text reaches `eval`, `sympify` or `parse_expr`.
 """

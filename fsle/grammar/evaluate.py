@@ -1,4 +1,4 @@
-"""A tree to a SymPy expression, within the limits."""
+"""The evaluation of a syntax tree to a SymPy expression, within the limits on its size."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -8,14 +8,14 @@ from sympy import Expr
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from fsle.errors import InputError
-from fsle.grammar import limits
+from fsle.grammar import limits, tolerances
 from fsle.grammar.identifiers import CONSTANTS, GREEK, HEADS, MAKERS, NOT_NUMBERS, is_factor, key
-from fsle.grammar.numerals import numeral
+from fsle.grammar.numerals import numeral_value
 from fsle.grammar.parser import COMPARISONS, Parser
 from fsle.grammar.printer import text_of
-from fsle.grammar.source import Mistake, pointing, quote, reporting
+from fsle.grammar.source import Guess, Mistake, pointing, quote, reporting
+from fsle.grammar.syntax_tree import Node
 from fsle.grammar.tokens import scan
-from fsle.grammar.tree import Node
 from fsle.symbolic.constants import require_defined
 from fsle.symbolic.expression import Undefined, Unsettled, symbols_of, to_rational
 from fsle.symbolic.polynomial import as_polynomial, real_roots
@@ -27,23 +27,34 @@ _ARGUMENTS = {"root": (2,), "log": (1, 2), "heaviside": (1, 2), "crootof": (2,)}
 
 
 class Evaluator:
-    """`symbols` are the names with a meaning already. Any other name becomes a plain symbol.
+    """Turns text and syntax trees into crisp SymPy expressions.
+
+    `symbols` are the names with a meaning already, and any other name becomes a plain symbol.
+    `on_guess`, once it is set, is told of the first guess of each kind.
 
     With `stored`, the text is fsle's own: degrees may be higher, and unknown functions are kept.
     """
 
     def __init__(self, symbols: Mapping[str, sp.Symbol] | None = None, *, stored: bool = False):
         self.symbols = dict(symbols or {})
-        self.budget = limits.Budget()
+        self.budget = limits.DigitBudget()
+        self.on_guess: Callable[[Guess], None] | None = None
+        self._guessed: set[str] = set()
         self._stored = stored
         self._highest = limits.HIGHEST_DEGREE * (8 if stored else 1)
 
+    def guess(self, guess: Guess) -> None:
+        """Report a guess, unless one with the same remedy has been reported already."""
+        if self.on_guess and guess.explicit not in self._guessed:
+            self._guessed.add(guess.explicit)
+            self.on_guess(guess)
+
     def tree(self, text: str) -> Node:
         limits.require_length(len(text), limits.MOST_EQUATION_TEXT, "the text")
-        return Parser(scan(text), len(text)).whole()
+        return Parser(scan(text), len(text), self.guess).whole()
 
     def read(self, text: str) -> Expr:
-        if (plain := numeral(text, self.budget)) is not None:
+        if (plain := numeral_value(text, self.budget)) is not None:
             return to_rational(plain)
         with reporting(text):
             return self.value(self.tree(text))
@@ -59,16 +70,22 @@ class Evaluator:
 
     def _value(self, node: Node) -> Expr:
         if node.kind == "number":
-            return to_rational(numeral(node.text, self.budget))  # type: ignore[arg-type]
+            return to_rational(numeral_value(node.text, self.budget))  # type: ignore[arg-type]
         if node.kind in ("name", "quoted"):
             return self._name(node)
         if node.kind == "call":
             return self._call(node)
         if node.kind == "applied":
-            return self._applied(node)
+            return self._read_application(node)
         if node.kind == "matrix":
             raise InputError("a matrix cannot stand here; a number is needed")
-        if node.kind == "tuple":
+        if node.kind == "ambiguous":
+            value = self.value(node.args[1])
+            self.guess(tolerances.guess_about(node, as_tolerance=False))
+            return value
+        if node.kind == "percent":
+            raise InputError(tolerances.LONE_PERCENTAGE)
+        if node.kind in ("tuple", "tolerance"):
             raise InputError("a fuzzy number cannot stand here; a crisp value is needed")
         if node.kind in (*COMPARISONS, "and", "or"):
             raise InputError(
@@ -80,7 +97,7 @@ class Evaluator:
             return self.product([self.value(node._replace(args=(f,))) for f in factors])
         args = [self.value(arg) for arg in node.args]
         if node.kind == "after root" and symbols_of(args[0]):
-            raise InputError("this could be under the root or after it; add brackets")
+            raise InputError("this factor could be under the root or after it; add brackets")
         if node.kind == "*":
             return self.product(args)
         if node.kind in "^/":
@@ -95,10 +112,10 @@ class Evaluator:
         if base is sp.E:
             return self._function(sp.exp, exponent)
         limits.require_power(base, exponent, self.budget, self._highest)
-        return self._defined(divide_safely(sp.Pow, base, exponent))
+        return self._require_defined(divide_safely(sp.Pow, base, exponent))
 
-    def _defined(self, value: Expr) -> Expr:
-        """An undefined constant is refused at once, since `0*tan(pi/2)` would hide it."""
+    def _require_defined(self, value: Expr) -> Expr:
+        """Refuse an undefined constant at once, since `0*tan(pi/2)` would hide it."""
         if self._stored or value.is_Rational or not isinstance(value, Expr):
             return value
         if not symbols_of(value) and not value.has(*BRANCHING):
@@ -124,8 +141,8 @@ class Evaluator:
                 raise InputError(f"{name} needs brackets, as in {name}(z)")
         return self.symbols.setdefault(name, sp.Symbol(node.text))
 
-    def _applied(self, node: Node) -> Expr:
-        """`z(1 - z)` is a product. With a longer name it is a function that fsle does not know."""
+    def _read_application(self, node: Node) -> Expr:
+        """Read `z(1 - z)` as a product, and refuse a longer name as an unknown function."""
         name, args = key(node.text), [self.value(arg) for arg in node.args]
         if self._stored:
             return sp.Function(node.text)(*args)
@@ -146,8 +163,8 @@ class Evaluator:
         try:
             value = build(head, *args)
         except (ValueError, TypeError):  # SymPy refuses Min and Max of what is not real
-            raise InputError("an argument is not a real number") from None
-        return self._defined(value)
+            raise InputError("an argument of this function is not a real number") from None
+        return self._require_defined(value)
 
     def _call(self, node: Node) -> Expr:
         name = node.text.lower()

@@ -1,4 +1,4 @@
-"""Names of unknowns and symbols: when two spellings are one name, and which names are taken."""
+"""The names of unknowns and symbols: when two spellings are one name, and which are reserved."""
 
 import re
 import unicodedata
@@ -52,7 +52,17 @@ HEADS: dict[str, Callable[..., Expr]] = {
 }
 SPECIAL_CALLS = frozenset({"sqrt", "cbrt", "root", "log10", "log2", "piecewise", "crootof"})
 MAKERS = frozenset(
-    {"triangular", "trapezoidal", "spreads", "interval", "crisp", "gaussian", "lr", "from_cuts"}
+    {
+        "triangular",
+        "trapezoidal",
+        "spreads",
+        "interval",
+        "plus_minus",
+        "crisp",
+        "gaussian",
+        "lr",
+        "from_cuts",
+    }
 )
 
 
@@ -62,7 +72,12 @@ def is_callable(name: str) -> bool:
 
 @lru_cache(maxsize=1 << 12)
 def key(name: str) -> str:
-    """`x1`, `x_1`, `x_{1}` and `x₁` have one key, and so have `α` and `alpha`."""
+    """Return the normal form by which names are compared.
+
+    `x1`, `x_1`, `x_{1}`, `x₁` and `x̃1` have the same key, and so have `α` and `alpha`.
+    """
+    if name[:1] == "x" and name[1:].isdigit() and name.isascii() and name[1] != "0":
+        return name  # A large system has very many of these default names.
     name = unicodedata.normalize("NFKC", re.sub("[\u0303˜]", "", name))
     name = re.sub(r"_\{(\w+)\}", r"_\1", name)
     if name[:1] in GREEK and not name[1:2].isalpha():
@@ -71,31 +86,31 @@ def key(name: str) -> str:
 
 
 def is_factor(name: str) -> bool:
-    """Whether `name(...)` is a product, as `α(5 - 2)` is, rather than a function."""
+    """Tell whether `name(...)` is a product, as `α(5 - 2)` is, rather than a function."""
     name = key(name)
     return len(name) == 1 or (name in GREEK.values() and name not in _GREEK_FUNCTIONS)
 
 
 def stem_and_index(name: str) -> tuple[str, str] | None:
-    found = _INDEXED.fullmatch(name)
-    return (found[1], found[2]) if found else None
+    match = _INDEXED.fullmatch(name)
+    return (match[1], match[2]) if match else None
 
 
 def natural_order(keys: list[str]) -> list[str]:
-    """The order of first appearance, but x1, x2, ..., x10 if all the names are of that kind."""
-    parts = [found for name in keys if (found := stem_and_index(name))]
+    """Sort names such as x1, x2, ..., x10 by their index, and leave any others in their order."""
+    parts = [split for name in keys if (split := stem_and_index(name))]
     if len(parts) < len(keys) or len({stem for stem, _ in parts}) != 1:
         return keys
     return sorted(keys, key=lambda name: (len(name), name))
 
 
 def is_reserved(name: str) -> bool:
-    """Whether the name, written bare, would be read as something else."""
+    """Tell whether the name, without quotes, would be read as a constant, keyword or function."""
     name = key(name)
     return name in CONSTANTS or name in KEYWORDS or name.lower() in NOT_NUMBERS or is_callable(name)
 
 
 def run_together(name: str, known: Set[str]) -> tuple[str, str] | None:
-    """Two known names, or `pi` and one, that together spell this one."""
+    """Split a name such as `xy` into two known names, of which `pi` is one, if that can be done."""
     halves = ((name[:k], name[k:]) for k in range(1, min(len(name), 40)))
     return next((h for h in halves if all(key(n) in known or n == "pi" for n in h)), None)

@@ -1,20 +1,24 @@
-"""How much input fsle takes. Each limit is checked before the work that it guards."""
+"""The limits on the size of input. Each limit is checked before the work that it guards."""
 
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import islice
 from numbers import Integral
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sympy import Expr
 
 from fsle.errors import InputError
 from fsle.symbolic.expression import children, height
 
+Item = TypeVar("Item")
 MEGABYTE = 2**20
 MOST_EQUATION_TEXT = 8 * MEGABYTE
 MOST_TABLE_TEXT = 32 * MEGABYTE
 MOST_JSON_TEXT = 256 * MEGABYTE
 MOST_JSON_VALUES = 12_000_000  # a list or an object counts twice more
 MOST_ROWS = 200_000  # and as many columns
+MOST_ITEMS = 2_000_000  # taken from a range, a generator or the like
 MOST_NESTING = 50
 MOST_DIGITS = 1_000_000
 LARGEST_EXPONENT = 10_000
@@ -36,8 +40,21 @@ def require_shape(rows: int, columns: int) -> None:
         raise InputError(f"the matrix is past the limit of {MOST_ROWS:,} rows or columns")
 
 
-class Budget:
-    """Short text can stand for long numbers. This counts their digits over a whole input."""
+def limited_list(items: Iterable[Item]) -> list[Item]:
+    """The members of an iterable, which may be endless or far too long to hold in memory."""
+    if len(taken := list(islice(items, MOST_ITEMS + 1))) > MOST_ITEMS:
+        raise InputError(f"this {type(items).__name__} is past the limit of {MOST_ITEMS:,} values")
+    return taken
+
+
+def require_extent(shape: tuple[int, ...]) -> None:
+    """Refuse an array with too long an axis. A broadcast one can be, and take no memory."""
+    if max(shape, default=0) > MOST_ITEMS:
+        raise InputError(f"this array is past the limit of {MOST_ITEMS:,} values along an axis")
+
+
+class DigitBudget:
+    """Counts the digits that exponents add to one input, as short text can mean long numbers."""
 
     def __init__(self) -> None:
         self._left = float(MOST_GROWTH)
@@ -52,13 +69,13 @@ class Budget:
 
 
 def _whole_power(exponent: Expr) -> int:
-    """The size of an exponent, rounded up. One that is not rational is never multiplied out."""
+    """Return the size of an exponent, rounded up, or 1 if it is irrational and so not expanded."""
     term = exponent.as_coeff_Add()[0]
     return int(max(1, -(-abs(term.p) // term.q))) if term.is_Rational else 1
 
 
 class _Size(NamedTuple):
-    """Once multiplied out: the degrees above and below the line, and the bits of a coefficient."""
+    """The degrees of numerator and denominator once expanded, and the bits of a coefficient."""
 
     above: int
     below: int
@@ -74,10 +91,10 @@ def _of_product(sizes: list[_Size]) -> _Size:
 
 
 @lru_cache(maxsize=1 << 12)
-def _size(expr: Expr) -> _Size:
+def _expanded_size(expr: Expr) -> _Size:
     if expr.is_Rational:
         return _Size(0, 0, height(expr) - 1)
-    sizes = [_size(child) for child in children(expr)]
+    sizes = [_expanded_size(child) for child in children(expr)]
     if expr.is_Pow:
         above, below, bits = (part * _whole_power(expr.exp) for part in sizes[0])
         inverts = expr.exp.is_Rational and expr.exp.p < 0
@@ -90,7 +107,7 @@ def _size(expr: Expr) -> _Size:
     return _Size(1, 0, 0)
 
 
-def _require_moderate(degree: int, bits: int, highest: int) -> None:
+def _require_within_limits(degree: int, bits: int, highest: int) -> None:
     if degree > highest:
         raise InputError(f"the degree is past the limit of {highest:,}")
     if bits > MOST_DIGITS * BITS_PER_DIGIT or bits * degree > 2 * MOST_GROWTH * BITS_PER_DIGIT:
@@ -98,21 +115,21 @@ def _require_moderate(degree: int, bits: int, highest: int) -> None:
 
 
 def require_product(factors: list[Expr], highest: int = HIGHEST_DEGREE) -> None:
-    size = _of_product(list(map(_size, factors)))
-    _require_moderate(size.degree, size.bits, highest)
+    size = _of_product(list(map(_expanded_size, factors)))
+    _require_within_limits(size.degree, size.bits, highest)
 
 
 def require_power(
-    base: Expr, exponent: Expr, budget: Budget, highest: int = HIGHEST_DEGREE
+    base: Expr, exponent: Expr, budget: DigitBudget, highest: int = HIGHEST_DEGREE
 ) -> None:
-    degree, bits, n = _size(base).degree, _size(base).bits, _whole_power(exponent)
+    degree, bits, n = _expanded_size(base).degree, _expanded_size(base).bits, _whole_power(exponent)
     if n > LARGEST_EXPONENT:
         raise InputError(f"the exponent is past the limit of {LARGEST_EXPONENT:,}")
     if not exponent.is_Integer and bits > MOST_RADICAND_DIGITS * BITS_PER_DIGIT:
         raise InputError(
             f"a number under a root is past the limit of {MOST_RADICAND_DIGITS:,} digits"
         )
-    _require_moderate(degree * n, bits * n, highest)
+    _require_within_limits(degree * n, bits * n, highest)
     budget.spend(bits * (n - 1) * (degree * n / 100 + 1) / BITS_PER_DIGIT)
 
 

@@ -1,24 +1,24 @@
-"""Decimal text to exact rationals and back, never through floats and past Python's digit limit."""
+"""Conversion between decimal text and exact rationals, without floats or Python's digit limit."""
 
 import re
 
 from flint import fmpq, fmpz
 
 from fsle.errors import InputError
-from fsle.grammar.limits import LARGEST_EXPONENT, MOST_DIGITS, Budget
+from fsle.grammar.limits import LARGEST_EXPONENT, MOST_DIGITS, DigitBudget
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"(-?[0-9]+)/([1-9][0-9]*)")
 
 
-def numeral(text: str, budget: Budget) -> fmpq | None:
-    """The value of a plain decimal or fraction, and None for any other text."""
+def numeral_value(text: str, budget: DigitBudget) -> fmpq | None:
+    """Return the value of a plain decimal or fraction, and None for any other text."""
     if len(text) > MOST_DIGITS and re.search(f"(?<![0-9])[0-9]{{{MOST_DIGITS + 1}}}", text):
         raise InputError(f"a number is longer than the limit of {MOST_DIGITS:,} digits")
-    if (found := _DECIMAL.fullmatch(text)) is None:
-        found = _FRACTION.fullmatch(text)
-        return None if found is None else fmpq(fmpz(found[1]), fmpz(found[2]))
-    sign, whole, part, written = found.groups("")
+    if (match := _DECIMAL.fullmatch(text)) is None:
+        match = _FRACTION.fullmatch(text)
+        return None if match is None else fmpq(fmpz(match[1]), fmpz(match[2]))
+    sign, whole, part, written = match.groups("")
     exponent = int(fmpz(written.lstrip("+"))) if written else 0
     if abs(exponent) > LARGEST_EXPONENT:
         raise InputError(f"the exponent is past the limit of {LARGEST_EXPONENT:,}")
@@ -27,12 +27,20 @@ def numeral(text: str, budget: Budget) -> fmpq | None:
     return fmpq(digits * fmpz(10) ** shift) if shift >= 0 else fmpq(digits, fmpz(10) ** -shift)
 
 
+def float_value(number: float) -> fmpq:
+    """Return the decimal that a finite Python float prints as."""
+    mantissa, _, exponent = repr(number).partition("e")
+    whole, _, part = mantissa.partition(".")
+    digits, places = int(whole + part), len(part) - int(exponent) if exponent else len(part)
+    return fmpq(digits, 10**places) if places >= 0 else fmpq(digits * 10**-places)
+
+
 def digits_of(value: int) -> str:
     return str(fmpz(value))
 
 
-def rounded(value: fmpq, digits: int) -> tuple[str, int]:
-    """The value to so many significant digits, and the power of ten that goes with the text."""
+def round_to_digits(value: fmpq, digits: int) -> tuple[str, int]:
+    """Round to `digits` significant digits, and return the mantissa and its power of ten."""
     if not value:
         return "0", 0
     size = abs(value)

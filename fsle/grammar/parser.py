@@ -1,15 +1,25 @@
-"""Tokens to a tree, by recursive descent. A text with two readings is refused."""
+"""The recursive-descent parser, which turns tokens into a syntax tree."""
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterable
 
-from fsle.grammar import commas
+from fsle.grammar import tolerances
 from fsle.grammar.identifiers import KEYWORDS, is_callable, key
 from fsle.grammar.limits import MOST_NESTING
-from fsle.grammar.source import Mistake, quote
+from fsle.grammar.source import Guess, Mistake, quote
+from fsle.grammar.syntax_tree import (
+    ADJACENT,
+    LOPSIDED,
+    Node,
+    call,
+    contains_name,
+    is_tolerance,
+    refuse_listed_points,
+    refuse_lone_lists,
+)
 from fsle.grammar.tokens import MATRIX, MATRIX_END, NEXT_CELL, NEXT_ROW, Token
-from fsle.grammar.tree import ADJACENT, LOPSIDED, Node, call, holds_name
 
 COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _CLOSING = {"(": ")", "[": "]", "{": "}", "⟨": "⟩", "<": ">"}
@@ -17,26 +27,38 @@ _ANGLES = ("⟨", "<")
 
 
 def _lr_number(at: int, items: tuple[Node, ...]) -> Node:
-    """`(m, a, b)_LR` or `(m, n, a, b)_LR`, with straight sides."""
+    """Return the LR number `(m, a, b)_LR` or `(m, n, a, b)_LR`, with linear shape functions."""
     if len(items) == 3:
         return call("spreads", at, *items)
     if len(items) == 4:
         return call("lr", at, Node("tuple", at, args=items[:2]), *items[2:])
-    raise Mistake(at, "an LR number has a centre, or the two ends of its core, and two spreads")
+    raise Mistake(
+        at, "an LR number has a centre, or the two endpoints of its core, and two spreads"
+    )
 
 
 class Parser:
-    def __init__(self, tokens: Iterable[Token], length: int):
+    """Parses the tokens of a text of `length` characters, looking one token ahead.
+
+    Where the text has a likely reading and another, `on_guess` is told which was taken. Where it
+    has no likely reading, a `Mistake` is raised.
+    """
+
+    def __init__(self, tokens: Iterable[Token], length: int, on_guess: Callable[[Guess], None]):
+        self._on_guess = on_guess
+        self._recent: deque[Token] = deque(maxlen=24)
         self._tokens, self._end = iter(tokens), Token("end", "", length)
         self._depth, self._in_bars = 0, False
+        self._has_signed_quotient = False  # in the sum that is being parsed
         self._open: list[Token] = []
         self.last = self._end
         self.next = next(self._tokens, self._end)
 
     def take(self) -> Token:
-        """Line breaks count only outside brackets, and not after an operator."""
+        """Consume the next token. Line breaks inside brackets or after an operator are skipped."""
         self.last, self.next = self.next, next(self._tokens, self._end)
-        if self._open or (self.last.kind == "sign" and self.last.text in "+-*/="):
+        self._recent.append(self.last)
+        if self._open or (self.last.kind == "sign" and self.last.text in "+-*/=±"):
             self.skip_breaks()
         return self.last
 
@@ -50,7 +72,18 @@ class Parser:
     def accept(self, *texts: str) -> Token | None:
         return self.take() if self.sees(*texts) else None
 
+    def _written_since(self, at: int) -> str:
+        """Spell the tokens that were consumed from an offset on, for a message."""
+        tokens = (token for token in self._recent if token.at >= at)
+        return "".join(" " * token.spaced + token.text for token in tokens).strip()
+
+    def _guess(self, at: int, meaning: str, explicit: str) -> None:
+        self._on_guess(Guess(at, tolerances.read_as(self._written_since(at), meaning), explicit))
+
     def unexpected(self, wanted: str) -> Mistake:
+        """Return the error for a next token that is not what the grammar wants."""
+        if self.sees("%"):
+            return Mistake(self.next.at, tolerances.LONE_PERCENTAGE)
         ended = self.next.kind in ("end", "break")
         if self._open and (ended or self.sees("=")):
             opening = self._open[-1]
@@ -61,7 +94,7 @@ class Parser:
         at = self.last.at + len(self.last.text) if ended else self.next.at
         return Mistake(min(at, self._end.at), f"expected {wanted}, but found {found}")
 
-    def _nested(self, part: Callable[[], Node]) -> Node:
+    def _parse_nested(self, part: Callable[[], Node]) -> Node:
         self._depth += 1
         if self._depth > MOST_NESTING:
             raise Mistake(self.next.at, f"the nesting is past the limit of {MOST_NESTING} levels")
@@ -70,21 +103,21 @@ class Parser:
         return node
 
     def choice(self) -> Node:
-        """`a if condition else b`, or anything simpler."""
+        """Parse the most general expression, which may be `a if condition else b`."""
         at, cases = self.next.at, []
-        value = self._joined("or")
+        value = self._connective("or")
         while self.accept("if"):
-            cases.append(Node("tuple", value.at, args=(value, self._joined("or"))))
+            cases.append(Node("tuple", value.at, args=(value, self._connective("or"))))
             if not self.accept("else"):
                 raise self.unexpected("'else'")
-            value = self._joined("or")
+            value = self._connective("or")
         rest = Node("tuple", value.at, args=(value, Node("name", value.at, "True")))
         return call("Piecewise", at, *cases, rest) if cases else value
 
-    def _joined(self, word: str) -> Node:
+    def _connective(self, word: str) -> Node:
         parts: list[Node] = []
         while not parts or self.accept(word, "&" if word == "and" else word):
-            parts.append(self._joined("and") if word == "or" else self._comparison())
+            parts.append(self._connective("and") if word == "or" else self._comparison())
         return parts[0] if len(parts) == 1 else Node(word, parts[0].at, args=tuple(parts))
 
     def _comparison(self) -> Node:
@@ -96,13 +129,72 @@ class Parser:
         return links[0] if links else left
 
     def sum(self) -> Node:
-        terms, written = [self._product()], ""
-        while sign := self.accept("+", "-"):
-            if sign.spaced and not self.next.spaced:
-                written = LOPSIDED
-            term = self._product()
-            terms.append(Node("-", sign.at, args=(term,)) if sign.text == "-" else term)
-        return terms[0] if len(terms) == 1 else Node("+", terms[0].at, written, tuple(terms))
+        """Parse a sum. A tolerance belongs to the term before it."""
+        terms, layout, attached_signs = [self._product()], "", []
+        while sign := self.accept("+", "-", "±"):
+            attached_signs.append(sign.text * (sign.spaced and not self.next.spaced))
+            if sign.text == "±":
+                terms[-1] = self._tolerance(terms, sign)
+            elif sign.text == "+" and self.sees("-") and not self.next.spaced:
+                self._plus_then_minus(terms, sign)
+            else:
+                layout = LOPSIDED if attached_signs[-1] else layout
+                term = self._product()
+                terms.append(Node("-", sign.at, args=(term,)) if sign.text == "-" else term)
+        if self._open and len(terms) > 1:  # (0.5(2) + 3) x is arithmetic on a coefficient
+            terms = list(map(self._as_arithmetic, terms))
+        total = terms[0] if len(terms) == 1 else Node("+", terms[0].at, layout, tuple(terms))
+        if self._has_signed_quotient:  # 25 +3/-1
+            self._has_signed_quotient = False
+            is_pair = len(terms) == 2 and tolerances.is_numeric(total)
+            if is_pair and (both := tolerances.deviations(total, self._written_since(total.at))):
+                return both
+            self._guess(total.at, "a quotient", tolerances.EXPLICIT_DEVIATIONS)
+        elif (
+            sorted(attached_signs) == ["+", "-"] and not self._open and tolerances.is_numeric(total)
+        ):
+            self._guess(total.at, "a sum", tolerances.EXPLICIT_DEVIATIONS)  # 25 +3 -1
+        return total
+
+    def _as_arithmetic(self, node: Node) -> Node:
+        """Take the arithmetic reading of a term or a factor that might have been a tolerance."""
+        if node.kind == "-":
+            return node._replace(args=(self._as_arithmetic(node.args[0]),))
+        if node.kind != "ambiguous" or node.args[0].text != tolerances.GUESSED:
+            return node
+        self._on_guess(tolerances.guess_about(node, as_tolerance=False))
+        return node.args[1]
+
+    def _divides_signed_numerals(self) -> bool:
+        """Tell whether the sign just consumed is the slash of `+3/-1` or `+10%/-4%`."""
+        if self.last.text != "/" or not self.sees("+", "-"):
+            return False
+        before = [token for token in self._recent if token.text != "%"][-3:-1]
+        return len(before) == 2 and before[0].text in ("+", "-") and before[1].kind == "number"
+
+    def _tolerance(self, terms: list[Node], sign: Token) -> Node:
+        amount = self._product()
+        if amount.kind == "*" and amount.args[-1].kind == "^" and tolerances.is_numeric(amount):
+            meaning = "a tolerance whose power belongs to the amount alone"
+            self._guess(terms[-1].at, meaning, "write both numbers in full, as in 6.4e3 ± 0.2e3")
+        return tolerances.symmetric(terms, amount, sign.at)
+
+    def _plus_then_minus(self, terms: list[Node], plus: Token) -> None:
+        """Parse what follows `+-`: a tolerance between two numbers, and otherwise one more term."""
+        minus, nominal = self.take(), terms[-1]
+        detached = self.next.spaced
+        amount = self._product()
+        if amount.kind == "percent":
+            terms[-1] = tolerances.symmetric(terms, amount, plus.at)
+        elif tolerances.is_numeric(nominal) and tolerances.is_amount(amount):
+            certain = detached and len(terms) == 1
+            written = self._written_since(nominal.at)
+            terms[-1] = tolerances.plus_then_minus(nominal, amount, written, certain=certain)
+        else:
+            if detached or (not self._open and tolerances.could_be_coefficient(nominal, amount)):
+                explicit = "write (4 ± 0.1) x for a tolerance, or a single - for a difference"
+                self._guess(nominal.at, "a difference", explicit)
+            terms.append(Node("-", minus.at, args=(amount,)))
 
     def _starts_factor(self) -> bool:
         if self.next.kind in ("number", "name", "quoted"):
@@ -111,21 +203,37 @@ class Parser:
         return opens or (self.sees("|") and not self._in_bars)
 
     def _product(self) -> Node:
-        factors, written = [self._signed()], ADJACENT
+        factors, written = [self._signed_factor()], ADJACENT
         while True:
             if sign := self.accept("*", "/"):
-                factor, written = self._signed(), ""
+                self._has_signed_quotient |= self._divides_signed_numerals()
+                factor, written = self._signed_factor(), ""
                 factors.append(Node("/", sign.at, args=(factor,)) if sign.text == "/" else factor)
             elif self._starts_factor():
-                factors.append(self._adjacent(factors[-1]))
+                touches = self.sees("(") and not self.next.spaced
+                factor = self._adjacent(factors[-1])
+                if (
+                    touches
+                    and factor.kind == "group"
+                    and (both := tolerances.last_digits(factors[-1], factor))
+                ):
+                    factors[-1] = both
+                else:
+                    factors.append(factor)
             else:
                 break
         if len(factors) == 1:
             return factors[0]
-        return Node("*", factors[0].at, written, tuple(factors))
+        is_coefficient = all(later.kind in ("name", "quoted") for later in factors[1:])
+        if not is_coefficient:
+            factors = list(map(self._as_arithmetic, factors))  # as in 0.5(2)(1, 2)
+        product = Node("*", factors[0].at, written, tuple(factors))
+        if not self._open and tolerances.has_bracketed_numeral(product):
+            self._guess(product.at, "a product", tolerances.EXPLICIT_PRODUCT)
+        return product
 
     def _adjacent(self, before: Node) -> Node:
-        """The second factor of a product without a sign."""
+        """Parse a factor that follows another without a sign, as `x` does in `3x`."""
         first = self.next
         if first.kind == "number" and (self.last.kind != "sign" or first.text.startswith(".")):
             wanted = "a comma or a sign" if self._open else "a sign"
@@ -135,54 +243,66 @@ class Parser:
         # In 1/2x the name multiplies, as everyone means it. In 1/2pi or 1/k(1 - z) opinions differ.
         plain = factor.kind in ("name", "quoted", "^") and key(first.text) != "pi"
         if inner.kind == "/" and not first.spaced and not (plain and first.kind != "sign"):
-            raise Mistake(first.at, "this could be above or below the '/'; add brackets or a *")
+            raise Mistake(
+                first.at,
+                "this factor could belong to the numerator or to the denominator; add brackets "
+                "or a *",
+            )
         if inner.kind == "call" and inner.text in "√∛" and not first.spaced:
             return Node("after root", first.at, args=(factor,))
         return factor._replace(text=ADJACENT) if factor.kind == "group" else factor
 
-    def _signed(self) -> Node:
+    def _signed_factor(self) -> Node:
         if sign := self.accept("+", "-"):
-            inner = self._nested(self._signed)
+            inner = self._parse_nested(self._signed_factor)
             return Node("-", sign.at, args=(inner,)) if sign.text == "-" else inner
         return self._power()
 
     def _power(self) -> Node:
         base = self._atom()
         if sign := self.accept("^"):
-            return Node("^", sign.at, args=(base, self._nested(self._signed)))
+            return Node("^", sign.at, args=(base, self._parse_nested(self._signed_factor)))
         return base
 
     def _atom(self) -> Node:
         if self.sees(*_CLOSING):
-            return self._bracketed()
+            return self._group_or_tuple()
         if self.sees(MATRIX):
             return self._matrix()
         if root := self.accept("√", "∛"):
             if self.next.text == "1":
-                raise Mistake(root.at, "the reach of this root is not clear; add brackets")
-            inner = self._nested(self._power if self.next.kind != "sign" else self._atom)
+                raise Mistake(
+                    root.at, "it is not clear how much stands under this root; add brackets"
+                )
+            inner = self._parse_nested(self._power if self.next.kind != "sign" else self._atom)
             name = "sqrt" if root.text == "√" else "cbrt"
             return call(name if inner.kind == "group" else root.text, root.at, inner)
         if bar := self.accept("|"):
             outer, self._in_bars = self._in_bars, True
-            inner, self._in_bars = self._nested(self.sum), outer
+            inner, self._in_bars = self._parse_nested(self.sum), outer
             if not self.accept("|"):
                 raise self.unexpected("a closing '|'")
             return call("abs", bar.at, inner)
         if self.next.kind not in ("number", "name", "quoted") or self.sees("if", "else"):
             raise self.unexpected("a number, a name or a bracket")
         token = self.take()
+        if token.kind == "number" and (percent := self.accept("%")):
+            if self._starts_factor() or self.sees("%"):
+                raise Mistake(percent.at, tolerances.LONE_PERCENTAGE)
+            return Node("percent", token.at, args=(Node("number", token.at, token.text),))
         return (
-            self._named(token) if token.kind == "name" else Node(token.kind, token.at, token.text)
+            self._name_or_call(token)
+            if token.kind == "name"
+            else Node(token.kind, token.at, token.text)
         )
 
-    def _bracketed(self) -> Node:
+    def _group_or_tuple(self) -> Node:
         opening, items = self.next, self._bracket()
-        if opening.text in _ANGLES and len(items) < 3 and not any(map(holds_name, items)):
-            cause = "angle brackets could hold a midpoint and a radius; write [lower, upper]"
+        if opening.text in _ANGLES and len(items) < 3 and not any(map(contains_name, items)):
+            cause = "angle brackets could contain a midpoint and a radius; write [lower, upper]"
             raise Mistake(opening.at, cause)
         if len(items) == 1:
-            return Node("group", opening.at, args=items)
+            return items[0] if is_tolerance(items[0]) else Node("group", opening.at, args=items)
         if self.next.kind == "name" and self.next.text.strip("_{}") == "LR":
             self.take()
             return _lr_number(opening.at, items)
@@ -196,8 +316,10 @@ class Parser:
         cells: list[Node] = []
         while True:
             is_empty = self.sees(NEXT_CELL, NEXT_ROW, MATRIX_END)
-            cells.append(Node("number", self.next.at, "0") if is_empty else self._nested(self.sum))
-            commas.refuse_lone_lists(cells[-1])
+            cells.append(
+                Node("number", self.next.at, "0") if is_empty else self._parse_nested(self.sum)
+            )
+            refuse_lone_lists(cells[-1])
             if not (end := self.accept(NEXT_CELL, NEXT_ROW, MATRIX_END)):
                 raise self.unexpected("'&' or the end of the row")
             if end.text != NEXT_CELL:
@@ -207,7 +329,7 @@ class Parser:
             if end.text == MATRIX_END:
                 return Node("matrix", at, args=tuple(rows))
 
-    def _named(self, name: Token) -> Node:
+    def _name_or_call(self, name: Token) -> Node:
         if not (self.sees("(", "[") and (is_callable(name.text) or not self.next.spaced)):
             return Node("name", name.at, name.text)
         items = self._bracket()
@@ -216,26 +338,31 @@ class Parser:
         return Node("applied", name.at, name.text, items)  # an index, a product or a function
 
     def _bracket(self) -> tuple[Node, ...]:
+        """Parse the items between two brackets, and refuse commas that may be decimal marks."""
         self._open.append(self.next)
         closing, outer, self._in_bars = _CLOSING[self.take().text], self._in_bars, False
         item = self.sum if closing == ">" else self.choice
-        items, separators, tight = [self._nested(item)], set(), []
+        items, separators, between_digits = [self._parse_nested(item)], set(), []
         while self.sees(",", ";") or (closing == "}" and self.sees(":")):
             after_digit = self.last.kind == "number" and not self.next.spaced
             separators.add(self.take().text)
             if self.sees(closing):
                 break
-            tight.append(after_digit and self.next.kind == "number" and not self.next.spaced)
-            padded = tight[-1] and self.next.text[:2].isdigit() and self.next.text[:2] < "10"
+            between_digits.append(
+                after_digit and self.next.kind == "number" and not self.next.spaced
+            )
+            padded = (
+                between_digits[-1] and self.next.text[:2].isdigit() and self.next.text[:2] < "10"
+            )
             if separators >= {",", ";"} or (padded and len(self.next.text) > 1):
                 raise self._decimal_comma()
-            items.append(self._nested(item))
+            items.append(self._parse_nested(item))
         if not self.sees(closing):
             raise self.unexpected(f"',' or '{closing}'")
-        if tight in ([True, False, True], [True, False, True, False, True]):
+        if between_digits in ([True, False, True], [True, False, True, False, True]):
             raise self._decimal_comma()
         for node in items:
-            commas.refuse_listed_points(node, self._open[-1].at)
+            refuse_listed_points(node, self._open[-1].at)
         self._open.pop()
         self._in_bars = outer
         self.take()
@@ -246,11 +373,11 @@ class Parser:
         return Mistake(self._open[-1].at, cause)
 
     def whole(self) -> Node:
-        """One expression, and nothing after it."""
+        """Parse a text that consists of exactly one expression."""
         self.skip_breaks()
         node = self.choice()
         self.skip_breaks()
         if self.next.kind != "end":
             raise self.unexpected("the end of the expression")
-        commas.refuse_lone_lists(node)
+        refuse_lone_lists(node)
         return node

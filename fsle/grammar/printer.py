@@ -1,24 +1,48 @@
-"""Expressions as text that fsle's grammar reads back: SymPy's form, with no limit on digits."""
+"""The printer of expressions, in SymPy's form and with any number of digits, for reading back."""
 
 import json
 
 from flint import fmpq_poly
-from sympy import Expr
+from sympy import Expr, Symbol
 from sympy.printing.str import StrPrinter
 
 from fsle.grammar.identifiers import is_reserved
 from fsle.grammar.numerals import digits_of
 from fsle.grammar.tokens import NAME
+from fsle.symbolic.expression import symbols_of
+from fsle.symbolic.factored import is_negated
 
 
 def name_text(name: str) -> str:
-    """The name, in double quotes if the grammar would read it as something else."""
+    """Return the name, in double quotes if the grammar would read it as something else."""
     if is_reserved(name) or not NAME.fullmatch(name):
         return json.dumps(name, ensure_ascii=not name.isprintable())
     return name
 
 
 class Printer(StrPrinter):  # type: ignore[misc]
+    """Prints as SymPy does, except for the order of a sum in parameters, if it knows the level.
+
+    Such a sum has the terms without the level first, and among like terms the positive ones.
+    """
+
+    def __init__(self, level: Symbol | None = None):
+        super().__init__()
+        self._level_name = level and level.name
+
+    def _print_Add(self, expr: Expr, order: object = None) -> str:
+        def names(part: Expr) -> set[str]:
+            return {symbol.name for symbol in symbols_of(part)}
+
+        if self._level_name is None or names(expr) <= {self._level_name}:
+            return str(super()._print_Add(expr, order))
+        terms = self._as_ordered_terms(expr, order)
+        text = ""
+        for term in sorted(terms, key=lambda t: (self._level_name in names(t), is_negated(t))):
+            written = f"({self._print(term)})" if term.is_Add else self._print(term)
+            text += f" - {written[1:]}" if written[0] == "-" else f" + {written}"
+        return "-" * (text[1] == "-") + text[3:]
+
     def _print_Rational(self, expr: Expr) -> str:
         return digits_of(expr.p) + (f"/{digits_of(expr.q)}" if expr.q != 1 else "")
 
@@ -40,12 +64,12 @@ class Printer(StrPrinter):  # type: ignore[misc]
     _print_Or = _print_And
 
 
-def text_of(expr: Expr) -> str:
-    return str(Printer().doprint(expr))
+def text_of(expr: Expr, level: Symbol | None = None) -> str:
+    return str(Printer(level).doprint(expr))
 
 
 def polynomial_text(polynomial: fmpq_poly, level: str) -> str:
-    """What SymPy would print, in a tenth of the time."""
+    """Return the text that SymPy would print for a polynomial, in a tenth of the time."""
     terms = [(k, c) for k, c in enumerate(polynomial.coeffs()) if c]
     if not (len(terms) == 2 and terms[0][0] == 0 and terms[0][1] > 0 > terms[1][1]):
         terms.reverse()

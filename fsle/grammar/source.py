@@ -1,8 +1,9 @@
-"""Errors that point at a place in a text."""
+"""Places in the user's text, and the errors and guesses that point at them."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from fsle.errors import InputError
 
@@ -11,37 +12,59 @@ _WINDOW = 60
 
 
 class Mistake(InputError):
-    """Something is wrong at this offset. `reporting` turns it into a line and a column."""
+    """An input error at the offset `at` of a text, which `reporting` gives a line and a column."""
 
     def __init__(self, at: int, cause: str):
         super().__init__(at, cause)
         self.at, self.cause = at, cause
 
 
+class Guess(NamedTuple):
+    """A likely reading that was taken at the offset `at`, and how to write it explicitly."""
+
+    at: int
+    reading: str
+    explicit: str
+
+
 def printable(text: str) -> str:
+    """Replace control characters, so that the text is safe to show on one line."""
     return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
 def quote(text: str) -> str:
-    """A short piece of the user's text, for a message."""
+    """Return the user's text in quotes for a message, shortened if it is long."""
     return "'" + printable(text if len(text) <= 40 else text[:37] + "...") + "'"
 
 
-def locate(text: str, at: int, cause: str, name: str = "") -> InputError:
-    """An error with the file, the line and the column, and the line itself above a caret."""
+def _line_of(text: str, at: int) -> tuple[int, int]:
+    """Return the number of the line that contains an offset, and the offset of its start."""
     line, start = 1, 0
-    for found in LINE_BREAK.finditer(text, 0, at):
-        line, start = line + 1, found.end()
+    for line_break in LINE_BREAK.finditer(text, 0, at):
+        line, start = line + 1, line_break.end()
+    return line, start
+
+
+def place_of(text: str, at: int, name: str = "") -> str:
+    """Name the line and the column of an offset, after the `name` of the file if there is one."""
+    line, start = _line_of(text, at)
+    return f"{name}, " * bool(name) + f"line {line}, column {at - start + 1}"
+
+
+def locate(text: str, at: int, cause: str, name: str = "") -> InputError:
+    """Return an error that names the place and the cause, and shows the line above a caret."""
+    _, start = _line_of(text, at)
     first = max(start, at - _WINDOW)
     before = ("..." if first > start else "") + printable(text[first:at])
     after = LINE_BREAK.split(text[at : at + _WINDOW + 1])[0]
     after = printable(after[:_WINDOW]) + ("..." if len(after) > _WINDOW else "")
-    place = f"{name}, " * bool(name) + f"line {line}, column {at - start + 1}"
+    place = place_of(text, at, name)
     return InputError(f"{place}: {cause}\n    {before}{after}\n    {' ' * len(before)}^")
 
 
 @contextmanager
 def reporting(text: str, name: str = "") -> Iterator[None]:
+    """Turn each `Mistake` about this text into an error with its line and its column."""
     try:
         yield
     except Mistake as mistake:

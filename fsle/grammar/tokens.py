@@ -1,4 +1,4 @@
-"""Plain text to tokens, with what a PDF leaves on the clipboard read as what it means."""
+"""The scanner of plain text, which also reads the look-alike signs that are copied from a PDF."""
 
 import json
 import re
@@ -10,7 +10,11 @@ from fsle.grammar.source import LINE_BREAK, Mistake, quote
 
 
 class Token(NamedTuple):
-    """`kind` is number, name, quoted, sign, break or end. `spaced` is about what came before."""
+    """One word or sign of a text, which starts at the offset `at`.
+
+    `kind` is "number", "name", "quoted", "sign", "break" or "end". `spaced` says whether white
+    space stands before the token.
+    """
 
     kind: str
     text: str
@@ -18,8 +22,13 @@ class Token(NamedTuple):
     spaced: bool = False
 
 
-# Signs that only LaTeX can spell.
-MATRIX, NEXT_CELL, NEXT_ROW, MATRIX_END = "a matrix", "a new cell", "a new row", "the matrix's end"
+# Only LaTeX can spell these signs, so their texts are worded for use in messages.
+MATRIX, NEXT_CELL, NEXT_ROW, MATRIX_END = (
+    "a matrix",
+    "a new cell",
+    "a new row",
+    "the end of the matrix",
+)
 
 _SUPER, _VULGAR = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "¼½¾⅐-⅞"
 _LETTER = rf"[^\W\d{_SUPER}{_VULGAR}₀-₉]"
@@ -33,6 +42,7 @@ _SPELLINGS = {
     **dict.fromkeys("\u2329\u3008", "⟨"),
     **dict.fromkeys("\u232a\u3009", "⟩"),
     **dict.fromkeys("÷⁄∕", "/"),
+    **dict.fromkeys(["+/-", "+/−"], "±"),
     "**": "^",
     "ˆ": "^",
     "==": "=",
@@ -57,12 +67,13 @@ _TOKEN = re.compile(
     rf"|(?P<name>{_NAME})"
     r'|(?P<quoted>"(?:[^"\\\n]|\\.)+")'
     rf"|(?P<power>[{_SUPER}]+)|(?P<vulgar>[{_VULGAR}])"
-    rf"|(?P<sign>\*\*|[=<>!]=|[-+*/^=<>()\[\]{{}},;:.|&√∛∈~⟨⟩{_LOOKALIKES}])"
+    rf"|(?P<sign>\*\*|\+/[-−]|±|[=<>!]=|[-+*/^=<>()\[\]{{}},;:.|&√∛∈~⟨⟩{_LOOKALIKES}])"
 )
-_FLATTENED = re.compile(r"[×·⋅]\s?10(?:[−–-][0-9]|[1-9](?![0-9.]))")
+_FLATTENED_POWER = re.compile(r"[×·⋅]\s?10(?:[−–-][0-9]|[1-9](?![0-9.]))")
+_LAST_DIGITS_AND_EXPONENT = re.compile(r"([0-9]+\.[0-9]+)(\([0-9]+\))([eE][-+−]?[0-9]+)")
 _HINTS = {
     "∞": "a bound must be finite",
-    "±": "write a ± b as spreads(a, b, b)",
+    "∓": "write ± for a tolerance",
     "⊖": "write - to add the negative; fsle has no other difference",
     "≈": "fsle solves exact equations; write =",
     "…": "write every term out",
@@ -70,22 +81,26 @@ _HINTS = {
 
 
 def token_at(text: str, at: int, spaced: bool) -> tuple[list[Token], int]:
-    """The tokens that start at one offset (none for a space or a comment), and where they end."""
-    if _FLATTENED.match(text, at):
+    """Return the tokens that start at an offset, and their end. A space or a comment has none."""
+    if concise := _LAST_DIGITS_AND_EXPONENT.match(text, at):  # 6.674(15)e-11 is 6.674e-11(15)
+        numeral, *bracket = scan(concise[1] + concise[3] + concise[2])
+        moved = (token._replace(at=concise.start(2)) for token in bracket)
+        return [numeral._replace(at=at, spaced=spaced), *moved], concise.end()
+    if _FLATTENED_POWER.match(text, at):
         raise Mistake(at, "this could be a power of ten that lost its superscript; use ^ or *")
-    if (found := _TOKEN.match(text, at)) is None:
-        hint = _HINTS.get(text[at], "remove it, or put a name that holds it in double quotes")
+    if (match := _TOKEN.match(text, at)) is None:
+        hint = _HINTS.get(text[at], "remove it, or put a name that contains it in double quotes")
         shown = quote(text[at]) if text[at].isprintable() else f"U+{ord(text[at]):04X}"
         raise Mistake(at, f"the character {shown} has no meaning here; {hint}")
-    kind, word = found.lastgroup or "", found[0]
+    kind, word = match.lastgroup or "", match[0]
     if kind in ("space", "comment"):
-        return [], found.end()
+        return [], match.end()
     if kind in ("power", "vulgar"):
         inner = unicodedata.normalize("NFKC", word)
         if kind == "vulgar" and text[at - 1 : at].isdigit():
             raise Mistake(at, "a mixed number could be a sum or a product; write it with + or *")
         parts = [*scan("^" * (kind == "power") + f"({inner})")]
-        return [part._replace(at=at) for part in parts], found.end()
+        return [part._replace(at=at) for part in parts], match.end()
     if kind == "quoted":
         try:
             word = json.loads(word)
@@ -93,15 +108,17 @@ def token_at(text: str, at: int, spaced: bool) -> tuple[list[Token], int]:
             raise Mistake(at, "in a quoted name, write a backslash as two") from None
     elif kind != "name":
         word = _SPELLINGS.get(word) or word.replace("−", "-")
-    return [Token(kind, word, at, spaced)], found.end()
+    return [Token(kind, word, at, spaced)], match.end()
 
 
 def scan(text: str) -> Iterator[Token]:
+    """Yield the tokens of a text. A `%` is a sign after a value, and otherwise starts a comment."""
     at, spaced, after_value = 0, True, False
     while at < len(text):
         if text[at] == "%" and after_value:
-            raise Mistake(at, "'%' could be a percentage or a comment; write 0.05 or use #")
-        tokens, at = token_at(text, at, spaced)
+            tokens, at = [Token("sign", "%", at, spaced)], at + 1
+        else:
+            tokens, at = token_at(text, at, spaced)
         yield from tokens
         spaced = not tokens
         if tokens:

@@ -1,6 +1,9 @@
-"""A problem from the matrices, lists and parameters that a caller gives."""
+"""A problem from the matrices, lists, frames and parameters that a caller gives to `System`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -8,22 +11,45 @@ from flint import fmpq
 
 from fsle.errors import InputError
 from fsle.exact.matrix import Matrix, Row
+from fsle.exact.scalar import Symbolic, expression
 from fsle.grammar.identifiers import key
 from fsle.grammar.limits import checked_effort
 from fsle.grammar.source import naming, quote
+from fsle.input.elements import Coefficients, Elements, Forces, element_matrix, read_coefficients
 from fsle.input.entries import (
     Entry,
     choose_level,
     entry_bounds,
     is_fuzzy_entry,
-    labelled_entry,
     points_of,
     read_entry,
 )
-from fsle.input.values import labels as frames
-from fsle.input.values.exact_values import RawMatrix, Reader, Value, items_of, value_symbols
+from fsle.input.tables.equation_rows import Line, Part, equation_rows
+from fsle.input.values.exact_values import (
+    RawMatrix,
+    Reader,
+    Value,
+    coefficient,
+    is_frame,
+    items_of,
+    value_symbols,
+)
+from fsle.input.values.headings import last_scheme
+from fsle.input.values.labels import (
+    Labels,
+    column_labels,
+    is_numbering,
+    label_text,
+    match_labels,
+    names_of,
+    order_of_names,
+    permutation,
+    row_labels,
+)
 from fsle.input.values.linear_forms import linear_rows
-from fsle.input.values.parameter_values import with_values
+from fsle.input.values.parameter_values import with_shared_symbols
+from fsle.input.values.point_arrays import point_array
+from fsle.input.values.readings import assume
 from fsle.input.values.uncertain import (
     require_allowed,
     shared_parameter,
@@ -31,18 +57,41 @@ from fsle.input.values.uncertain import (
     with_shared,
 )
 from fsle.input.values.unknowns import distinct_names, unknown_names
-from fsle.inputs.coefficients import coefficient
-from fsle.inputs.labels import Labels, Line, total_among, total_cause
 from fsle.progress import track
-from fsle.records.problem import FuzzyTerm, Problem, Shared
+from fsle.records.factored import ElementMatrix, concatenate, written_symbols
+from fsle.records.problem import FuzzyTerm, Problem, SharedParameter, TermTable
+
+_COLUMNS_AND_UNKNOWNS = "the columns and the unknowns"
+_MAKER_CALLS = {
+    2: "interval(lower, upper)",
+    3: "triangular(left, peak, right)",
+    4: "trapezoidal(a, b, c, d)",
+}
 
 
 class _MatrixReader(Reader):
-    """Sets the fuzzy entries of a matrix aside, since they need the level, which is found later."""
+    """A reader that sets fuzzy coefficients aside until the level of the system is known."""
 
     def __init__(self) -> None:
         super().__init__()
         self.fuzzy: dict[tuple[str, int, int], Entry] = {}
+        self.tables: dict[str, TermTable] = {}
+        self.elements: dict[str, Elements] = {}
+
+    def matrix(self, matrix: Any, name: str) -> RawMatrix:
+        """Read the crisp entries. Elements and the fuzzy part of an array are set aside whole."""
+        if isinstance(matrix, Forces):
+            raise InputError(f"{name} cannot be the forces of elements; they belong in outputs=")
+        if isinstance(matrix, Elements):
+            self.elements[name] = matrix
+            return RawMatrix([{} for _ in range(matrix.shape[0])], matrix.shape[1])
+        points = point_array(matrix, dimensions=2)
+        if points is None or points.shape[0] != points.shape[1]:
+            return super().matrix(matrix, name)
+        if (is_fuzzy := points[..., 0] < points[..., -1]).any():
+            rows, columns = is_fuzzy.nonzero()
+            self.tables[name] = TermTable(rows, columns, points[is_fuzzy], on_right=name == "dual")
+        return super().matrix(points[..., 0] * ~is_fuzzy, name)
 
     def _entry(self, entry: object, name: str, i: int, j: int) -> Value:
         if type(entry) in (int, float):
@@ -53,8 +102,29 @@ class _MatrixReader(Reader):
             self.fuzzy[name, i, j] = read_entry(entry, self)
             return fmpq(0)
 
+    def keep_rows(self, matrix: str, rows: list[int]) -> None:
+        """Keep the fuzzy entries in these rows of a matrix, and renumber them in this order."""
+        if (whole := self.elements.get(matrix)) and rows != list(range(whole.shape[0])):
+            raise InputError(
+                f"the rows of {matrix} are elements, and cannot follow the labels of w"
+            )
+        if (table := self.tables.get(matrix)) and rows != list(
+            range(max(len(rows), table.rows[-1] + 1))
+        ):
+            del self.tables[matrix]
+            for i, j, row in zip(table.rows, table.columns, table.points.tolist(), strict=True):
+                self.fuzzy[matrix, int(i), int(j)] = list(map(self.value, row))
+        positions = {row: i for i, row in enumerate(rows)}
+        entries = {
+            (name, positions[i] if name == matrix else i, j): entry
+            for (name, i, j), entry in self.fuzzy.items()
+            if name != matrix or i in positions
+        }
+        self.fuzzy = dict(sorted(entries.items(), key=lambda item: item[0]))
 
-def _declarations(parameters: Any, reader: Reader) -> dict[str, Entry]:
+
+def _parameter_declarations(parameters: Any, reader: Reader) -> dict[str, Entry]:
+    """Return the fuzzy value of each shared parameter, by its name."""
     if parameters is None:
         return {}
     if not isinstance(parameters, Mapping):
@@ -71,10 +141,11 @@ def _declarations(parameters: Any, reader: Reader) -> dict[str, Entry]:
     return entries
 
 
-def _shared(
+def _read_shared_parameters(
     entries: dict[str, Entry], reader: Reader, level: sp.Symbol, effort: int
-) -> list[Shared]:
-    found = []
+) -> list[SharedParameter]:
+    """Return the shared parameters, and let the reader use their symbols from here on."""
+    shared = []
     for name, entry in entries.items():
         with naming(f"the parameter {quote(name)}"):
             if key(name) == key(level.name):
@@ -82,8 +153,9 @@ def _shared(
             parameter = shared_parameter(name, entry_bounds(entry, reader, level, effort))
         for declared in reader.assume(parameter.symbol):
             require_allowed(declared, parameter)
-        found.append(parameter)
-    return found
+        shared.append(parameter)
+    reader.restrict(shared)
+    return shared
 
 
 def _symbolic_rows(raw: RawMatrix) -> list[int]:
@@ -91,13 +163,14 @@ def _symbolic_rows(raw: RawMatrix) -> list[int]:
 
 
 def _rows(raw: RawMatrix, name: str, reader: Reader, level: sp.Symbol, signed: bool) -> list[Row]:
+    """Return the crisp rows of a matrix. With `signed`, each sign must be known."""
     rows: list[Row] = list(raw.rows)
     for i in _symbolic_rows(raw):
         rows[i] = {}
         for j, value in raw.rows[i].items():
             with naming(f"{name}[{i}][{j}]"):
-                if found := coefficient(value, reader, level, signed=signed):
-                    rows[i][j] = found
+                if parsed := coefficient(value, reader, level, signed=signed):
+                    rows[i][j] = parsed
     return rows
 
 
@@ -108,84 +181,240 @@ def _fuzzy_terms(reader: _MatrixReader, level: sp.Symbol, effort: int) -> Iterat
         yield FuzzyTerm(i, j, bounds, on_right=name == "dual")
 
 
-def _matrices(A: Any, dual: Any, reader: Reader) -> dict[str, RawMatrix]:
-    raw = {"A": reader.matrix(A, "A")}
-    if dual is not None:
-        dual = frames.in_order_of(dual, frames.row_labels(A), frames.column_labels(A), "A and dual")
-        raw["dual"] = reader.matrix(dual, "dual")
-        ours, theirs = (f"{len(matrix.rows)} x {matrix.width}" for matrix in raw.values())
-        if ours != theirs:
-            raise InputError(f"dual is {theirs}, but A is {ours}")
-    return raw
+def _warn_of_separate_endpoints(value: Any, name: str, dimensions: int) -> None:
+    """Catch `(lower, upper)`, a pair of arrays, where one array of pairs is expected."""
+    if not isinstance(value, tuple | list) or len(value) not in _MAKER_CALLS:
+        return
+    if not all(getattr(part, "ndim", None) == dimensions for part in value):
+        return
+    if len(shapes := {part.shape for part in value}) > 1 or any(
+        last_scheme(list(map(label_text, row_labels(part) or column_labels(part) or ())))
+        for part in value
+    ):
+        return
+    arrays = [part.to_numpy() if hasattr(part, "to_numpy") else part for part in value]
+    is_numeric = all(hasattr(array, "flat") and array.dtype.kind in "iuf" for array in arrays)
+    fits_both_ways = is_numeric and shapes.pop()[0] == len(value)
+    if fits_both_ways and all((a <= b).all() for a, b in pairwise(arrays)):
+        assume(f"each array in {name} is read as one row", _separate_endpoints_advice(value))
 
 
-def _right_side(w: Any, height: int, reader: Reader) -> list[Entry]:
+def _separate_endpoints_advice(value: Any) -> str:
+    return f"if they are the endpoints of all rows, write {_MAKER_CALLS[len(value)]}"
+
+
+class _GivenMatrix:
+    """`A` or `dual` as the caller gave it, with its labels if it is a data frame."""
+
+    def __init__(
+        self, value: Any, name: str, reader: _MatrixReader, names: list[str], has_parameters: bool
+    ):
+        self.name, self._value, self._reader = name, value, reader
+        self.row_labels: list[str] | None = None
+        self.column_labels: Labels | None = None
+        _warn_of_separate_endpoints(value, name, dimensions=2)
+        if is_frame(value) and min(value.shape):
+            from fsle.input.tables.table_to_system import frame_matrix  # keeps `import fsle` quick
+
+            from_frame = frame_matrix(value, name, reader, len(names), has_parameters)
+            self._value, self.row_labels, self.column_labels = from_frame
+
+    def reorder_columns(self, order: list[int] | None) -> None:
+        if order and self.column_labels:
+            self._value = [[row[j] for j in order] for row in self._value]
+            self.column_labels = [self.column_labels[j] for j in order]
+
+    def reorder_rows(self, order: list[int]) -> None:
+        if self.row_labels:
+            self._value = [self._value[i] for i in order]
+            self.row_labels = [self.row_labels[i] for i in order]
+
+    def read(self) -> tuple[RawMatrix, Part]:
+        matrix = self._reader.matrix(self._value, self.name)
+
+        @cache
+        def fuzzy_rows() -> dict[int, dict[int, list[Value]]]:
+            rows: dict[int, dict[int, list[Value]]] = {}
+            for (name, i, j), entry in self._reader.fuzzy.items():
+                if name == self.name:
+                    rows.setdefault(i, {})[j] = points_of(entry)
+            return rows
+
+        def line(i: int) -> Line:
+            return {j: [a] for j, a in matrix.rows[i].items()} | fuzzy_rows().get(i, {})
+
+        return matrix, Part(self.name, self.row_labels, len(matrix.rows), line)
+
+
+def _align_dual(A: _GivenMatrix, dual: _GivenMatrix, names: list[str]) -> None:
+    """Put the columns of `dual` into the order of the unknowns.
+
+    Beside an `A` without labels, such as the identity, its rows then follow its columns.
+    """
+    dual.reorder_columns(
+        match_labels(A.column_labels, dual.column_labels, "the columns of A and dual")
+    )
+    if not names_of(A.column_labels):
+        dual.reorder_columns(order_of_names(dual.column_labels, names, _COLUMNS_AND_UNKNOWNS))
+    if names_of(dual.column_labels) and (A.row_labels is None or is_numbering(A.row_labels)):
+        columns = list(map(label_text, dual.column_labels or ()))
+        if (order := permutation(columns, dual.row_labels or ())) and order != sorted(order):
+            reading = "A has no labels, so the rows of dual are put into the order of the unknowns"
+            assume(reading, "give A as a frame with the same labels")
+            dual.reorder_rows(order)
+
+
+def _right_side(w: Any, height: int, reader: Reader) -> tuple[Callable[[int], Entry], Part]:
+    """Return a function that reads one entry of `w`, and `w` as a part of the system."""
+    if is_frame(w) and min(w.shape):
+        from fsle.input.tables.table_to_system import frame_right_side
+
+        if from_frame := frame_right_side(w, reader):
+            return from_frame
     if (given := items_of(w)) is None:
         raise InputError("w must be a list with one fuzzy number for each row of A")
-    if len(given) != height:
-        raise InputError(f"A has {height} rows, but w has {len(given)} entries")
-    with naming("w"):
-        scheme = frames.scheme_of(columns := frames.column_labels(w))
-    entries = []
-    for i, entry in enumerate(given):
+    _warn_of_separate_endpoints(w, "w", dimensions=1)
+    are_rows = all(len(items_of(part) or ()) == height for part in given[:5])
+    if len(given) != height and len(given) in _MAKER_CALLS and are_rows:
+        cause = f"A has {height} rows, but w has {len(given)} entries"
+        raise InputError(f"{cause}; {_separate_endpoints_advice(given)}")
+    is_one_column = is_frame(w) and w.shape[1] == 1
+
+    def entry(i: int) -> Entry:
         with naming(f"w[{i}]"):
-            if scheme:
-                entries.append(labelled_entry(entry, scheme, reader))
-            else:
-                entries.append(read_entry(entry[0] if len(columns or ()) == 1 else entry, reader))
-    return entries
+            return read_entry(given[i][0] if is_one_column else given[i], reader)
+
+    labels = None if (index := row_labels(w)) is None else list(map(label_text, index))
+    return entry, Part("w", labels, len(given), lambda i: {0: points_of(entry(i))})
 
 
-def _refuse_total(labels: Labels, matrix: RawMatrix, entries: list[Entry]) -> None:
-    def line(i: int) -> Line:
-        row = matrix.rows[i]
-        return [*([row.get(j, fmpq(0))] for j in range(matrix.width)), points_of(entries[i])]
+def _equations(
+    A: Any, dual: Any, w: Any, unknowns: Any, reader: _MatrixReader, has_parameters: bool
+) -> tuple[dict[str, RawMatrix], dict[int, Entry], list[str] | None]:
+    """Read the matrices and the right-hand side, and align their rows and columns by any labels.
 
-    texts = list(map(frames.label_text, labels))
-    if (i := total_among(texts, line)) is not None:
-        raise InputError(total_cause(texts[i], "row", "an equation"))
-
-
-def _as_matrix(A: Any, unknowns: Any) -> Any:
-    """With the unknowns named, `A` may be a list of expressions, or a frame in another order."""
+    Return the matrices by name, the entries of `w` by their given index but in the order of the
+    equations, and the names that the columns of `A` give to the unknowns.
+    """
     names = [getattr(name, "name", name) for name in items_of(unknowns) or ()]
-    if not names or not all(isinstance(name, str) for name in names):
-        return A
-    return linear_rows(A, names) or frames.with_columns(A, names)
+    names = names if all(isinstance(name, str) for name in names) else []
+    left = _GivenMatrix((names and linear_rows(A, names)) or A, "A", reader, names, has_parameters)
+    left.reorder_columns(order_of_names(left.column_labels, names, _COLUMNS_AND_UNKNOWNS))
+    given = [left]
+    if dual is not None:
+        given.append(_GivenMatrix(dual, "dual", reader, names, has_parameters))
+        _align_dual(left, given[1], names)
+    matrices, parts = zip(*(matrix.read() for matrix in given), strict=True)
+    first, last = matrices[0], matrices[-1]
+    has_labels = any(part.labels for part in parts)
+    if first.width != last.width or (len(first.rows) != len(last.rows) and not has_labels):
+        cause = f"dual is {len(last.rows)} x {last.width}"
+        raise InputError(f"{cause}, but A is {len(first.rows)} x {first.width}")
+    entry, right = _right_side(w, len(first.rows), reader)
+    *matrix_rows, rhs_rows = equation_rows([*parts, right], first.width)
+    raw = {}
+    for part, matrix, rows in zip(parts, matrices, matrix_rows, strict=True):
+        raw[part.name] = RawMatrix([matrix.rows[i] for i in rows], matrix.width)
+        reader.keep_rows(part.name, rows)
+    return raw, {i: entry(i) for i in rhs_rows}, names_of(left.column_labels)
+
+
+def _element_coefficients(
+    reader: _MatrixReader, declared: dict[str, Entry], symbols: set[sp.Symbol]
+) -> dict[str, Coefficients]:
+    """Read the coefficients of any elements, and add their own fuzzy numbers to `declared`.
+
+    A table is written out if one of the `symbols` of the other entries names a parameter in it.
+    """
+    by_matrix = {name: read_coefficients(given, reader) for name, given in reader.elements.items()}
+    symbols = symbols.union(*map(_coefficient_symbols, by_matrix.values()))
+    used, taken = ({key(name) for name in group} for group in ((s.name for s in symbols), declared))
+    for place, of_matrix in by_matrix.items():
+        names = of_matrix.table.names if of_matrix.table else of_matrix.numbers
+        if (twice := next((name for name in names if key(name) in taken), None)) is not None:
+            cause = f"{quote(twice)} names an element of {place} and another parameter"
+            raise InputError(f"{cause}; give the elements other names with names=")
+        taken.update(map(key, names))
+        if not used.isdisjoint(map(key, names)):
+            by_matrix[place] = of_matrix.written_out()
+        declared |= by_matrix[place].numbers
+    return by_matrix
+
+
+def _coefficient_symbols(coefficients: Coefficients) -> set[sp.Symbol]:
+    return value_symbols(k for k in coefficients.values if not isinstance(k, int))
+
+
+def _with_elements(
+    problem: Problem, matrices: dict[str, ElementMatrix], reader: Reader, has_shared: bool
+) -> Problem:
+    """Put elements in their places. They stay factored if their coefficients are uncertain."""
+    for name, given in matrices.items():
+        matrix: Matrix = given
+        if not (given.table or (has_shared and written_symbols(given))):
+            rows = [
+                {
+                    j: reader.value(expression(a)) if isinstance(a, Symbolic) else a
+                    for j, a in row.items()
+                }
+                for row in given.rows
+            ]
+            raw = RawMatrix(rows, given.width)
+            matrix = Matrix(
+                tuple(_rows(raw, name, reader, problem.level, not has_shared)), raw.width
+            )
+        problem = (
+            replace(problem, left=(matrix,)) if name == "A" else replace(problem, right=(matrix,))
+        )
+    return problem
 
 
 def assemble(
     A: Any, w: Any, *, dual: Any, unknowns: Any, level: Any, parameters: Any, effort: int
 ) -> Problem:
-    """The arguments are those of `System`. A parameter may still be unused."""
+    """Return the problem that the arguments of `System` describe. A parameter may be unused."""
     reader, effort = _MatrixReader(), checked_effort(effort)
-    declared = _declarations(parameters, reader)
+    declared = _parameter_declarations(parameters, reader)
     unknowns = items_of(unknowns) or unknowns
-    A = _as_matrix(A, unknowns)
-    raw, labels = _matrices(A, dual, reader), frames.row_labels(A)
+    raw, entries, column_names = _equations(A, dual, w, unknowns, reader, bool(declared))
     width = raw["A"].width
-    w = frames.in_order_of(w, labels, None, "A and w")
-    entries = _right_side(w, len(raw["A"].rows), reader)
-    _refuse_total(labels or frames.row_labels(w) or (), raw["A"], entries)
     names = unknown_names(unknowns, width)
+    values = (a for m in raw.values() for i in _symbolic_rows(m) for a in m.rows[i].values())
+    in_matrices, coefficients = value_symbols(values), {}
+    if reader.elements:
+        in_rhs = value_symbols(
+            a for entry in entries.values() if isinstance(entry, list) for a in entry
+        )
+        coefficients = _element_coefficients(reader, declared, in_matrices | in_rhs)
     if level is None:
-        values = (a for m in raw.values() for i in _symbolic_rows(m) for a in m.rows[i].values())
-        others = value_symbols(values) | set(map(sp.Symbol, declared))
-        level = choose_level([*entries, *reader.fuzzy.values(), *declared.values()], others, names)
+        others = in_matrices.union(
+            map(sp.Symbol, declared), *map(_coefficient_symbols, coefficients.values())
+        )
+        level = choose_level(
+            [*entries.values(), *reader.fuzzy.values(), *declared.values()], others, names
+        )
     if unknowns is None:
-        names = unknown_names(frames.names_of(frames.column_labels(A)), width)
+        names = unknown_names(column_names, width)
     symbol = reader.level(level)
-    shared = _shared(declared, reader, symbol, effort)
+    shared = _read_shared_parameters(declared, reader, symbol, effort)
+    tables = [each.table for each in coefficients.values() if each.table]
+    has_shared = bool(shared or tables)
     left, *right = (
-        Matrix(tuple(_rows(raw[name], name, reader, symbol, not shared)), width) for name in raw
+        Matrix(tuple(_rows(raw[name], name, reader, symbol, not has_shared)), width) for name in raw
     )
     fuzzy = list(_fuzzy_terms(reader, symbol, effort))
     rhs = []
-    for i, entry in enumerate(track(entries, "checking the right-hand side")):
+    for i, entry in track(list(entries.items()), "checking the right-hand side"):
         with naming(f"w[{i}]"):
             rhs.append(entry_bounds(entry, reader, symbol, effort))
-    problem = Problem((left,), tuple(right), tuple(rhs), (), names, symbol)
-    return with_shared(with_fuzzy_terms(problem, fuzzy), shared)
+    problem = with_fuzzy_terms(Problem((left,), tuple(right), tuple(rhs), (), names, symbol), fuzzy)
+    matrices = {
+        name: element_matrix(reader.elements[name], each, reader, symbol)
+        for name, each in coefficients.items()
+    }
+    terms = concatenate(reader.tables.get("A", ()), problem.fuzzy, reader.tables.get("dual", ()))
+    problem = replace(_with_elements(problem, matrices, reader, has_shared), fuzzy=terms)
+    return with_shared(problem, concatenate(shared, *tables))
 
 
 def with_parameters(problem: Problem, parameters: Any, effort: int) -> Problem:
@@ -193,7 +422,9 @@ def with_parameters(problem: Problem, parameters: Any, effort: int) -> Problem:
     reader = Reader()
     for symbol in problem.parameters:
         reader.declare(symbol)
-    shared = _shared(_declarations(parameters, reader), reader, problem.level, effort)
+    shared = _read_shared_parameters(
+        _parameter_declarations(parameters, reader), reader, problem.level, effort
+    )
     used = {key(symbol.name) for symbol in problem.parameters}
     symbols = {symbol.name: symbol for symbol, _ in shared if key(symbol.name) in used}
-    return with_shared(with_values(problem, symbols), shared)
+    return with_shared(with_shared_symbols(problem, symbols), shared)

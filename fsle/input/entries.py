@@ -1,33 +1,40 @@
-"""The fuzzy numbers of a system, from any of the forms in which users give them."""
+"""The entries of a system, from any of the forms in which users give a fuzzy number.
+
+An entry is read in two steps. `read_entry` collects its values, and `entry_bounds` turns them into
+bounds once `choose_level` has found the level among the symbols of all entries.
+"""
 
 import inspect
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import sympy as sp
 from flint import fmpq
 
-from fsle import shapes as makers
+from fsle import shapes
 from fsle.errors import InputError, UndecidedError
 from fsle.exact.scalar import expression, signs
+from fsle.grammar import tolerances
 from fsle.grammar.evaluate import Evaluator
 from fsle.grammar.identifiers import MAKERS, key
 from fsle.grammar.source import pointing, reporting
-from fsle.grammar.tree import Node
+from fsle.grammar.syntax_tree import Node, is_tolerance
 from fsle.input.values.exact_values import (
+    COLUMNS_ADVICE,
     Reader,
     Value,
-    checked,
     items_of,
     level_among,
+    require_fuzzy_number,
     value_symbols,
 )
-from fsle.input.values.headings import WHOLE, Roles, Scheme
-from fsle.input.values.labels import row_labels, scheme_of
+from fsle.input.values.headings import WHOLE, Roles, Scheme, scheme_of
+from fsle.input.values.labels import row_labels
 from fsle.number import FuzzyNumber
+from fsle.records.answer import Undecided
 from fsle.records.bounds import Bounds
-from fsle.records.kinds.doubt import Doubt
-from fsle.render.report.sentences import doubt_text
+from fsle.render.report.sentences import undecided_text
 from fsle.symbolic.expression import Unsettled, from_rational
 
 Entry = FuzzyNumber | list[Value]  # a crisp value, two bounds, or three or four points
@@ -35,50 +42,77 @@ SPARE_LEVELS = ("z", "r", "alpha", "t")
 
 
 def is_fuzzy_node(node: Node) -> bool:
-    return node.kind == "tuple" or (node.kind == "call" and node.text.lower() in MAKERS)
+    """Tell whether a tree is a fuzzy number: a list of values, a tolerance, or a named shape."""
+    is_shape = node.kind == "call" and node.text.lower() in MAKERS
+    return is_shape or node.kind == "tuple" or is_tolerance(node)
 
 
 def is_fuzzy_entry(entry: object, reader: Reader) -> bool:
-    """Whether an entry of a matrix is written as a fuzzy number, in whatever form."""
-    if isinstance(entry, str) and not {",", "("}.isdisjoint(entry):
+    """Tell whether an entry of a matrix is written as a fuzzy number, in whatever form."""
+    if isinstance(entry, str) and (
+        "," in entry or "(" in entry or tolerances.may_contain_tolerance(entry)
+    ):
         with reporting(entry):
             return is_fuzzy_node(reader.evaluator.tree(entry))
     return isinstance(entry, FuzzyNumber) or items_of(entry) is not None
 
 
-def _argument(node: Node, evaluator: Evaluator, *, named: bool = False) -> Any:
-    if node.kind == "tuple":
-        return [_argument(item, evaluator, named=named) for item in node.args]
-    return node.text if named and node.kind in ("name", "quoted") else evaluator.value(node)
+def _argument(node: Node, evaluator: Evaluator, position: tuple[str, int]) -> Any:
+    """Return an argument as a Python caller would pass it. `position` is the shape and an index."""
+    shape, index = position
+    if node.kind == "tuple" and shape in ("lr", "from_cuts"):  # the others would broadcast a list
+        return [_argument(item, evaluator, position) for item in node.args]
+    if position == ("lr", 3) and node.kind in ("name", "quoted"):
+        return node.text
+    if node.kind == "percent" and shape in ("plus_minus", "spreads") and index:
+        return f"{node.args[0].text}%"
+    return evaluator.value(node)
+
+
+def _as_call(node: Node, evaluator: Evaluator) -> Node:
+    """Return a tolerance as the call of `plus_minus` or `spreads` that it stands for."""
+    if node.kind == "ambiguous":
+        if node.args[0].text == tolerances.GUESSED:
+            evaluator.guess(tolerances.guess_about(node, as_tolerance=True))
+        node = node.args[0]
+    return node._replace(kind="call", text="plus_minus" if len(node.args) == 2 else "spreads")
 
 
 def written_entry(node: Node, evaluator: Evaluator) -> Any:
-    """What a tree stands for, as a caller of `solve` would pass it."""
+    """Return the crisp or fuzzy value of a syntax tree, as a caller of `solve` would pass it."""
     if node.kind == "tuple":
         return [evaluator.value(item) for item in node.args]
     if not is_fuzzy_node(node):
         return evaluator.value(node)
+    is_written_with_signs = is_tolerance(node)
+    node = _as_call(node, evaluator) if is_written_with_signs else node
     name = node.text.lower()
-    maker = getattr(makers, name)
-    args = [_argument(a, evaluator, named=(name, i) == ("lr", 3)) for i, a in enumerate(node.args)]
+    arguments = [_argument(item, evaluator, (name, i)) for i, item in enumerate(node.args)]
     with pointing(node.at):
-        if name == "from_cuts" and len(args) == 1 and isinstance(flat := args[0], list):
+        if name == "from_cuts" and len(arguments) == 1 and isinstance(flat := arguments[0], list):
             levels = {level: None for level in flat[::2] if not isinstance(level, list)}
             if 2 * len(levels) == len(flat):
-                args = [dict(zip(levels, flat[1::2], strict=True))]
-        signature = inspect.signature(maker)
+                arguments = [dict(zip(levels, flat[1::2], strict=True))]
+        signature = _signature(name)
         try:
-            signature.bind(*args)
+            signature.bind(*arguments)
         except TypeError:
             raise InputError(f"write {name}({', '.join(signature.parameters)})") from None
         try:
-            return maker(*args)
+            return getattr(shapes, name)(*arguments)
         except UndecidedError as error:
-            raise InputError(str(error)) from None
+            raise InputError(
+                tolerances.NEEDS_NUMBERS if is_written_with_signs else str(error)
+            ) from None
+
+
+@cache
+def _signature(shape: str) -> inspect.Signature:
+    return inspect.signature(getattr(shapes, shape))
 
 
 def by_roles(roles: Roles, values: list[Value], reader: Reader) -> list[Value]:
-    """Values in the order of their roles, as bounds or points."""
+    """Return the bounds or points that values with these roles describe, resolving any spreads."""
     if "spread" not in roles[-1]:
         return values
     peak, *sizes = (reader.constant(value) for value in values)
@@ -94,12 +128,17 @@ def labelled_entry(row: list[Any], scheme: Scheme, reader: Reader) -> Entry:
 
 
 def points_of(entry: Entry) -> list[Value]:
-    """The values that were given, or the bounds of a number that is made already."""
+    """Return the values that were given, or the bounds of a number that is made already."""
     return entry if isinstance(entry, list) else [entry.lower, entry.upper]
 
 
 def read_entry(entry: Any, reader: Reader) -> Entry:
+    """Read a fuzzy number, a crisp value, a list of bounds or points, or any of these as text."""
+    is_short_list = type(entry) in (list, tuple) and 1 <= len(entry) <= 4
+    if is_short_list and {*map(type, entry)} <= {int, float}:
+        return list(map(reader.value, entry))  # the common case, which needs no further look
     if isinstance(entry, str):
+        reader.note_complex(entry)
         with reporting(entry):
             node = reader.evaluator.tree(entry)
             entry = written_entry(node, reader.evaluator)
@@ -110,17 +149,26 @@ def read_entry(entry: Any, reader: Reader) -> Entry:
             reader.declare(symbol)
         return entry
     given = items_of(entry)
-    if given and (scheme := scheme_of(row_labels(entry))):
+    if given and (scheme := scheme_of(row_labels(entry), given)):
         return labelled_entry(given, scheme, reader)
+    if given and any(isinstance(item, FuzzyNumber) or items_of(item) for item in given):
+        if len(given) == 1 and isinstance(given[0], FuzzyNumber):  # a row of a column vector
+            return read_entry(given[0], reader)
+        raise InputError(f"this is a row of fuzzy numbers where one is needed; {COLUMNS_ADVICE}")
     if given is not None and not 1 <= len(given) <= 4:
         raise InputError(
             f"{len(given)} values are not a fuzzy number; give two bounds, or three or four points"
+            + f"; if they are several right-hand sides: {COLUMNS_ADVICE}" * bool(given)
         )
     return [reader.value(item) for item in given or [entry]]
 
 
 def choose_level(entries: list[Entry], others: set[sp.Symbol], unknowns: Iterable[str]) -> Any:
-    """`others` are the symbols in the matrices, which are parameters unless they are named z."""
+    """Return the level of a system, as a symbol or as its name.
+
+    It is z if that occurs, or else the one symbol in the pairs of bounds, or else an unused name.
+    `others` are the symbols in the matrices, which are parameters unless they are named z.
+    """
     numbers = [entry for entry in entries if isinstance(entry, FuzzyNumber)]
     raw = [entry for entry in entries if isinstance(entry, list)]
     in_pairs = {key(s.name) for s in value_symbols(v for e in raw if len(e) == 2 for v in e)}
@@ -138,21 +186,26 @@ def choose_level(entries: list[Entry], others: set[sp.Symbol], unknowns: Iterabl
 
 
 def entry_bounds(entry: Entry, reader: Reader, level: sp.Symbol, effort: int) -> Bounds:
-    """Bounds that are not refuted. The solver takes up any doubts and conditions."""
+    """Return the bounds of an entry, and refuse them if they are proved to be no fuzzy number.
+
+    Bounds that are undecided, or valid only for some parameter values, are left to the solver.
+    """
     if isinstance(entry, FuzzyNumber):
         if any(key(symbol.name) == key(level.name) for symbol in entry._bounds.parameters()):
             raise InputError(
                 f"{level.name} is the level of the system and a parameter of this number"
             )
         return entry._bounds
+    if number := reader.rational_number(entry):
+        return number
     if len(entry) != 2:
         try:
-            return makers.through([reader.constant(value, level) for value in entry])
+            return shapes.linear_bounds([reader.constant(value, level) for value in entry])
         except Unsettled as error:
-            raise InputError(doubt_text(Doubt.of(error), level)) from None
+            raise InputError(undecided_text(Undecided.of(error), level)) from None
     bounds = Bounds(*(reader.curve(value, level, effort) for value in entry))
     try:
-        checked(bounds, level, effort)
+        require_fuzzy_number(bounds, level, effort)
     except InputError as error:
         if level.name == "z" or all(isinstance(value, fmpq) for value in entry):
             raise

@@ -1,41 +1,53 @@
 """Bareiss's fraction-free elimination, for a sparse bordered matrix of FLINT polynomials.
 
-Every entry that it makes is a minor, so nothing grows beyond the determinant and no gcd is taken.
+Every intermediate entry is a minor, so entries stay small and no gcd is needed.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
+
+from flint import fmpz, fmpz_poly, nmod_poly
+
+from fsle.linear.modular import PRIME
 
 Polynomial = Any  # of one FLINT type throughout
 SparseRow = dict[int, Polynomial]
 
 
-def _combined(row: SparseRow, pivot_row: SparseRow, column: int, last: Polynomial) -> SparseRow:
+def _eliminate_column(
+    row: SparseRow, pivot_row: SparseRow, column: int, scale: Polynomial
+) -> SparseRow:
+    """Eliminate a column from a row, and divide exactly by `scale`, the row's last pivot."""
     pivot, multiplier = pivot_row[column], row[column]
-    found = {j: a * pivot for j, a in row.items() if j != column}
+    combined = {j: a * pivot for j, a in row.items() if j != column}
     for j, a in pivot_row.items():
         if j != column:
-            found[j] = found[j] - a * multiplier if j in found else -a * multiplier
-    return {j: a // last for j, a in found.items() if not a.is_zero()}
+            combined[j] = combined[j] - a * multiplier if j in combined else -a * multiplier
+    return {j: a // scale for j, a in combined.items() if not a.is_zero()}
 
 
 def bordered_determinants(
     rows: list[SparseRow], one: Polynomial, spend: Callable[[Polynomial, int], None]
 ) -> tuple[Polynomial, Polynomial]:
-    """The determinant of a square matrix, and that without its last row and column.
+    """Return the determinant of a square matrix, and that without its last row and column.
 
-    Both are 0 if the second is. `spend` is told each pivot, and how many entries it changes.
+    If the second is zero, zero is returned for both. `one` is the polynomial 1. `spend` is called
+    with each pivot and the number of entries that it changes, so that the caller can limit the
+    work.
     """
     n, rows, zero = len(rows) - 1, list(rows), one - one
-    # A row that a step leaves alone is not rescaled. This is the pivot that it last met.
+    # A row that a step leaves alone is not rescaled. Its scale is the pivot that it last met.
     scales = [one] * len(rows)
-    waiting, columns, pivot, flips = list(range(n)), list(range(n)), one, 0
+    waiting, columns, pivot, swaps = list(range(n)), list(range(n)), one, 0
     while waiting:
-        place = min(range(len(waiting)), key=lambda k: len(rows[waiting[k]]))
-        i = waiting.pop(place)
+        position = min(range(len(waiting)), key=lambda k: len(rows[waiting[k]]))
+        i = waiting.pop(position)
         if (column := min(rows[i], default=n)) == n:
             return zero, zero
-        flips += place + columns.index(column)
+        swaps += position + columns.index(column)
         columns.remove(column)
         if scales[i] is not pivot:
             rows[i] = {j: a * pivot // scales[i] for j, a in rows[i].items()}
@@ -43,6 +55,62 @@ def bordered_determinants(
         touched = [k for k in (*waiting, n) if column in rows[k]]
         spend(pivot, sum(len(rows[k].keys() | rows[i].keys()) for k in touched))
         for k in touched:
-            rows[k], scales[k] = _combined(rows[k], rows[i], column, scales[k]), pivot
-    whole = rows[n].get(n, zero) * pivot // scales[n]
-    return (-whole, -pivot) if flips % 2 else (whole, pivot)
+            rows[k], scales[k] = _eliminate_column(rows[k], rows[i], column, scales[k]), pivot
+    determinant = rows[n].get(n, zero) * pivot // scales[n]
+    return (-determinant, -pivot) if swaps % 2 else (determinant, pivot)
+
+
+class _Shadow:
+    """The constant term of an integer polynomial, and the polynomial modulo a prime.
+
+    They give lower bounds for its height and its degree, and are far cheaper to compute with.
+    """
+
+    __slots__ = ("constant", "residue")
+
+    def __init__(self, constant: fmpz, residue: nmod_poly):
+        self.constant, self.residue = constant, residue
+
+    @classmethod
+    def of(cls, polynomial: fmpz_poly) -> _Shadow:
+        return cls(polynomial[0], nmod_poly(polynomial, PRIME))
+
+    def __mul__(self, other: _Shadow) -> _Shadow:
+        return _Shadow(self.constant * other.constant, self.residue * other.residue)
+
+    def __floordiv__(self, other: _Shadow) -> _Shadow:
+        return _Shadow(self.constant // other.constant, self.residue // other.residue)
+
+    def __sub__(self, other: _Shadow) -> _Shadow:
+        return _Shadow(self.constant - other.constant, self.residue - other.residue)
+
+    def __neg__(self) -> _Shadow:
+        return _Shadow(-self.constant, -self.residue)
+
+    def is_zero(self) -> bool:
+        return self.residue.is_zero()
+
+
+class _Enough(Exception):
+    """The forecast has reached the cost beyond which it is of no interest."""
+
+
+def forecast_cost(
+    rows: list[dict[int, fmpz_poly]], entry_cost: Callable[[int, int], float], enough: float
+) -> float:
+    """Estimate from below the cost of `bordered_determinants`, and stop once it is `enough`.
+
+    `entry_cost` gives the cost of changing one entry, from the length and the height of the pivot.
+    """
+    total = 0.0
+
+    def add(pivot: _Shadow, count: int) -> None:
+        nonlocal total
+        total += count * entry_cost(len(pivot.residue), pivot.constant.bit_length())
+        if total > enough:
+            raise _Enough
+
+    shadows = [{j: _Shadow.of(entry) for j, entry in row.items()} for row in rows]
+    with suppress(_Enough, ZeroDivisionError):  # the constant term of a pivot may be zero
+        bordered_determinants(shadows, _Shadow.of(fmpz_poly(1)), add)
+    return total

@@ -1,27 +1,31 @@
-"""Solve with a matrix of any shape and rank, by whichever elimination suits it."""
+"""Exact solution of linear systems of any shape and rank, by the elimination that suits them."""
 
 from collections.abc import Sequence
 from functools import cached_property
 
 import sympy as sp
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 from sympy import Expr
 
 from fsle.exact.curve import Column, Curve, transform
 from fsle.exact.matrix import Matrix, flint_columns, unit_column
 from fsle.exact.scalar import Scalar, Symbolic, dot, scalar
-from fsle.linear.cost import LARGEST_DENSE, of_solving, require_room
-from fsle.linear.factorization import SparseFactors, TooMuchFill
-from fsle.linear.field import FieldFactors
+from fsle.linear.cost import LARGEST_DENSE, of_solving, require_memory
+from fsle.linear.factorization import FieldFactors, SparseFactors, TooMuchFill
 from fsle.linear.modular import independent_part
 from fsle.progress import announce, track
 from fsle.symbolic.expression import ONE, ZERO, from_rational
 
-SURELY_SMALL = 50_000  # entries of a solution
+SMALLEST_LIFTED, MOST_LIFTED_COLUMNS = 300, 16
+SURELY_SMALL = 50_000  # Up to so many entries of a solution, the memory is not checked.
+
+
+class SingularMatrix(Exception):
+    """A method that needs a nonsingular matrix was given a singular one."""
 
 
 class _Sparse:
-    """Rational sparse elimination. It gives up once it has cost about what dense FLINT would."""
+    """Sparse rational elimination, which gives up once it has cost about as much as a dense one."""
 
     def __init__(self, matrix: Matrix):
         size = matrix.height * matrix.width
@@ -40,7 +44,7 @@ class _Sparse:
 
 
 class _Dense:
-    """FLINT's solver, on the whole matrix if it is invertible and otherwise on a largest minor."""
+    """FLINT's dense solver, applied to a largest nonsingular submatrix."""
 
     def __init__(self, matrix: Matrix):
         self._matrix, self._square = matrix, matrix.to_flint()
@@ -68,7 +72,19 @@ class _Dense:
         # FLINT would clear the denominators of the right side by lengthening the matrix's entries.
         right, denominator = Matrix.from_lists(columns, n).to_flint().transpose().numer_denom()
         with announce(f"solving a dense {n} x {n} system", long=n**3 * len(columns) > 5e8):
-            return flint_columns(self._square.solve(fmpq_mat(right)) / denominator)
+            solution = self._solve_by_lifting(right)
+            if solution is None:
+                solution = self._square.solve(fmpq_mat(right))
+            return flint_columns(solution / denominator)
+
+    def _solve_by_lifting(self, right: fmpz_mat) -> fmpq_mat | None:
+        """Try `lifting`, which is faster for a large matrix of small integers and few columns."""
+        is_whole = right.nrows() == self._matrix.height == self._matrix.width
+        if not is_whole or right.nrows() < SMALLEST_LIFTED or right.ncols() > MOST_LIFTED_COLUMNS:
+            return None
+        from fsle.linear.lifting import solve_by_lifting  # imports NumPy
+
+        return solve_by_lifting(self._matrix, self._square, right)
 
     def solve(self, columns: list[Column]) -> list[Column]:
         if "_pivots" not in vars(self) and self._matrix.height == self._matrix.width:
@@ -90,6 +106,7 @@ class _Dense:
 
 
 def _factor(matrix: Matrix) -> _Sparse | _Dense | FieldFactors:
+    """Factor a matrix by the method that suits its entries and its sparsity."""
     if not matrix.is_rational:
         return FieldFactors(matrix)
     if not matrix.is_dense:
@@ -119,7 +136,11 @@ def _rational_parts(column: Column) -> dict[Expr, Column]:
 
 
 class Elimination:
-    """A matrix made ready for solving. With parameters, the rank is the one for most values."""
+    """A matrix that is factored once, to solve for any number of right-hand sides.
+
+    If the entries have parameters, the rank is the generic one, which holds wherever `minor` is not
+    zero.
+    """
 
     def __init__(self, matrix: Matrix):
         self.matrix = matrix
@@ -127,15 +148,16 @@ class Elimination:
 
     @property
     def pivots(self) -> list[int]:
-        """A largest set of independent columns."""
+        """The indices of a largest set of linearly independent columns."""
         return self._factors.columns
 
     @property
     def free(self) -> list[int]:
+        """The indices of the columns that are not pivots."""
         return sorted(set(range(self.matrix.width)) - set(self.pivots))
 
     @property
-    def spare_rows(self) -> list[int]:
+    def dependent_rows(self) -> list[int]:
         """The rows that `solve` does not use: they are combinations of the others."""
         return sorted(set(range(self.matrix.height)) - set(self._factors.rows))
 
@@ -144,18 +166,22 @@ class Elimination:
         return len(self.pivots) == self.matrix.width == self.matrix.height
 
     def minor(self) -> Scalar:
-        """A value that is zero for just those parameter values at which the pivots fail."""
+        """Return a value that is zero just where parameters make the pivot submatrix singular."""
         return self._factors.minor() if isinstance(self._factors, FieldFactors) else ONE
 
-    def _require_room(self, columns: int) -> None:
+    def _require_memory(self, columns: int) -> None:
         if self.matrix.width * columns > SURELY_SMALL and self.matrix.is_rational:
-            require_room(of_solving(self.matrix, columns).bytes, "an exact solve")
+            require_memory(of_solving(self.matrix, columns).bytes, "an exact solve")
 
     def solve(self, columns: list[Column]) -> list[Column]:
-        """For each column, the solution of all but the spare rows that is zero where it is free."""
+        """Return, for each right-hand column, the solution whose free variables are zero.
+
+        The dependent rows are ignored, so the caller must check them if the system may be
+        inconsistent.
+        """
         split = [_rational_parts(column) for column in columns]
         rational = [part for parts in split for part in parts.values()]
-        self._require_room(len(rational))
+        self._require_memory(len(rational))
         solved = iter(self._factors.solve(rational) if rational else [])
         solutions = []
         for parts in split:
@@ -168,33 +194,34 @@ class Elimination:
         return solutions
 
     def solve_curves(self, curves: Sequence[Curve]) -> list[Curve]:
+        """Solve as `solve` does, for a right-hand side that is a vector of curves."""
         return transform(self.solve, curves, self.matrix.width)
 
     def null_vector(self) -> Column:
-        """A solution of the homogeneous system that is not zero. There must be a free column."""
+        """Return a nonzero solution of the homogeneous system. There must be a free column."""
         j = self.free[0]
         (vector,) = self.solve([[-a for a in self.matrix.columns([j])[0]]])
         vector[j] = ONE
         return vector
 
     def combination(self, target: Column, basis: Sequence[int]) -> Column:
-        """Weights for the rows whose sum is `target` on the columns of a basis."""
+        """Return weights for which the sum of the rows equals `target` on the columns `basis`."""
         rows = self._factors.rows
-        (found,) = Elimination(self.matrix.part(rows, basis).transposed()).solve([target])
+        (solution,) = Elimination(self.matrix.part(rows, basis).transposed()).solve([target])
         weights: Column = [ZERO] * self.matrix.height
-        for i, weight in zip(rows, found, strict=True):
+        for i, weight in zip(rows, solution, strict=True):
             weights[i] = weight
         return weights
 
     def dependence(self, row: int) -> Column:
-        """Weights for the rows, 1 on this spare row, whose sum is the zero row."""
+        """Return weights for which the rows sum to zero, with 1 on this dependent row."""
         target = [-self.matrix.rows[row].get(j, ZERO) for j in self.pivots]
         weights = self.combination(target, self.pivots)
         weights[row] = ONE
         return weights
 
     def inverse_columns(self, indices: Sequence[int]) -> Matrix:
-        """A matrix whose rows are these columns of the inverse."""
-        self._require_room(len(indices))
+        """Return a matrix whose rows are these columns of the inverse."""
+        self._require_memory(len(indices))
         units = [unit_column(j, self.matrix.height) for j in indices]
         return Matrix.from_lists(self.solve(units), self.matrix.width)

@@ -1,16 +1,42 @@
-"""Sparse Gaussian elimination over any exact field, factored once for all right-hand sides.
+"""Sparse LU factorisation over any exact field, and its use for irrational or symbolic entries.
 
-Exact arithmetic needs no pivoting for stability, so the order is chosen for fill alone: the
-shortest column, and in it the shortest row (a cheap form of Markowitz's rule).
+Exact arithmetic needs no pivoting for stability, so pivots are chosen only to limit fill-in: the
+shortest column, and in it the shortest row. This is a cheap form of Markowitz's rule.
+
+SymPy's `DomainMatrix` is not used, since it falls back to a domain with an unsafe test for zero as
+soon as radicals meet `pi` or a symbol. Here such entries are quotients of FLINT polynomials, and
+every pivot is proved to be nonzero.
 """
 
 import heapq
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from fsle.progress import track
+import sympy as sp
+from sympy import Expr
 
-Element = Any  # has +, -, * and /, and is false when plainly zero
+from fsle.exact.curve import Column
+from fsle.exact.matrix import Matrix
+from fsle.exact.scalar import Scalar, Symbolic, expression
+from fsle.progress import track
+from fsle.symbolic.algebra import (
+    MOST_CONJUGATES,
+    is_number_field,
+    rationalize_denominator,
+    tidy_element,
+)
+from fsle.symbolic.expression import Unsettled, from_rational, symbols_of
+from fsle.symbolic.functions import is_radical
+from fsle.symbolic.parameters import possible_signs
+from fsle.symbolic.quotient import Quotient
+from fsle.symbolic.ring import Ring
+
+Element = Any  # An element of a field has +, -, * and /, and is false if it is written as zero.
+MOST_PIVOT_TERMS = 300  # Each further radical can double the terms of every coefficient.
+TOO_MANY_ROOTS = (
+    "the matrix has too many different roots, such as {}, for an exact answer; "
+    "write its entries as decimals"
+)
 
 
 class TooMuchFill(Exception):
@@ -18,10 +44,12 @@ class TooMuchFill(Exception):
 
 
 class SparseFactors:
-    """`rows` and `columns` are the pivots in order; their number is the rank.
+    """The LU factors of a sparse matrix, whose rows map column indices to elements of a field.
 
-    `invert` gives the reciprocal of a pivot, or None for a zero in disguise. `spend` is told of
-    each multiplier and the length of the row it multiplies, and may raise `TooMuchFill`.
+    The attributes `rows` and `columns` list the pivots in order, so their length is the rank.
+    `invert` returns the reciprocal of a candidate pivot, or None if it turns out to be zero.
+    `spend` is called with each multiplier and the length of the row that it multiplies, and may
+    raise `TooMuchFill`.
     """
 
     def __init__(
@@ -35,22 +63,22 @@ class SparseFactors:
         self.columns: list[int] = []
         self._steps: list[tuple[Element, dict[int, Element], list[tuple[int, Element]]]] = []
         active = [dict(row) for row in rows]
-        holders: list[set[int]] = [set() for _ in range(width)]
+        rows_in: list[set[int]] = [set() for _ in range(width)]
         for i, row in enumerate(active):
             for j in row:
-                holders[j].add(i)
-        queue = sorted((len(holding), j) for j, holding in enumerate(holders))
+                rows_in[j].add(i)
+        queue = sorted((len(members), j) for j, members in enumerate(rows_in))
         waiting = set(range(width))
         for _ in track(range(width), "eliminating"):
             count, j = heapq.heappop(queue)
-            while j not in waiting or count != len(holders[j]):
+            while j not in waiting or count != len(rows_in[j]):
                 count, j = heapq.heappop(queue)
             waiting.remove(j)
-            for i in sorted(holders[j], key=lambda i: (len(active[i]), i)):
+            for i in sorted(rows_in[j], key=lambda i: (len(active[i]), i)):
                 if (reciprocal := invert(active[i][j])) is not None:
-                    self._pivot(i, j, reciprocal, active, holders, spend)
+                    self._pivot(i, j, reciprocal, active, rows_in, spend)
                     for k in active[i]:
-                        heapq.heappush(queue, (len(holders[k]), k))
+                        heapq.heappush(queue, (len(rows_in[k]), k))
                     break
 
     def _pivot(
@@ -59,15 +87,16 @@ class SparseFactors:
         j: int,
         reciprocal: Element,
         active: list[dict[int, Element]],
-        holders: list[set[int]],
+        rows_in: list[set[int]],
         spend: Callable[[Element, int], None],
     ) -> None:
+        """Eliminate column `j` by row `i`. `rows_in[k]` is the set of active rows in column `k`."""
         pivot_row = active[i]
         for k in pivot_row:
-            holders[k].discard(i)
+            rows_in[k].discard(i)
         del pivot_row[j]
         multipliers = []
-        for target in sorted(holders[j]):
+        for target in sorted(rows_in[j]):
             row = active[target]
             multiplier = -(row.pop(j) * reciprocal)
             spend(multiplier, len(pivot_row) + 1)
@@ -75,18 +104,18 @@ class SparseFactors:
             for k, a in pivot_row.items():
                 if k not in row:
                     row[k] = multiplier * a
-                    holders[k].add(target)
+                    rows_in[k].add(target)
                 elif value := row[k] + multiplier * a:
                     row[k] = value
                 else:
                     del row[k]
-                    holders[k].discard(target)
+                    rows_in[k].discard(target)
         self.rows.append(i)
         self.columns.append(j)
         self._steps.append((reciprocal, pivot_row, multipliers))
 
     def solve(self, column: Sequence[Element], width: int, zero: Element) -> list[Element]:
-        """The solution of the pivot rows that is zero outside the pivot columns."""
+        """Return the solution of the pivot rows that is zero outside the pivot columns."""
         b = list(column)
         for i, (_, _, multipliers) in zip(self.rows, self._steps, strict=True):
             if value := b[i]:
@@ -101,3 +130,87 @@ class SparseFactors:
                     value = value - a * x[k]
             x[self.columns[step]] = value * reciprocal
         return x
+
+
+class _Reduced:
+    """An element of a number field, reduced after each product so that it stays small."""
+
+    __slots__ = ("ring", "value")
+
+    def __init__(self, ring: Ring, value: Quotient):
+        self.ring, self.value = ring, value
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
+
+    def __neg__(self) -> "_Reduced":
+        return _Reduced(self.ring, -self.value)
+
+    def __add__(self, other: "_Reduced") -> "_Reduced":
+        return _Reduced(self.ring, self.value + other.value)
+
+    def __sub__(self, other: "_Reduced") -> "_Reduced":
+        return _Reduced(self.ring, self.value - other.value)
+
+    def __mul__(self, other: "_Reduced") -> "_Reduced":
+        return _Reduced(self.ring, self.ring.reduced(self.value * other.value))
+
+
+FieldElement = Quotient | _Reduced
+
+
+class FieldFactors:
+    """The LU factors of a matrix with irrational or symbolic entries.
+
+    In a number field, every product is reduced. Otherwise the relations between the atoms are not
+    applied during elimination, so that every denominator divides the determinant.
+    """
+
+    def __init__(self, matrix: Matrix):
+        entries = [expression(a) for a in matrix.entries()]
+        self._ring = Ring(entries, functions=False)
+        self._numeric = is_number_field(self._ring)
+        self._roots = [g for g in self._ring.generators if is_radical(g) and not symbols_of(g)]
+        self._has_many_roots = 2 ** len(self._roots) > MOST_CONJUGATES
+        self._width = matrix.width
+        self._pivots: list[Quotient] = []
+        rows = [{j: self._element(expression(a)) for j, a in row.items()} for row in matrix.rows]
+        self._factors = SparseFactors(rows, matrix.width, self._invert)
+        self.rows, self.columns = self._factors.rows, self._factors.columns
+
+    def _element(self, expr: Expr) -> FieldElement:
+        value = self._ring.element(expr)
+        return (
+            _Reduced(self._ring, rationalize_denominator(self._ring, value))
+            if self._numeric
+            else value
+        )
+
+    def _scalar(self, element: FieldElement) -> Scalar:
+        expr = tidy_element(self._ring, element.value if isinstance(element, _Reduced) else element)
+        return from_rational(expr) if expr.is_Rational else Symbolic(expr)
+
+    def _invert(self, element: FieldElement) -> FieldElement | None:
+        """Record a pivot and return its reciprocal, or return None if it is zero."""
+        value = element.value if isinstance(element, _Reduced) else element
+        if possible_signs(self._ring.polynomial_expression(value.numerator)) == {0}:
+            return None
+        if self._has_many_roots and len(value.numerator) > MOST_PIVOT_TERMS:
+            raise Unsettled(TOO_MANY_ROOTS, self._roots[0])
+        self._pivots.append(value)
+        if self._numeric:
+            return _Reduced(self._ring, rationalize_denominator(self._ring, value**-1))
+        return value**-1
+
+    def minor(self) -> Scalar:
+        """Return the determinant of the pivot rows and columns, up to its sign."""
+        product = self._ring.element(sp.S.One)
+        for pivot in self._pivots:
+            product *= pivot
+        return self._scalar(product)
+
+    def solve(self, columns: list[Column]) -> list[Column]:
+        """Solve for columns of rational numbers."""
+        zero = self._element(sp.S.Zero)
+        lifted = ([self._element(expression(a)) for a in column] for column in columns)
+        return [list(map(self._scalar, self._factors.solve(b, self._width, zero))) for b in lifted]

@@ -9,14 +9,14 @@ import numpy as np
 
 from fsle.exact.matrix import Matrix
 from fsle.linear.cost import SAMPLED_ROWS, Growth, common_denominator
-from fsle.linear.floating_point import Entries
+from fsle.linear.floating_point import FloatEntries
 
 # A relative change of the entries by the reciprocal of this is about a unit in their 15th digit.
 ROUNDING_CONDITION = 3e14
 
 
 def _factors(sparse: Any) -> Any:
-    """Raises `LinAlgError` for a matrix that is singular in floats."""
+    """Return SciPy's sparse LU factors, or raise `LinAlgError` if they are singular in floats."""
     from scipy.sparse.csgraph import structural_rank
     from scipy.sparse.linalg import splu
 
@@ -26,8 +26,8 @@ def _factors(sparse: Any) -> Any:
     raise np.linalg.LinAlgError
 
 
-def _share(entries: Entries) -> float:
-    """On how many of the equations an unknown depends, as a share of them all."""
+def _share(entries: FloatEntries) -> float:
+    """Estimate the share of the right-hand sides on which an unknown depends, from a sample."""
     from scipy.sparse.csgraph import breadth_first_order
 
     graph, size = entries.sparse().tocsr(), entries.shape[0]
@@ -36,8 +36,8 @@ def _share(entries: Entries) -> float:
     return reached / len(starts) / size
 
 
-def _factored(entries: Entries, rough: Growth) -> tuple[Growth, float]:
-    """With the real fill, and the logarithm of the determinant's size."""
+def _trial_factorization(entries: FloatEntries, rough: Growth) -> tuple[Growth, float]:
+    """Return the growth with the actual fill-in, and log2 of the determinant's absolute value."""
     if math.isinf(rough.entries):
         return rough, np.linalg.slogdet(entries.dense())[1] / math.log(2)
     factors = _factors(entries.sparse())
@@ -48,13 +48,13 @@ def _factored(entries: Entries, rough: Growth) -> tuple[Growth, float]:
 
 
 def growth_of(matrix: Matrix, rough: Growth) -> Growth:
-    """A sharper forecast than `rough`, from the real fill and the real size of the determinant."""
+    """Sharpen the forecast `rough` by the fill-in and the determinant of an LU in floats."""
     if matrix.height != matrix.width:
         return rough
-    entries = Entries.of(matrix)
+    entries = FloatEntries.of(matrix)
     by_row, by_column = entries.balance()
     try:
-        rough, size = _factored(entries.scaled(by_row, by_column), rough)
+        rough, size = _trial_factorization(entries.scaled(by_row, by_column), rough)
     except np.linalg.LinAlgError:
         return rough
     sample = matrix.rows[:: 1 + matrix.height // SAMPLED_ROWS]
@@ -63,13 +63,24 @@ def growth_of(matrix: Matrix, rough: Growth) -> Growth:
     return rough._replace(bits=float(np.clip(bits, 0, rough.bits))) if size > -math.inf else rough
 
 
-def is_singular_in_floats(matrix: Matrix) -> bool:
-    """Whether changing the last digits of the entries could make the square matrix singular.
+def seems_nonnegative(matrix: FloatEntries, right: FloatEntries) -> bool:
+    """Guess whether the solution of `A X = B` has no negative entry, by one dense solve."""
+    by_row = -matrix.row_exponents()
+    try:
+        with np.errstate(all="ignore"):
+            solution = np.linalg.solve(matrix.scaled(by_row).dense(), right.scaled(by_row).dense())
+    except np.linalg.LinAlgError:
+        return False
+    return bool((solution >= 0).all())
 
-    Inverse iteration finds `x` and `y` that `A` and its transpose nearly annihilate. Relative
-    changes of size `e` then move the small number `y A x` by up to `e |y| |A| |x|`.
+
+def is_singular_in_floats(matrix: Matrix) -> bool:
+    """Guess whether changing the last digits of its entries could make a square matrix singular.
+
+    Inverse iteration finds `x` and `y` that the matrix `A` and its transpose nearly annihilate.
+    Relative changes of size `e` then move the small number `y A x` by up to `e |y| |A| |x|`.
     """
-    entries = Entries.of(matrix)
+    entries = FloatEntries.of(matrix)
     floats = entries.scaled(*entries.balance()).compact()
     x = np.cos(np.arange(matrix.width) ** 2 + 1)  # any start without a pattern
     try:

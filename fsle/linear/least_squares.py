@@ -1,7 +1,8 @@
-"""Exact least squares with sign constraints, by Lawson and Hanson's active set.
+"""Exact least squares with sign constraints, by the active-set method of Lawson and Hanson.
 
-Floats guess which variables are positive at the optimum. The exact steps start from that guess,
-and usually only confirm it.
+A solve in floats guesses which variables are positive at the optimum. The exact steps start from
+that guess, and usually only confirm it. The variables that are not fixed at zero are called
+passive.
 """
 
 from collections.abc import Set
@@ -10,6 +11,7 @@ from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import expression, in_order, sign
 from fsle.linear.elimination import Elimination
+from fsle.linear.programme import ratio_test
 from fsle.symbolic.digits import nearest_float
 from fsle.symbolic.expression import ZERO, Unsettled
 
@@ -17,38 +19,41 @@ FEWEST_GUIDED = 13  # variables; below this, importing SciPy costs more than it 
 
 
 def minimise(gram: Matrix, load: Column, free: Set[int]) -> Column:
-    """A `u` that minimises `u gram u / 2 - load u`, and is `>= 0` except where it is `free`.
+    """Return a `u` that minimises `u G u / 2 - c u`, and is `>= 0` except at the indices `free`.
 
-    `gram` and `load` must be the two sides of normal equations. They may be singular.
+    `G` is `gram` and `c` is `load`. They must be the two sides of normal equations `G u = c`, which
+    may be singular.
     """
     point: Column = [ZERO] * gram.width
-    moving = set(free) | (_guess(gram, load, free) if gram.width >= FEWEST_GUIDED else set())
+    passive = set(free) | (_guess(gram, load, free) if gram.width >= FEWEST_GUIDED else set())
     while True:
-        point = _descend(gram, load, point, moving, free)
+        point = _descend(gram, load, point, passive, free)
         (image,) = gram.times([point])
-        slopes = {j: image[j] - load[j] for j in range(gram.width) if j not in moving}
-        if not (downhill := [j for j, slope in slopes.items() if sign(slope) < 0]):
+        gradient = {j: image[j] - load[j] for j in range(gram.width) if j not in passive}
+        if not (downhill := [j for j, derivative in gradient.items() if sign(derivative) < 0]):
             return point
-        moving.add(min(downhill, key=lambda j: in_order(slopes[j] / gram.rows[j][j])))
+        passive.add(min(downhill, key=lambda j: in_order(gradient[j] / gram.rows[j][j])))
 
 
-def _descend(gram: Matrix, load: Column, point: Column, moving: set[int], free: Set[int]) -> Column:
-    """Head for the best point in the `moving` variables. Those that reach zero stop moving."""
+def _descend(
+    gram: Matrix, load: Column, point: Column, passive: set[int], free: Set[int]
+) -> Column:
+    """Minimise over the passive variables, and remove from that set each one that blocks a step."""
     while True:
-        chosen = sorted(moving)
+        chosen = sorted(passive)
         (part,) = Elimination(gram.part(chosen, chosen)).solve([[load[j] for j in chosen]])
-        found = dict(zip(chosen, part, strict=True))
-        best = [found.get(j, ZERO) for j in range(gram.width)]
+        values = dict(zip(chosen, part, strict=True))
+        best = [values.get(j, ZERO) for j in range(gram.width)]
         blocked = [j for j in chosen if j not in free and sign(best[j]) < 0]
-        if not blocked:
+        step = ratio_test([point[j] for j in blocked], [best[j] - point[j] for j in blocked])
+        if step is None:
             return best
-        step = min((point[j] / (point[j] - best[j]) for j in blocked), key=in_order)
         point = [a + step * (b - a) for a, b in zip(point, best, strict=True)]
-        moving.difference_update(j for j in blocked if not sign(point[j]))
+        passive.difference_update(j for j in blocked if not sign(point[j]))
 
 
 def _guess(gram: Matrix, load: Column, free: Set[int]) -> set[int]:
-    """The variables that are positive at the optimum in floats, or none if floats fail."""
+    """Return the variables that are positive at the optimum in floats, or none if floats fail."""
     import numpy as np
     from scipy.optimize import nnls
 
@@ -61,8 +66,8 @@ def _guess(gram: Matrix, load: Column, free: Set[int]) -> set[int]:
             kept = values > 1e-14 * values.max()
             roots, axes = np.sqrt(values[kept]), vectors[:, kept].T
             design, target = roots[:, None] * axes, axes @ (scale * vector) / roots
-            both_ways = np.hstack([design, -design[:, sorted(free)]])
-            found, _ = nnls(both_ways, target, maxiter=30 * gram.width)
+            with_negatives = np.hstack([design, -design[:, sorted(free)]])
+            optimum, _ = nnls(with_negatives, target, maxiter=30 * gram.width)
     except (ArithmeticError, ValueError, RuntimeError, Unsettled):
         return set()
-    return {j for j in range(gram.width) if found[j] > 0}
+    return {j for j in range(gram.width) if optimum[j] > 0}

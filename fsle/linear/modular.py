@@ -1,4 +1,7 @@
-"""Quick proofs that columns of a rational matrix are independent."""
+"""Linear independence in a rational matrix, proved quickly by elimination modulo a prime.
+
+A minor that is nonzero modulo a prime is nonzero. The converse can fail, though it rarely does.
+"""
 
 import math
 from typing import Any
@@ -13,17 +16,18 @@ PRIME = 2**61 - 1
 
 
 def _residues(matrix: Matrix) -> list[dict[int, nmod]]:
-    """Raises `ZeroDivisionError` where the prime divides a denominator."""
+    """Reduce the rows modulo the prime. Raises `ZeroDivisionError` if it divides a denominator."""
     rows: Any = matrix.rows
     return [{j: residue for j, a in row.items() if (residue := nmod(a, PRIME))} for row in rows]
 
 
 def _dense(matrix: fmpq_mat) -> nmod_mat:
+    """Clear the denominators of a matrix, and reduce it modulo the prime."""
     return nmod_mat(matrix.numer_denom()[0], PRIME)
 
 
 def _sparse_rank(matrix: Matrix) -> int:
-    """It gives up once it has cost about what a dense rank would."""
+    """Return the rank modulo the prime, or raise `TooMuchFill` if a dense rank is cheaper."""
     size = matrix.height * matrix.width
     budget = size * matrix.width // 2000 + size // 8 if size <= LARGEST_DENSE else math.inf
 
@@ -36,7 +40,7 @@ def _sparse_rank(matrix: Matrix) -> int:
 
 
 def independent_modulo_prime(matrix: Matrix) -> bool:
-    """True proves it, since a minor that is zero is zero modulo any prime. False proves nothing."""
+    """Try to prove that the columns are linearly independent. False proves nothing."""
     if not matrix.is_rational:
         return False
     if not matrix.is_dense:
@@ -50,7 +54,7 @@ def independent_modulo_prime(matrix: Matrix) -> bool:
 
 
 def _pivot_columns(matrix: fmpq_mat | nmod_mat) -> list[int]:
-    """Each column that is independent of those before it."""
+    """Return the index of each column that is independent of those before it."""
     echelon, rank = matrix.rref()
     pivots: list[int] = []
     for j in range(matrix.ncols()):
@@ -60,12 +64,15 @@ def _pivot_columns(matrix: fmpq_mat | nmod_mat) -> list[int]:
 
 
 def pivots_modulo_prime(matrix: Matrix) -> list[int]:
-    """Columns that are independent. Almost always they are the first such, and a largest set."""
+    """Return independent columns. Almost always they are the first such, and a largest set."""
     return _pivot_columns(_dense(matrix.to_flint()))
 
 
 def independent_part(matrix: fmpq_mat) -> tuple[list[int], list[int]]:
-    """The rows and columns of a largest invertible part. Residues settle it at full rank."""
+    """Return the rows and the columns of a largest nonsingular submatrix.
+
+    If the rank modulo the prime is full, that settles it. Otherwise the elimination is exact.
+    """
     residues = _dense(matrix)
     if len(columns := _pivot_columns(residues)) == min(matrix.nrows(), matrix.ncols()):
         return _pivot_columns(residues.transpose()), columns

@@ -1,14 +1,16 @@
 """Exact linear programming: find `u >= 0` with `M u = b`, or a Farkas vector that rules it out.
 
-The matrix is eliminated first, so the simplex table has one column for each free variable only.
+The matrix is eliminated first, so the simplex tableau has columns only for the nonbasic variables.
 Pivots follow Bland's least-index rule, which cannot cycle. Once they have cost too much, HiGHS
-suggests bases, which are tried exactly. Only if none of them settles it do the pivots run on.
+suggests bases, which are tried exactly. Only if none of them settles the question does pivoting run
+to the end.
 
-Every answer is checked before it is returned. SymPy's `linprog` is not used: it returns points for
-some infeasible programmes.
+Every answer is checked before it is returned. SymPy's `linprog` is not used, because it returns
+points for some infeasible programmes.
 """
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,33 +19,58 @@ from flint import fmpq
 from fsle.errors import VerificationError
 from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix, Row, unit_column
-from fsle.exact.scalar import dot, expression, is_nonnegative, parameters_of, sign, signs
+from fsle.exact.scalar import (
+    Scalar,
+    dot,
+    expression,
+    in_order,
+    is_nonnegative,
+    parameters_of,
+    sign,
+    signs,
+)
 from fsle.linear.elimination import Elimination
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
 
-UNGUIDED_WORK = 50_000  # short entries of the table that pivots may change before HiGHS is asked
-FEWEST_PIVOTS = 5  # for fewer, the table is not worth making
+UNGUIDED_WORK = 50_000  # short entries of the tableau that pivots may change before HiGHS is asked
+FEWEST_PIVOTS = 5  # for fewer, the tableau is not worth making
 MOST_SUGGESTIONS = 12
 
 
 class Feasible(NamedTuple):
+    """A basic feasible solution, and the indices of its basic variables."""
+
     point: Column
     basis: list[int]
 
 
 class Infeasible(NamedTuple):
-    """`weights` on the rows give a row `>= 0` and a right-hand side `< 0`."""
+    """A Farkas vector: `weights M >= 0` and `weights b < 0`, so no `u >= 0` has `M u = b`."""
 
     weights: Column
 
 
-class Pinned(NamedTuple):
-    """`weights` on the rows give a row that is zero on a point's support and positive elsewhere."""
+class Unique(NamedTuple):
+    """A certificate that a feasible point is the only one.
+
+    `weights M` is zero on the support of the point and positive elsewhere, so every feasible point
+    is zero outside that support. The columns of the support are linearly independent.
+    """
 
     weights: Column
+
+
+def ratio_test(point: Iterable[Scalar], direction: Iterable[Scalar]) -> Scalar | None:
+    """Return the longest step `t` for which `point + t * direction` stays nonnegative.
+
+    The point must be nonnegative. The result is None if no entry of the direction is negative.
+    """
+    ratios = (-a / d for a, d in zip(point, direction, strict=True) if sign(d) < 0)
+    return min(ratios, key=in_order, default=None)
 
 
 def require_constant_rank(elimination: Elimination) -> None:
+    """Raise `Unsettled` if the rank of the matrix may depend on the values of its parameters."""
     if 0 in signs(minor := elimination.minor()):
         raise Unsettled("the rank of a matrix may change where {} is zero", expression(minor))
 
@@ -56,54 +83,65 @@ class Programme:
         self.elimination, self.matrix = elimination, elimination.matrix
 
     @cached_property
-    def _table(self) -> dict[int, Row]:
-        """Each basic variable is its value minus its row of this table times the free ones."""
+    def _tableau(self) -> dict[int, Row]:
+        """The first tableau: basic variable `i` is its value minus row `i` times the free ones."""
         free = self.elimination.free
         solved = list(zip(free, self.elimination.solve(self.matrix.columns(free)), strict=True))
         return {i: {j: x[i] for j, x in solved if x[i]} for i in self.elimination.pivots}
 
     def solve(self, b: Column) -> Feasible | Infeasible:
-        """With parameters in `b`, the point is feasible for all values for which any point is."""
+        """Return a feasible point for the right-hand side `b`, or a proof that there is none.
+
+        If `b` has parameters, the point is feasible for all values for which any point is.
+        """
         answer = self._search(b)
         if isinstance(answer, Feasible):
             (image,) = self.matrix.times([answer.point])
-            right = all(0 in signs(p - q) for p, q in zip(image, b, strict=True))
-            right = right and all(signs(u) != {-1} for u in answer.point)
+            is_valid = all(0 in signs(p - q) for p, q in zip(image, b, strict=True))
+            is_valid = is_valid and all(signs(u) != {-1} for u in answer.point)
         else:
             (row,) = self.matrix.transposed().times([answer.weights])
-            right = signs(dot(zip(answer.weights, b, strict=True))) == {-1}
-            right = right and all(map(is_nonnegative, row))
-        if not right:
-            raise VerificationError("a linear programme failed its own check: a bug in fsle")
+            is_valid = signs(dot(zip(answer.weights, b, strict=True))) == {-1}
+            is_valid = is_valid and all(map(is_nonnegative, row))
+        if not is_valid:
+            raise VerificationError(
+                "a linear programme failed its own check; this is a bug in fsle, and is worth "
+                "reporting"
+            )
         return answer
 
     def _search(self, b: Column) -> Feasible | Infeasible:
+        """Find the answer that `solve` then checks."""
         (point,) = self.elimination.solve([b])
-        for i in self.elimination.spare_rows:
+        for i in self.elimination.dependent_rows:
             excess = b[i] - dot((a, point[j]) for j, a in self.matrix.rows[i].items())
             if 0 not in signs(excess):
                 return Infeasible([-sign(excess) * y for y in self.elimination.dependence(i)])
         if all(map(is_nonnegative, point)):
             return Feasible(point, self.elimination.pivots)
-        found = None
+        answer = None
         if self.matrix.is_rational and not parameters_of(b):
             if (most := self._unguided_pivots(point)) >= FEWEST_PIVOTS:
-                found = self._pivot(point, most)
-            found = found or self._guided(b, point)
-        found = found or self._pivot(point, math.inf)
-        assert found is not None
-        return found
+                answer = self._pivot(point, most)
+            answer = answer or self._try_suggested_bases(b, point)
+        answer = answer or self._pivot(point, math.inf)
+        assert answer is not None
+        return answer
 
     def _unguided_pivots(self, point: Column) -> int:
-        """The table's entries are about as long as those of the point."""
+        """Return how many pivots to try before HiGHS is asked.
+
+        The entries of the tableau are taken to be about as long as those of the point.
+        """
         size = len(self.elimination.pivots) * len(self.elimination.free)
         bits = max((a.height_bits() for a in point if isinstance(a, fmpq)), default=0)
         return UNGUIDED_WORK // max(size * (1 + bits // 128), 1)
 
-    def _guided(self, b: Column, point: Column) -> Feasible | Infeasible | None:
+    def _try_suggested_bases(self, b: Column, point: Column) -> Feasible | Infeasible | None:
+        """Try the bases that HiGHS suggests, and return None if none settles the question."""
         from fsle.linear.warm_start import promising_basis  # imports SciPy
 
-        rows = sorted(set(range(self.matrix.height)) - set(self.elimination.spare_rows))
+        rows = sorted(set(range(self.matrix.height)) - set(self.elimination.dependent_rows))
         matrix, b = self.matrix.part(rows, range(self.matrix.width)), [b[i] for i in rows]
         for _ in range(MOST_SUGGESTIONS):
             if (basis := promising_basis(matrix, point)) is None:
@@ -120,35 +158,35 @@ class Programme:
                     return refutation
         return None
 
-    def _refutation(self, basis: list[int], stuck: int) -> Infeasible:
-        """The weights that give the table's row for a basic variable."""
-        target = unit_column(basis.index(stuck), len(basis))
+    def _refutation(self, basis: list[int], variable: int) -> Infeasible:
+        """Return the weights on the equations that give the tableau's row for a basic variable."""
+        target = unit_column(basis.index(variable), len(basis))
         return Infeasible(self.elimination.combination(target, basis))
 
     def _pivot(self, start: Column, most: float) -> Feasible | Infeasible | None:
-        """Pivot to the end, and give None if that takes more than `most` pivots."""
-        table, point, guesses = dict(self._table), list(start), 0
-        while (pivot := _next_pivot(table, point)) is not None:
+        """Pivot to the end, or return None if that takes more than `most` pivots."""
+        tableau, point, guesses = dict(self._tableau), list(start), 0
+        while (pivot := _next_pivot(tableau, point)) is not None:
             leaving, entering = pivot
             if entering is None:
-                return self._refutation(list(table), leaving)
+                return self._refutation(list(tableau), leaving)
             if (most := most - 1) < 0:
                 return None
             guesses += signs(point[leaving]) != {-1}
             if guesses > 2 * self.matrix.width:
-                reason = "which solution there is depends on the sign of {}; use subs to try values"
+                reason = "the solution depends on the sign of {}; use subs to try values"
                 raise Unsettled(reason, expression(point[leaving]))
-            _exchange(table, point, leaving, entering)
-        return Feasible(point, list(table))
+            _exchange(tableau, point, leaving, entering)
+        return Feasible(point, list(tableau))
 
-    def other_direction(self, point: Column) -> Column | Pinned:
-        """A direction in which a feasible point can move, or the proof that there is none."""
+    def other_direction(self, point: Column) -> Column | Unique:
+        """Return a direction in which a feasible point can move, or a proof that there is none."""
         support = [j for j, a in enumerate(point) if sign(a)]
         inside = Elimination(self.matrix.part(range(self.matrix.height), support))
         require_constant_rank(inside)
         if inside.free:
-            found = dict(zip(support, inside.null_vector(), strict=True))
-            return [found.get(j, ZERO) for j in range(len(point))]
+            direction = dict(zip(support, inside.null_vector(), strict=True))
+            return [direction.get(j, ZERO) for j in range(len(point))]
         # Seek u, t >= 0 with M (u - t s) = 0, where s marks the support and u sums to 1 off it.
         marks: Column = [ONE if sign(a) else ZERO for a in point]
         extra = Matrix.from_lists(([-a] for a in self.matrix.times([marks])[0]), 1)
@@ -156,33 +194,34 @@ class Programme:
         wider = self.matrix.beside(extra).above(total)
         answer = Programme(Elimination(wider)).solve(unit_column(wider.height - 1, wider.height))
         if isinstance(answer, Infeasible):
-            return Pinned(answer.weights[:-1])
+            return Unique(answer.weights[:-1])
         return [u - answer.point[-1] * mark for u, mark in zip(answer.point, marks, strict=False)]
 
 
-def _next_pivot(table: dict[int, Row], point: Column) -> tuple[int, int | None] | None:
-    """A variable that may be negative, and one that can raise it.
+def _next_pivot(tableau: dict[int, Row], point: Column) -> tuple[int, int | None] | None:
+    """Choose the leaving variable, which may be negative, and an entering one that increases it.
 
-    If none can, it is nonnegative in every feasible point. Where that depends on parameters it is
-    a condition on them, and no obstacle.
+    If a negative variable cannot be increased, the entering one is None and the programme is
+    infeasible. If the sign of such a variable depends on parameters, that is a condition on them
+    and no obstacle. The result is None once no pivot is left to make.
     """
-    short = sorted((signs(point[i]) != {-1}, i) for i in table if not is_nonnegative(point[i]))
-    for depends, i in short:
-        entering = min((j for j, a in table[i].items() if sign(a) < 0), default=None)
+    suspects = sorted((signs(point[i]) != {-1}, i) for i in tableau if not is_nonnegative(point[i]))
+    for depends, i in suspects:
+        entering = min((j for j, a in tableau[i].items() if sign(a) < 0), default=None)
         if entering is not None or not depends:
             return i, entering
     return None
 
 
-def _exchange(table: dict[int, Row], point: Column, leaving: int, entering: int) -> None:
-    """One pivot. Rows are replaced, never changed, since the first table is shared."""
-    old = table.pop(leaving)
+def _exchange(tableau: dict[int, Row], point: Column, leaving: int, entering: int) -> None:
+    """Make one pivot in place. Rows are replaced, never changed, as the first tableau is shared."""
+    old = tableau.pop(leaving)
     pivot = old[entering]
     row = {j: a / pivot for j, a in (old | {leaving: ONE}).items() if j != entering}
     point[entering], point[leaving] = point[leaving] / pivot, ZERO
-    for i, other in table.items():
+    for i, other in tableau.items():
         if factor := other.get(entering):
             point[i] -= factor * point[entering]
             changed = {j: other.get(j, ZERO) - factor * a for j, a in row.items()}
-            table[i] = {j: a for j, a in (other | changed).items() if a and j != entering}
-    table[entering] = row
+            tableau[i] = {j: a for j, a in (other | changed).items() if a and j != entering}
+    tableau[entering] = row

@@ -1,4 +1,4 @@
-"""A promising basis for a large linear programme, from HiGHS in floats. It proves nothing."""
+"""A starting basis for a large linear programme, from HiGHS in floats. It proves nothing."""
 
 import numpy as np
 from scipy.optimize import linprog
@@ -7,17 +7,20 @@ from scipy.sparse import csc_array, hstack
 from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import expression
-from fsle.linear.floating_point import Array, Entries
+from fsle.linear.floating_point import Array, FloatEntries
 from fsle.linear.modular import pivots_modulo_prime
-from fsle.symbolic.polynomial import rational_ends
+from fsle.symbolic.polynomial import rational_bounds
 
 _FAR = 30  # bits by which a bound may exceed the worst violation; HiGHS is not told of others
 
 
-def _floors(point: Column, by_column: Array) -> Array:
-    """The least change that makes each scaled variable nonnegative, where the worst is about 1."""
-    nearly = [[-rational_ends(expression(a), 256)[0] for a in point]]
-    needs = Entries.of(Matrix.from_lists(nearly, len(point))).scaled(0, -by_column)
+def _lower_bounds(point: Column, by_column: Array) -> Array:
+    """Return for each scaled variable the least change that makes it nonnegative.
+
+    All the changes are multiplied by one power of two, so that the largest is about 1.
+    """
+    deficits = [[-rational_bounds(expression(a), 256)[0] for a in point]]
+    needs = FloatEntries.of(Matrix.from_lists(deficits, len(point))).scaled(0, -by_column)
     worst = max(needs.exponents[needs.mantissas > 0], default=0)
     clipped = needs._replace(exponents=np.minimum(needs.exponents - worst, _FAR + 2))
     floors = clipped.dense().ravel()
@@ -25,29 +28,31 @@ def _floors(point: Column, by_column: Array) -> Array:
 
 
 def promising_basis(matrix: Matrix, point: Column) -> list[int] | None:
-    """Independent columns, as many as the rows, which must be independent too.
+    """Suggest a basis of a matrix with independent rows, or return None if the search fails.
 
-    `point` solves the equations but has negative entries. HiGHS looks for a change that repairs
-    them, at their own scale, so that a second call mends what was too small for the first. This is
-    the iterative refinement of Gleixner, Steffy and Wolter.
+    `point` solves the equations but has negative entries. HiGHS looks for a correction at the scale
+    of those entries, so that a second call mends what was too small for the first. This is the
+    iterative refinement of Gleixner, Steffy and Wolter.
 
-    It finds the least `t >= 0` for which a solution has all entries `>= -t`. If that is zero, the
-    basis holds its support. Otherwise the last basic variable is negative, and none can raise it.
+    HiGHS finds the least `t >= 0` for which a solution has all entries `>= -t`. If `t` is zero, the
+    basis contains the support of that solution. Otherwise the last basic variable is negative, and
+    no nonbasic variable can increase it.
     """
-    entries = Entries.of(matrix)
+    entries = FloatEntries.of(matrix)
     by_row, by_column = entries.balance()
-    scaled, floors = entries.scaled(by_row, by_column).sparse(), _floors(point, by_column)
+    scaled, floors = entries.scaled(by_row, by_column).sparse(), _lower_bounds(point, by_column)
     shift = csc_array(-scaled.sum(axis=1).reshape(-1, 1))
-    found = linprog(
+    optimum = linprog(
         np.append(np.zeros(matrix.width), 1.0),
         A_eq=hstack([scaled, shift]),
         b_eq=np.zeros(matrix.height),
         bounds=[(floor, None) for floor in (*floors, 0.0)],
         method="highs-ds",
     )
-    if not found.success:
+    if not optimum.success:
         return None
-    # A variable that is used has no reduced cost, so this lists those first, and the dearest last.
-    order = np.argsort(found.lower.marginals[:-1] - (found.x[:-1] - floors), kind="stable").tolist()
+    # Variables above their bounds come first, and the others follow by increasing reduced cost.
+    keys = optimum.lower.marginals[:-1] - (optimum.x[:-1] - floors)
+    order = np.argsort(keys, kind="stable").tolist()
     pivots = pivots_modulo_prime(matrix.part(range(matrix.height), order))
     return [order[k] for k in pivots] if len(pivots) == matrix.height else None

@@ -1,117 +1,177 @@
-"""Choose the method that answers a question."""
+"""Choose the method that answers a question, and confirm its verdict before it is returned.
 
+For `solve` and `hull`, a verdict with a symbolic parameter passes the whole checker. Any other
+verdict of "no solution" has its witness evaluated, or its certificate checked where its kind has
+no quicker test. All other answers are returned as the method proved them, and meet the checker
+only in `Result.verify`.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
-from fsle.errors import InputError
+import sympy as sp
+
+from fsle.checker.answers import check, check_witness
+from fsle.errors import InputError, VerificationError
 from fsle.grammar.source import quote
+from fsle.linear.elimination import SingularMatrix
 from fsle.methods import forecast
-from fsle.methods.crisp.evidence import Faults
-from fsle.methods.crisp.find import classical as mikaeilvand
-from fsle.methods.crisp.find import general
-from fsle.methods.crisp.find.verdict import with_special_values
-from fsle.methods.enclosure import find as enclosed
-from fsle.methods.hull import find as inverse
-from fsle.methods.nearest import find as fit
-from fsle.records.answer import Answer, Status
-from fsle.records.kinds.doubt import Doubt
-from fsle.records.problem import Problem
-from fsle.records.question import SOLVE, Question
+from fsle.methods.crisp.find.dispatch import solve_crisp_system
+from fsle.methods.enclosure.evidence import can_enclose
+from fsle.methods.enclosure.find import find_enclosure, find_negative_width
+from fsle.methods.hull.find import find_hull
+from fsle.methods.hull.redundancy import advice_on_redundancy
+from fsle.methods.parametric.forecast import foresee_size
+from fsle.methods.table import checker_of
+from fsle.records.answer import Answer, Status, Undecided
+from fsle.records.problem import SOLVE, Problem, Question
 from fsle.render.report.sentences import undefined_text
-from fsle.solvers.classical import ezzati, friedman
-from fsle.solvers.confirmation import confirmed
-from fsle.solvers.crisp import CrispSolver, Singular
-from fsle.solvers.enclosed.refusal import refusal
 from fsle.symbolic.expression import Undefined, Unsettled
 
-_CLASSICAL = {
-    "auto": mikaeilvand.solve,
-    "mikaeilvand": mikaeilvand.solve,
-    "ezzati": ezzati.solve,
-    "friedman": friedman.solve,
-}
+UNCONFIRMED = "fsle reached a verdict that its checker does not confirm; this is worth reporting"
+LARGEST_SOLVED_EXACTLY = 16  # unknowns, where an enclosure misses its tolerance
+# The shares of their own efforts that a first enclosure, the exact hull and a last enclosure get.
+_FIRST_SHARE, _EXACT_SHARE, _LAST_SHARE = 0.12, 0.2, 0.4
 
 
 def answer(problem: Problem, question: Question, effort: int, method: str = "auto") -> Answer:
-    """Work that gives up becomes an undecided answer."""
+    """Answer the question about the problem. If a proof gives up, the answer is undecided."""
+    if not question.tolerance:
+        if question.name == "hull":
+            try:
+                foresee_size(problem, question, effort)
+            except Unsettled as error:
+                return Answer(problem, question, "hull", Status.UNDECIDED, Undecided.of(error))
+        problem, question = problem.expanded, question.expanded
+    first = _answer_directly(problem, question, effort, method)
+    if first.status == Status.UNDECIDED and question.name == "solve" and problem.parameters:
+        from fsle.methods.cells.find import decide_by_cells  # seldom needed
+
+        return confirm_answer(decide_by_cells(first, effort))
+    return first
+
+
+def _answer_directly(problem: Problem, question: Question, effort: int, method: str) -> Answer:
+    """Answer the question with one argument for all values of the symbolic parameters."""
     try:
         if question.name == "hull":
-            return confirmed(_hull(problem, question, effort))
+            return confirm_answer(_answer_hull(problem, question, effort))
+        if question.name == "tolerable":
+            from fsle.methods.tolerable.find import find_tolerable
+
+            return confirm_answer(find_tolerable(problem, question, effort))
         if question.name == "nearest":
-            return _nearest(problem, question, effort)
-        return confirmed(_solution(problem, question, method, effort))
+            return _answer_nearest(problem, question, effort)
+        return confirm_answer(_answer_solve(problem, question, method, effort))
     except Unsettled as error:
         if method == "auto":
             method = "general" if question.name == "solve" else question.name
-        return Answer(problem, question, method, Status.UNDECIDED, Doubt.of(error))
+        return Answer(problem, question, method, Status.UNDECIDED, Undecided.of(error))
     except Undefined as error:
         raise InputError(undefined_text(error, problem.level)) from None
 
 
-def _solution(problem: Problem, question: Question, method: str, effort: int) -> Answer:
+def _answer_solve(problem: Problem, question: Question, method: str, effort: int) -> Answer:
+    """Solve with a fuzzy or a crisp matrix. A large crisp system may be refuted before solving."""
     if problem.shared:
         raise InputError(
-            f"{quote(problem.shared[0].symbol.name)} is one uncertain quantity in several places, "
-            "which fuzzy arithmetic cannot express; hull gives the range of each unknown"
+            f"{quote(problem.shared[0].symbol.name)} is a fuzzy parameter, which solve does not "
+            "take; if it occurs once, write its fuzzy number in that entry; fuzzy arithmetic "
+            "cannot tie several entries to one value, but hull gives the range of each unknown"
         )
     if problem.fuzzy:
         if method != "auto":
             raise InputError(f"the method {method} needs a crisp matrix; leave out the method")
-        from fsle.methods.fully_fuzzy.find import dispatch as products
+        from fsle.methods.fully_fuzzy.find import dispatch  # slow to import
 
-        solve_crisp = partial(_crisp_solution, method="auto", effort=effort)
-        return products.solve(problem, question, effort, solve_crisp)
+        solve_crisp = partial(solve_crisp_system, method="auto", effort=effort)
+        return dispatch.solve_fully_fuzzy(problem, question, effort, solve_crisp)
     forecast.warn_of_rounding(problem, question)
-    if method == "auto" and (refused := refusal(problem, question, effort)):
-        return refused
+    if method == "auto" and (no_solution := find_negative_width(problem, question, effort)):
+        return no_solution
     forecast.declare_cost(problem, question)
-    return _crisp_solution(problem, method, effort)
+    return solve_crisp_system(problem, method, effort)
 
 
-def _crisp_solution(problem: Problem, method: str, effort: int) -> Answer:
-    crisp = CrispSolver()
-    try:
-        found = _CLASSICAL[method](problem, crisp, effort)
-    except Singular:
-        if method != "auto":
-            raise InputError(
-                f"the method {method} needs a square system in which A and |A| are invertible; "
-                'use method="auto" (the default), which decides any system'
-            ) from None
-        found = general.solve(problem, crisp, effort)
-    if isinstance(found.evidence, Faults) and found.conditions:
-        solve = partial(_crisp_solution, method="auto", effort=effort)
-        return with_special_values(found, found.evidence, solve, effort)
-    return found
-
-
-def _hull(problem: Problem, question: Question, effort: int) -> Answer:
+def _answer_hull(problem: Problem, question: Question, effort: int) -> Answer:
+    """Find an enclosure if there is a tolerance, and otherwise the exact hull."""
     height, width = len(problem.rhs), len(problem.unknowns)
-    others = "solve decides any system"
+    alternatives = "solve decides any system"
     if problem.is_crisp and not problem.parameters:
-        others += ", and nearest finds the best fit"
-    advice = "" if problem.shared else f"; {others}"
+        alternatives += ", and nearest finds the best fit"
+    advice = "" if problem.shared else f"; {alternatives}"
     if height != width:
-        raise InputError(f"the hull needs a square matrix, and this is {height} x {width}{advice}")
+        cause = f"the hull needs a square matrix, and this is {height} x {width}"
+        raise InputError(cause + advice_on_redundancy(problem) + advice)
     forecast.warn_of_rounding(problem, question)
     try:
+        if question.tolerance and not (problem.parameters or can_enclose(problem, question)):
+            return _enclose_parametric(problem, question, effort)
         if question.tolerance:
-            return enclosed.hull(problem, question, effort)
+            return find_enclosure(problem, question, effort)
         if not problem.is_crisp:
-            from fsle.solvers.hull import coefficients  # it imports NumPy
+            from fsle.methods.parametric.find import find_parametric_hull  # it imports NumPy
 
-            return coefficients.hull(problem, question, effort)
+            return find_parametric_hull(problem, question, effort)
         forecast.declare_cost(problem, question)
-        return inverse.hull(problem, question, effort)
-    except Singular:
-        cause = "the hull needs a matrix with an inverse, and this one is singular"
+        return find_hull(problem, question, effort)
+    except SingularMatrix:
+        cause = "the hull needs a nonsingular matrix, and this one is singular"
         raise InputError(cause + advice) from None
 
 
-def _nearest(problem: Problem, question: Question, effort: int) -> Answer:
+def _enclose_parametric(problem: Problem, question: Question, effort: int) -> Answer:
+    """Enclose the hull for coefficients that are uncertain or irrational.
+
+    Where that falls short on a small system, try its exact hull as well.
+    The exact method also decides boxes that no contraction covers, and names a singular matrix.
+    """
+    from fsle.methods.parametric.find import find_parametric_hull  # these import NumPy
+    from fsle.methods.parametric_enclosure.find.enclosure import find_parametric_enclosure
+
+    share = 1.0
+    if len(problem.unknowns) <= LARGEST_SOLVED_EXACTLY:
+        first = find_parametric_enclosure(problem, question, effort, _FIRST_SHARE)
+        if first.meets_tolerance:
+            return first.answer
+        with suppress(Unsettled):
+            exact_question = replace(question.expanded, tolerance=None)
+            if problem.is_crisp:
+                return find_hull(problem, exact_question, effort)
+            exact = find_parametric_hull(problem.expanded, exact_question, effort, _EXACT_SHARE)
+            if exact.has_solution:
+                return exact
+        share = _LAST_SHARE
+    last = find_parametric_enclosure(problem, question, effort, share)
+    last.warn_of_shortfall(effort)
+    return last.answer
+
+
+def _answer_nearest(problem: Problem, question: Question, effort: int) -> Answer:
+    """Find the best fit, which needs a crisp matrix and no parameters."""
+    from fsle.methods.nearest.find import find_nearest
+
     if not problem.is_crisp:
-        others = "hull" if problem.shared else "solve or hull"
-        raise InputError(f"nearest needs a crisp matrix; for fuzzy coefficients, use {others}")
+        alternatives = "hull" if problem.shared else "solve or hull"
+        raise InputError(
+            f"nearest needs a crisp matrix; for fuzzy coefficients, use {alternatives}"
+        )
     if problem.parameters:
         name = min(symbol.name for symbol in problem.parameters)
         raise InputError(f"nearest needs numbers; give a value for {quote(name)}")
-    return fit.nearest(problem, question, effort, partial(answer, problem, SOLVE, effort))
+    return find_nearest(problem, question, effort, partial(answer, problem, SOLVE, effort))
+
+
+def confirm_answer(answer: Answer) -> Answer:
+    """Return the answer, or an undecided one if the checks that apply to it fail."""
+    try:
+        if answer.status == Status.UNDECIDED:
+            return answer
+        if answer.problem.parameters:
+            check(answer, checker_of(answer))
+        elif answer.status == Status.NO_SOLUTION:
+            check_witness(answer, checker_of(answer))
+    except VerificationError:
+        return Undecided(UNCONFIRMED, sp.S.Zero).instead_of(answer)
+    return answer

@@ -1,35 +1,141 @@
-"""Antiderivatives in closed form: SymPy guesses, and the derivative of each guess is checked."""
+"""Antiderivatives in closed form. Each is computed or guessed, and then checked by differentiation.
+
+A rational function is integrated by partial fractions and Hermite's reduction. The partial fraction
+`a / p**k` of an irreducible `p` reduces to a rational function plus the integral of some `b / p`.
+That is a logarithm if `b` is a multiple of the derivative of `p`. If `p` is quadratic, an
+arctangent or a second logarithm accounts for the rest. Any other case needs the complex roots of
+`p`, and the reduction gives up. For other functions, SymPy's rules and integration by parts supply
+the guesses.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
 
 import sympy as sp
+from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from fsle.exact.curve import vanishes
 from fsle.exact.piece import is_polynomial
-from fsle.exact.scalar import Scalar, expression
-from fsle.proof.monotone import domain_of
-from fsle.proof.zeros import guesses
-from fsle.symbolic.expression import LEVEL, Undefined, Unsettled
+from fsle.exact.scalar import Scalar, between, expression
+from fsle.proof.monotone import prove_analytic
+from fsle.proof.zeros import guess_preimages
+from fsle.symbolic.ball_arithmetic import enclose
+from fsle.symbolic.constants import sign_at
+from fsle.symbolic.expression import (
+    LEVEL,
+    Undefined,
+    Unsettled,
+    square_root,
+    symbols_of,
+    to_rational,
+    varies,
+)
 from fsle.symbolic.functions import derivative
+from fsle.symbolic.polynomial import as_polynomial, polynomial_expression
 
 MOST_INTEGRATED_OPERATIONS = 16
 
 
+def antiderivative(basis: Expr, start: Scalar, end: Scalar) -> Expr:
+    """Return an antiderivative that is proved continuous on [start, end], or raise `Unsettled`."""
+    for guess in _guesses(basis, start, end):
+        with suppress(Unsettled, Undefined):
+            prove_analytic(guess, start, end, 1)
+            if vanishes(derivative(guess) - basis, start, end):
+                return guess
+    raise Unsettled("fsle finds no closed form for the integral of {}", basis)
+
+
+def _guesses(basis: Expr, start: Scalar, end: Scalar) -> Iterator[Expr]:
+    """Yield unchecked antiderivatives, the cheapest first."""
+    if quotient := as_rational_function(basis):
+        if (guess := rational_antiderivative(*quotient, between(start, end))) is not None:
+            yield guess
+            return
+        if not all(_is_quadratic_in_a_power(p) for p, _ in quotient[1].factor()[1]):
+            return
+    elif _stalls_sympy(basis):
+        return
+    if sp.count_ops(basis) <= MOST_INTEGRATED_OPERATIONS:
+        yield from _by_sympy(basis, LEVEL)
+        yield from _by_inverse_function(basis, expression(start), expression(between(start, end)))
+
+
+def as_rational_function(f: Expr) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """Return the numerator and the denominator, if both are rational polynomials."""
+    numerator, denominator = map(as_polynomial, f.as_numer_denom())
+    return None if numerator is None or denominator is None else (numerator, denominator)
+
+
+def rational_antiderivative(
+    numerator: fmpq_poly, denominator: fmpq_poly, inside: fmpq
+) -> Expr | None:
+    """Return an antiderivative that is real between the poles around `inside`, or None."""
+    terms = [polynomial_expression((numerator // denominator).integral())]
+    for p, power in denominator.factor()[1]:
+        a = _divided_modulo(numerator, denominator // p**power, p**power)
+        if (term := _of_partial_fraction(a, p, power, inside)) is None:
+            return None
+        terms.append(term)
+    return sp.Add(*terms)
+
+
+def _of_partial_fraction(a: fmpq_poly, p: fmpq_poly, power: int, inside: fmpq) -> Expr | None:
+    """Integrate `a / p**power` for an irreducible `p`, or return None if that needs its roots."""
+    derivative, written, terms = p.derivative(), polynomial_expression(p), []
+    for k in range(power - 1, 0, -1):
+        t = _divided_modulo(a, derivative, p)
+        terms.append(polynomial_expression(-t / k) / written**k)
+        a = (a - t * derivative) // p + t.derivative() / k
+    multiple, rest = divmod(a, derivative)
+    if multiple:
+        terms.append(polynomial_expression(multiple) * _log_of_magnitude(written, inside))
+    if rest:
+        if p.degree() > 2:
+            return None
+        terms.append(polynomial_expression(rest) * _of_reciprocal_quadratic(p, inside))
+    return sp.Add(*terms)
+
+
+def _of_reciprocal_quadratic(p: fmpq_poly, inside: fmpq) -> Expr:
+    """Integrate `1 / p` for an irreducible quadratic `p`."""
+    c, b, a = p.coeffs()
+    discriminant, derivative = b * b - 4 * a * c, polynomial_expression(p.derivative())
+    root = square_root(to_rational(abs(discriminant)))
+    if discriminant < 0:
+        return 2 * sp.atan(derivative / root) / root
+    first, second = (_log_of_magnitude(derivative + r, inside) for r in (-root, root))
+    return first / root - second / root
+
+
+def _log_of_magnitude(f: Expr, inside: fmpq) -> Expr:
+    """Return `log(|f|)` as it is written around the level `inside`."""
+    return sp.log(sign_at(f, to_rational(inside)) * f)
+
+
+def _divided_modulo(a: fmpq_poly, b: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
+    """Return the polynomial `a / b` modulo `modulus`, which is coprime to `b`."""
+    common, inverse, _ = b.xgcd(modulus)
+    quotient: fmpq_poly = (a * inverse // common) % modulus
+    return quotient
+
+
 def _by_sympy(f: Expr, variable: sp.Symbol) -> Iterator[Expr]:
+    """Yield the result of SymPy's integration rules, if they give one."""
+
     from sympy.integrals.manualintegrate import manualintegrate
 
     try:
-        found = manualintegrate(f, variable).replace(sp.Piecewise, lambda first, *_: first[0])
+        guess = manualintegrate(f, variable).replace(sp.Piecewise, lambda first, *_: first[0])
     except Exception:  # its rules fail in many ways, and all mean that it has no guess
         return
-    if not found.has(sp.Integral):
-        yield found
+    if not guess.has(sp.Integral):
+        yield guess
 
 
-def _by_inverse(basis: Expr, near: Expr) -> Iterator[Expr]:
-    """For `z**m * g**n`: by parts, and then with `u = g` as the variable."""
+def _by_inverse_function(basis: Expr, near: Expr, inside: Expr) -> Iterator[Expr]:
+    """Yield guesses for `z**m * g**n`, from integration by parts and the substitution `u = g`."""
     powers, rest = sp.sift(sp.Mul.make_args(basis), is_polynomial, binary=True)
     function, u = sp.Mul(*rest), sp.Dummy(positive=True)
     is_power = function.is_Pow and function.exp.is_Integer
@@ -37,23 +143,34 @@ def _by_inverse(basis: Expr, near: Expr) -> Iterator[Expr]:
     if g.has(sp.sin, sp.cos, sp.tan):
         return
     outer = sp.Poly(sp.Mul(*powers), LEVEL).integrate().as_expr()
-    for inverse in guesses(g, u, near):
+    for inverse in dict.fromkeys(guess_preimages(g, u, near)):
+        if symbols_of(g) == {LEVEL} and not _may_invert(inverse, g, u, inside):
+            continue
         integrand = n * u ** (n - 1) * outer.xreplace({LEVEL: inverse})
-        for found in _by_sympy(sp.expand_mul(integrand), u):
-            yield outer * function - found.xreplace({u: g})
+        for guess in _by_sympy(sp.expand_mul(integrand), u):
+            yield outer * function - guess.xreplace({u: g})
 
 
-def _guesses(basis: Expr, near: Expr) -> Iterator[Expr]:
-    if sp.count_ops(basis) <= MOST_INTEGRATED_OPERATIONS:
-        yield from _by_sympy(basis, LEVEL)
-        yield from _by_inverse(basis, near)
+def _may_invert(inverse: Expr, g: Expr, u: sp.Symbol, level: Expr) -> bool:
+    """Return whether a guess at the inverse of `g` passes a test at one level. Most do not."""
+    span = enclose(inverse.xreplace({u: g}) - LEVEL, 128, level)
+    return span is None or bool(span[0] <= 0 <= span[1])
 
 
-def antiderivative(basis: Expr, start: Scalar, end: Scalar) -> Expr:
-    """Proved continuous on the closed stretch, with this derivative inside. Or `Unsettled`."""
-    for found in _guesses(basis, expression(start)):
-        with suppress(Unsettled, Undefined):
-            domain_of(found, start, end, 1)
-            if vanishes(derivative(found) - basis, start, end):
-                return found
-    raise Unsettled("fsle finds no closed form for the integral of {}", basis)
+def _is_quadratic_in_a_power(p: fmpq_poly) -> bool:
+    """Return whether `p` is like `z**3 + 2` or `z**4 + 3*z**2 + 1`, which SymPy can handle."""
+    return all(2 * k % p.degree() == 0 for k, c in enumerate(p.coeffs()) if c)
+
+
+def _stalls_sympy(basis: Expr) -> bool:
+    """Return whether `basis` divides by a power of a polynomial like `z**2 + sqrt(2)*z + 5`.
+
+    SymPy copes if the irreducible factors of that polynomial have at most two terms.
+    """
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(basis))
+    divisors = [p for p, n in powers if n.is_Integer and n < -1 and varies(p) and is_polynomial(p)]
+    return any(
+        len(factor.terms()) > 2
+        for p in divisors
+        for factor, _ in sp.Poly(p, LEVEL, extension=True).factor_list()[1]
+    )

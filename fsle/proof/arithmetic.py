@@ -1,7 +1,7 @@
 """Products, quotients, powers and absolute values of fuzzy numbers, exact at every level.
 
-Each is interval arithmetic on the cuts. One formula holds until a sign changes, so the levels are
-cut at those zeros. A zero without a closed form raises `Unsettled`.
+Each is interval arithmetic on the cuts. One formula applies until a sign changes, so [0, 1] is
+subdivided at those zeros. A zero without a closed form raises `Unsettled`.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,11 +11,11 @@ from itertools import pairwise
 import sympy as sp
 
 from fsle.errors import InputError
-from fsle.exact.curve import Curve, common_knots, curve_of, line, negated
+from fsle.exact.curve import Curve, common_knots, curve_of, negated
 from fsle.exact.piece import (
     Piece,
-    bernstein_least,
     combine_pieces,
+    least_bernstein_sign,
     piece_expression,
     piece_parameters,
 )
@@ -29,32 +29,35 @@ from fsle.exact.products import (
 )
 from fsle.exact.scalar import Scalar, expression, signs
 from fsle.grammar import limits
-from fsle.proof.zeros import Zeros, steady_sign
+from fsle.proof.zeros import InteriorZeros, constant_sign
 from fsle.records.bounds import Bounds
-from fsle.records.certificate import BERNSTEIN
-from fsle.records.stretches import SignProof, Stretch
+from fsle.records.certificate import BERNSTEIN, SignProof, SubintervalProof
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
 
-Formula = Callable[[Scalar, Scalar, SignOn], Sequence[Piece]]  # the pieces on one stretch
+# A formula returns the pieces of a result on one subinterval.
+_PieceFormula = Callable[[Scalar, Scalar, SignOn], Sequence[Piece]]
 
 
 def proved_sign(piece: Piece, start: Scalar, end: Scalar, effort: int) -> SignProof:
-    """The one sign strictly between two levels. Raises `Zeros` where the stretch must be cut."""
+    """Prove the sign of a piece strictly between two levels, or raise `InteriorZeros`."""
     f = piece_expression(piece)
     if not piece_parameters(piece):
-        return SignProof(*steady_sign(f, start, end, effort))
-    for way in (1, -1):
-        if bernstein_least(combine_pieces([(way * ONE, piece)]), start, end) > 0:
-            return SignProof(way, BERNSTEIN)
+        return SignProof(*constant_sign(f, start, end, effort))
+    for sign in (1, -1):
+        if least_bernstein_sign(combine_pieces([(sign * ONE, piece)]), start, end) > 0:
+            return SignProof(sign, BERNSTEIN)
     raise Unsettled("the sign of {} depends on the values of its symbols", f)
 
 
-def _by_stretches(
-    formula: Formula, operands: Sequence[Curve], effort: int
-) -> tuple[list[Curve], tuple[Stretch, ...]]:
-    """Apply a formula between the operands' knots, and between the zeros that it meets."""
+def _by_subintervals(
+    formula: _PieceFormula, operands: Sequence[Curve], effort: int
+) -> tuple[list[Curve], tuple[SubintervalProof, ...]]:
+    """Apply a formula between the operands' knots, and subdivide wherever a needed sign changes.
+
+    Return the resulting curves, and the proofs of the signs that were used on each subinterval.
+    """
     waiting = list(pairwise([ZERO, *common_knots(operands)]))[::-1]
-    rows, stretches = [], []
+    rows, subintervals = [], []
     proofs: list[SignProof] = []
 
     def sign_on(piece: Piece, start: Scalar, end: Scalar) -> int:
@@ -66,19 +69,21 @@ def _by_stretches(
         proofs.clear()
         try:
             rows.append(formula(start, end, sign_on))
-        except Zeros as zeros:
+        except InteriorZeros as zeros:
             waiting += list(pairwise([start, *zeros.levels, end]))[::-1]
         else:
-            stretches.append(Stretch(end, tuple(proofs)))
-    knots = tuple(stretch.end for stretch in stretches)
+            subintervals.append(SubintervalProof(end, tuple(proofs)))
+    knots = tuple(subinterval.end for subinterval in subintervals)
     curves = [curve_of(pieces, knots) for pieces in zip(*rows, strict=True)]
-    return curves, tuple(stretches)
+    return curves, tuple(subintervals)
 
 
-def proved_product(a: Bounds, b: Bounds, effort: int) -> tuple[Bounds, tuple[Stretch, ...]]:
-    """The product, and what the checker needs to make it again without a search."""
-    curves, stretches = _by_stretches(partial(product_on, a, b), [*a, *b], effort)
-    return Bounds(*curves), stretches
+def proved_product(
+    a: Bounds, b: Bounds, effort: int
+) -> tuple[Bounds, tuple[SubintervalProof, ...]]:
+    """Return the product, and the proofs with which the checker rebuilds it without a search."""
+    curves, subintervals = _by_subintervals(partial(product_on, a, b), [*a, *b], effort)
+    return Bounds(*curves), subintervals
 
 
 def product(a: Bounds, b: Bounds, effort: int = 1) -> Bounds:
@@ -87,28 +92,28 @@ def product(a: Bounds, b: Bounds, effort: int = 1) -> Bounds:
 
 
 def envelope(curves: Sequence[Curve], side: int, effort: int = 1) -> Curve:
-    """At each level, the least of the curves for the lower side and the greatest for the upper."""
+    """Return the pointwise minimum of the curves for the lower side, or maximum for the upper."""
 
     def formula(start: Scalar, end: Scalar, sign_on: SignOn) -> list[Piece]:
         pieces = [curve.piece_at(end) for curve in curves]
         return [outermost(pieces, side, start, end, sign_on)]
 
-    (curve,), _ = _by_stretches(formula, curves, effort)
+    (curve,), _ = _by_subintervals(formula, curves, effort)
     return curve
 
 
 def magnitude(a: Bounds) -> Bounds:
-    """The range of `|t|` over each cut."""
-    turned = Bounds(negated(a.upper), negated(a.lower))
+    """Return the range of `|t|` over each cut."""
+    opposite = Bounds(negated(a.upper), negated(a.lower))
 
     def formula(start: Scalar, end: Scalar, sign_on: SignOn) -> list[Piece]:
-        for pair in (a, turned):
+        for pair in (a, opposite):
             if stays_nonnegative(pair.lower, start, end, sign_on):
                 return [bound.piece_at(end) for bound in pair]
-        rivals = [a.upper.piece_at(end), turned.upper.piece_at(end)]
-        return [{}, outermost(rivals, UPPER, start, end, sign_on)]
+        candidates = [a.upper.piece_at(end), opposite.upper.piece_at(end)]
+        return [{}, outermost(candidates, UPPER, start, end, sign_on)]
 
-    curves, _ = _by_stretches(formula, a, 1)
+    curves, _ = _by_subintervals(formula, a, 1)
     return Bounds(*curves)
 
 
@@ -117,18 +122,22 @@ def _each_piece(function: Callable[[Piece], Piece], curve: Curve) -> Curve:
 
 
 def _reciprocal(a: Bounds) -> Bounds:
+    """Return the range of `1/t` over each cut. The support must not contain zero."""
     low, high = a.lower.at(ZERO), a.upper.at(ZERO)
     if max(signs(low)) <= 0 <= min(signs(high)):
-        raise InputError("a fuzzy number cannot be a divisor if its support holds zero")
+        raise InputError("a fuzzy number cannot be a divisor if its support contains zero")
     if signs(low) != {1} and signs(high) != {-1}:
-        reason = "whether the divisor's support holds zero depends on the sign of {}"
+        reason = "whether the divisor's support contains zero depends on the sign of {}"
         raise Unsettled(reason, expression(low * high))
 
     def inverse(piece: Piece) -> Piece:
-        found = tidy_piece(1 / piece_expression(piece))
-        if piece_parameters(dict.fromkeys(found, ONE)):
-            raise Unsettled("fsle has no proofs for a parameter inside {}", piece_expression(found))
-        return found
+        inverted = tidy_piece(1 / piece_expression(piece))
+        if piece_parameters(dict.fromkeys(inverted, ONE)):
+            reason = (
+                "fsle has no method of proof for a parameter inside {}; give the parameter a value"
+            )
+            raise Unsettled(reason, piece_expression(inverted))
+        return inverted
 
     return Bounds(_each_piece(inverse, a.upper), _each_piece(inverse, a.lower))
 
@@ -138,12 +147,12 @@ def quotient(a: Bounds, b: Bounds) -> Bounds:
 
 
 def power(a: Bounds, n: int) -> Bounds:
-    """The range of `t**n` over each cut, which can be narrower than a repeated product."""
+    """Return the range of `t**n` over each cut, which can be narrower than a repeated product."""
     if n == 0:
-        return Bounds(line(ONE, ONE), line(ONE, ONE))
+        return Bounds.crisp(ONE)
     if n < 0:
         return _reciprocal(power(a, -n))
-    budget = limits.Budget()
+    budget = limits.DigitBudget()
 
     def raised(piece: Piece) -> Piece:
         formula = piece_expression(piece)

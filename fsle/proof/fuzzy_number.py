@@ -1,7 +1,8 @@
-"""Is a pair of bounds nested: the first rising, the second falling, and the first below?
+"""Decide whether a pair of bounds is a fuzzy number.
 
-Monotone bounds that are in order at level 1 are in order everywhere, so the width, which is
-usually zero at level 1, needs no proof of its own.
+The lower bound must be nondecreasing, the upper bound nonincreasing, and the two must be ordered at
+level 1. They are then ordered at every level, so the width, which is usually zero at level 1, needs
+no proof of its own.
 """
 
 from functools import reduce
@@ -10,31 +11,56 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_poly, fmpz
 
 from fsle.exact.scalar import Scalar, expression, is_nonnegative, signs
-from fsle.proof.monotone import SIMPLE, Demand, Falls, prove_monotone
+from fsle.proof.monotone import BY_BERNSTEIN, NotMonotone, Requirement, prove_monotone
 from fsle.records.bounds import SIDES, Bounds, Fault
 from fsle.records.certificate import NumberProof
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
 from fsle.symbolic.polynomial import bernstein_signs
 
 
-class Finding(NamedTuple):
-    """A proof, a fault or a doubt. The proof holds where each of the `demands` is `>= 0`."""
+class NumberVerdict(NamedTuple):
+    """The outcome for one pair of bounds: a proof, a fault, or the reason that it is unsettled.
+
+    The proof holds where each value in `requirements` is nonnegative. A value comes with the fault
+    that the bounds have where it is negative, if one is known.
+    """
 
     proof: NumberProof | None = None
     fault: Fault | None = None
-    doubt: Unsettled | None = None
-    demands: tuple[tuple[Scalar, Fault | None], ...] = ()
+    unsettled: Unsettled | None = None
+    requirements: tuple[tuple[Scalar, Fault | None], ...] = ()
 
 
 UNCONFIRMED_FAULT = "fsle could not confirm that {} is negative; this is worth reporting"
-_PLAIN = Finding(NumberProof((SIMPLE,), (SIMPLE,)))
+SHORT_BITS = 500
+_POLYNOMIAL_VERDICT = NumberVerdict(NumberProof((BY_BERNSTEIN,), (BY_BERNSTEIN,)))
 
 
-def _is_plainly_nested(bounds: Bounds) -> bool:
-    """The cheap sufficient test for two polynomials with rational coefficients, as most are.
+def decide_fuzzy_number(bounds: Bounds, effort: int) -> NumberVerdict:
+    """Prove or refute that the bounds form a fuzzy number.
 
-    It works in integers, since each sum of long fractions would cost a gcd.
+    A fault is returned only after evaluation at its levels confirms it, whatever rule led to it.
     """
+    if _is_polynomial_fuzzy_number(bounds):
+        return _POLYNOMIAL_VERDICT
+    verdict = _search(bounds, effort)
+    try:
+        if verdict.fault is None or signs(margin := verdict.fault.margin(bounds)) == {-1}:
+            return verdict
+    except Unsettled as error:
+        return NumberVerdict(unsettled=error)
+    return NumberVerdict(unsettled=Unsettled(UNCONFIRMED_FAULT, expression(margin)))
+
+
+def _is_polynomial_fuzzy_number(bounds: Bounds) -> bool:
+    """Apply a cheap sufficient test to the common case of two rational polynomials.
+
+    Unless they are short and linear, it works in integers, since each sum of long fractions would
+    cost a gcd.
+    """
+    lower, upper = bounds.lower.rational_line(), bounds.upper.rational_line()
+    if lower and upper and lower[0].height_bits() < SHORT_BITS:
+        return bool(upper[1] <= ZERO <= lower[1] and lower[0] + lower[1] <= upper[0] + upper[1])
     if len(bounds.lower.pieces) > 1 or len(bounds.upper.pieces) > 1:
         return False
     pieces: list[Any] = [curve.pieces[0] for curve in bounds]
@@ -42,52 +68,42 @@ def _is_plainly_nested(bounds: Bounds) -> bool:
         return False
     common = reduce(fmpz.lcm, (c.q for piece in pieces for c in piece.values()), fmpz(1))
     low, high = ({k: c.p * (common // c.q) for k, c in piece.items()} for piece in pieces)
-    for integers, (_, way) in zip((low, high), SIDES, strict=True):
-        slope = [way * k * integers.get(k, 0) for k in range(1, max(integers, default=0) + 1)]
-        if min(slope, default=0) < 0 and -1 in bernstein_signs(fmpq_poly(slope), ZERO, ONE):
+    for integers, (_, direction) in zip((low, high), SIDES, strict=True):
+        powers = range(1, max(integers, default=0) + 1)
+        derived = [direction * k * integers.get(k, 0) for k in powers]
+        if min(derived, default=0) < 0 and -1 in bernstein_signs(fmpq_poly(derived), ZERO, ONE):
             return False
     return bool(sum(low.values()) <= sum(high.values()))
 
 
-def examine(bounds: Bounds, effort: int) -> Finding:
-    """A fault is returned only once its own levels show it, whatever rule led to it."""
-    if _is_plainly_nested(bounds):
-        return _PLAIN
-    finding = _finding(bounds, effort)
-    try:
-        if finding.fault is None or signs(margin := finding.fault.margin(bounds)) == {-1}:
-            return finding
-    except Unsettled as error:
-        return Finding(doubt=error)
-    return Finding(doubt=Unsettled(UNCONFIRMED_FAULT, expression(margin)))
-
-
-def _finding(bounds: Bounds, effort: int) -> Finding:
+def _search(bounds: Bounds, effort: int) -> NumberVerdict:
+    """Test the width at level 1 and the monotonicity of each bound. Any fault ends the search."""
     needs: list[tuple[Scalar, Fault | None]] = []
-    proofs, doubt = [], None
+    proofs, unsettled = [], None
     try:
         core = Fault("width", (ONE,))
         needs.append((margin := core.margin(bounds), core))
         if signs(margin) == {-1}:
-            return Finding(fault=core)
+            return NumberVerdict(fault=core)
     except Unsettled as error:
-        needs, doubt = [], error
+        needs, unsettled = [], error
     for curve, (side, direction) in zip(bounds, SIDES, strict=True):
-        demands: list[Demand] = []
+        requirements: list[Requirement] = []
         try:
-            proofs.append(prove_monotone(curve, direction, effort, demands))
-        except Falls as falls:
-            return Finding(fault=Fault(side, falls.levels))
+            proofs.append(prove_monotone(curve, direction, effort, requirements))
+        except NotMonotone as violation:
+            return NumberVerdict(fault=Fault(side, violation.levels))
         except Unsettled as error:
-            doubt = error
-        needs += [(value, levels and Fault(side, levels)) for value, levels in demands]
-    open_needs = []
+            unsettled = error
+        needs += [(value, levels and Fault(side, levels)) for value, levels in requirements]
+    remaining = []
     for value, fault in needs:
         try:
             if fault and signs(value) == {-1}:
-                return Finding(fault=fault)
+                return NumberVerdict(fault=fault)
             if not is_nonnegative(value):
-                open_needs.append((value, fault))
+                remaining.append((value, fault))
         except Unsettled as error:
-            doubt = doubt or error
-    return Finding(None if doubt else NumberProof(*proofs), None, doubt, tuple(open_needs))
+            unsettled = unsettled or error
+    proof = None if unsettled else NumberProof(*proofs)
+    return NumberVerdict(proof, None, unsettled, tuple(remaining))

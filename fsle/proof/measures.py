@@ -1,6 +1,10 @@
-"""Inverse values and integrals of curves: in closed form and checked, or to certain digits."""
+"""The membership function and the centroid of a fuzzy number, and the distance between two.
 
-from collections.abc import Iterator
+Each is given in a checked closed form or, with `digits`, correctly rounded from enclosures that are
+narrowed until the digits are certain.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -12,12 +16,20 @@ from fsle.exact.curve import Curve, common_knots, curve_vanishes, line, minus, n
 from fsle.exact.moments import basis_integral
 from fsle.exact.piece import degree, piece_expression, piece_of, piece_value
 from fsle.exact.scalar import Scalar, between, dot, expression, scalar, sign
-from fsle.proof.antiderivatives import antiderivative
-from fsle.proof.zeros import Zeros, guesses, steady_sign
+from fsle.proof.antiderivatives import (
+    antiderivative,
+)
+from fsle.proof.zeros import InteriorZeros, constant_sign, guess_preimages
 from fsle.records.bounds import Bounds
-from fsle.symbolic.ball_arithmetic import exact_value, precision
+from fsle.symbolic.ball_arithmetic import exact_value, integral_ball, precision
 from fsle.symbolic.constants import sign_at, sign_of
-from fsle.symbolic.digits import Ends, certain, is_proved_equal, round_significant, with_floats
+from fsle.symbolic.digits import (
+    RationalBounds,
+    correctly_rounded,
+    is_proved_equal,
+    round_significant,
+    with_floats,
+)
 from fsle.symbolic.expression import (
     HALF,
     LEVEL,
@@ -26,11 +38,10 @@ from fsle.symbolic.expression import (
     Undefined,
     Unsettled,
     height,
+    square_root,
     to_rational,
 )
-from fsle.symbolic.polynomial import rational_ends
-from fsle.symbolic.quadrature import integral_ball
-from fsle.symbolic.square_roots import square_root
+from fsle.symbolic.polynomial import rational_bounds
 
 MOST_HALVINGS = 20_000
 MOST_DOUBLINGS = 5  # of the precision of an integral
@@ -38,12 +49,21 @@ MOST_INTEGRATED_DIGITS = 60  # for more, a closed form is tried first
 UNCERTAIN = "fsle cannot be certain of the digits that come from {}"
 
 
-def last_level(curve: Curve, value: Scalar, digits: int | None) -> Scalar:
-    """The highest level at which a rising curve is at most `value`, or 0 if there is none.
+def membership(bounds: Bounds, value: Scalar, digits: int | None) -> Expr:
+    """Return the highest level whose cut contains the value, or 0 outside the support."""
+    if sign(value - bounds.lower.at(ONE)) < 0:
+        level = last_level(bounds.lower, value, digits)
+    else:
+        level = last_level(negated(bounds.upper), -value, digits)
+    return expression(level) if digits is None else with_floats(expression(level), digits)
 
-    With `digits` it may be rounded already.
+
+def last_level(curve: Curve, value: Scalar, digits: int | None) -> Scalar:
+    """Return the highest level at which a nondecreasing curve is at most `value`, or else 0.
+
+    With `digits`, the level may already be rounded.
     """
-    for start, end, piece in curve.stretches():
+    for start, end, piece in curve.subintervals():
         if sign(piece_value(piece, end) - value) <= 0:
             continue
         if sign(piece_value(piece, start) - value) >= 0:
@@ -54,20 +74,20 @@ def last_level(curve: Curve, value: Scalar, digits: int | None) -> Scalar:
         if digits is not None:
             return _rounded_zero(f, start, end, digits)
         try:
-            steady_sign(f, start, end, 1)
-        except Zeros as zeros:
+            constant_sign(f, start, end, 1)
+        except InteriorZeros as zeros:
             return zeros.levels[0]
         except Unsettled:
-            if len(left := _possible_zeros(f, start, end)) == 1:  # there is one, so this is it
+            if len(left := _possible_zeros(f, start, end)) == 1:  # a zero exists, so this is it
                 return scalar(left[0])
         raise Unsettled("{} is zero at a level that has no closed form", f)
     return ONE
 
 
 def _possible_zeros(f: Expr, start: Scalar, end: Scalar) -> list[Expr]:
-    """The guesses that cannot be ruled out, where the list of guesses is known to be complete."""
+    """Return the guessed zeros that cannot be ruled out, if the guesses are known to miss none."""
     a, b, left = expression(start), expression(end), []
-    for level in () if f.has(sp.sin, sp.cos, sp.tan) else set(guesses(f, sp.S.Zero, a)):
+    for level in () if f.has(sp.sin, sp.cos, sp.tan) else set(guess_preimages(f, sp.S.Zero, a)):
         try:
             if sign_of(level - a) > 0 and sign_of(b - level) > 0 and not sign_at(f, level):
                 left.append(level)
@@ -78,19 +98,9 @@ def _possible_zeros(f: Expr, start: Scalar, end: Scalar) -> list[Expr]:
     return left
 
 
-def _around_zero(f: Expr, low: Scalar, high: Scalar) -> Iterator[Ends]:
-    """Ever nearer ends around the one zero of a function that rises between two levels."""
-    for step in range(MOST_HALVINGS):
-        middle = between(low, high)
-        if not (side := sign_at(f, expression(middle))):
-            yield middle, middle
-        low, high = (middle, high) if side < 0 else (low, middle)
-        if step % 8 == 0:
-            bits = 64 + 2 * step
-            yield rational_ends(expression(low), bits)[0], rational_ends(expression(high), bits)[1]
-
-
 def _rounded_zero(f: Expr, start: Scalar, end: Scalar, digits: int) -> fmpq:
+    """Return the only zero of a nondecreasing function, rounded to significant digits."""
+
     def is_zero_at(level: fmpq) -> bool:
         with suppress(Unsettled):
             inside = sign(level - start) > 0 and sign(end - level) > 0
@@ -98,33 +108,109 @@ def _rounded_zero(f: Expr, start: Scalar, end: Scalar, digits: int) -> fmpq:
         return False
 
     rounding = partial(round_significant, digits=digits)
-    found = certain(rounding, _around_zero(f, start, end), is_zero_at)
-    if found is None:
+    rounded = correctly_rounded(rounding, _enclose_zero(f, start, end), is_zero_at)
+    if rounded is None:
         raise Unsettled(UNCERTAIN, f)
-    return found
+    return rounded
 
 
-def membership(bounds: Bounds, value: Scalar, digits: int | None) -> Expr:
-    """The highest level whose cut holds the value, and 0 outside the support."""
-    if sign(value - bounds.lower.at(ONE)) < 0:
-        found = last_level(bounds.lower, value, digits)
-    else:
-        found = last_level(negated(bounds.upper), -value, digits)
-    return expression(found) if digits is None else with_floats(expression(found), digits)
+def _enclose_zero(f: Expr, low: Scalar, high: Scalar) -> Iterator[RationalBounds]:
+    """Yield ever narrower enclosures of the only zero of a nondecreasing function, by bisection."""
+    for step in range(MOST_HALVINGS):
+        middle = between(low, high)
+        if not (side := sign_at(f, expression(middle))):
+            yield middle, middle
+        low, high = (middle, high) if side < 0 else (low, middle)
+        if step % 8 == 0:
+            bits = 64 + 2 * step
+            below, above = (rational_bounds(expression(level), bits) for level in (low, high))
+            yield below[0], above[1]
 
 
 def integral(curve: Curve, power: int) -> Scalar:
-    """The exact integral of a power of the curve over [0, 1]."""
+    """Return the exact integral of a power of the curve over [0, 1]."""
     return dot(
         (c, basis_integral(basis, start, end, antiderivative))
-        for start, end, piece in curve.stretches()
+        for start, end, piece in curve.subintervals()
         for basis, c in piece_of(piece_expression(piece) ** power).items()
     )
 
 
-def distance(a: Bounds, b: Bounds) -> Expr:
-    lower, upper = map(minus, a, b)
-    return square_root(expression(integral(lower, 2) + integral(upper, 2)))
+def _rounded_measure(
+    curves: Iterable[Curve], exact: Callable[[], Expr], balls: Iterator[RationalBounds], digits: int
+) -> Expr:
+    """Return a measure of some curves: exact if that is cheap, or else rounded from enclosures."""
+
+    def equals(value: fmpq) -> bool:
+        with suppress(Unsettled):
+            return is_proved_equal(exact(), value)
+        return False
+
+    nonpolynomial = [piece for curve in curves for piece in curve.pieces if degree(piece) is None]
+    if not nonpolynomial or digits > MOST_INTEGRATED_DIGITS:
+        with suppress(Unsettled):
+            return exact()
+    rounded = correctly_rounded(partial(round_significant, digits=digits), balls, equals)
+    if rounded is None:
+        raise Unsettled(UNCERTAIN, piece_expression(nonpolynomial[0]) if nonpolynomial else LEVEL)
+    return to_rational(rounded)
+
+
+def distance(a: Bounds, b: Bounds, digits: int | None = None) -> Expr:
+    """Return the L2 distance: the root of the integral of both squared differences of bounds."""
+    gaps = [gap for gap in map(minus, a, b) if not _is_proved_zero(gap)]
+    if digits is None:
+        return _exact_distance(gaps)
+    if any(gap.parameters() for gap in gaps):
+        return with_floats(_exact_distance(gaps), digits)
+    exact = partial(_exact_distance, gaps)
+    rounded = _rounded_measure(gaps, exact, _enclose_distance(gaps, digits), digits)
+    return with_floats(rounded, digits)
+
+
+def _is_proved_zero(curve: Curve) -> bool:
+    with suppress(Unsettled):
+        return curve_vanishes(curve)
+    return False
+
+
+def _exact_distance(gaps: list[Curve]) -> Expr:
+    return square_root(expression(dot((ONE, integral(gap, 2)) for gap in gaps)))
+
+
+def _enclose_distance(gaps: list[Curve], digits: int) -> Iterator[RationalBounds]:
+    """Yield ever narrower enclosures of the root of the integral of the squared differences."""
+    pieces = [row for gap in gaps for row in gap.subintervals()]
+    rows = [(expression(a), expression(b), piece_expression(piece)) for a, b, piece in pieces]
+    # These values only set the scale of the tolerance.
+    samples = [expression(piece_value(piece, between(a, b))) for a, b, piece in pieces]
+    goal = 4 * digits + 24
+    guard_bits = 32 + max(height(part) for row in rows for part in row)  # bits that may cancel
+    for _ in range(MOST_DOUBLINGS):
+        with precision(goal + guard_bits):
+            size = max(abs(end) for c in samples for end in rational_bounds(c, goal + guard_bits))
+            tolerance = arb(size * size) * arb(2) ** -goal
+            square = arb(sum(integral_ball(gap**2, a, b, tolerance) for a, b, gap in rows))
+            ball = square.sqrt()
+            endpoints = ball.lower(), ball.upper()
+        if ball.is_finite():
+            yield exact_value(endpoints[0]), exact_value(endpoints[1])
+        goal *= 2
+
+
+def centroid(bounds: Bounds, digits: int | None) -> Expr:
+    """Return the abscissa of the centre of the area under the membership function."""
+    core = bounds.total.at(ONE)
+    if curve_vanishes(minus(bounds.total, line(core, core))):
+        centre = expression(core * HALF)
+    elif digits is None or bounds.parameters():
+        centre = _exact_centroid(bounds)
+    else:
+        exact = partial(_exact_centroid, bounds)
+        centre = _rounded_measure(bounds, exact, _enclose_centroid(bounds, digits), digits)
+    if digits is None:
+        return centre
+    return with_floats(sp.expand_mul(centre) if bounds.parameters() else centre, digits)
 
 
 def _exact_centroid(bounds: Bounds) -> Expr:
@@ -132,57 +218,26 @@ def _exact_centroid(bounds: Bounds) -> Expr:
     return expression(moment * HALF / integral(bounds.width, 1))
 
 
-def _around_centroid(bounds: Bounds, digits: int) -> Iterator[Ends]:
-    """The mean of the cuts' middles, weighted by their widths."""
+def _enclose_centroid(bounds: Bounds, digits: int) -> Iterator[RationalBounds]:
+    """Yield ever narrower enclosures of the mean of the cuts' midpoints, weighted by width."""
     total, width = bounds.total, bounds.width
     knots = common_knots([total, width])
-    stretches = zip((ZERO, *knots), knots, total.on(knots), width.on(knots), strict=False)
+    subintervals = zip((ZERO, *knots), knots, total.on(knots), width.on(knots), strict=False)
     rows = [
         (expression(a), expression(b), piece_expression(g), piece_expression(d))
-        for a, b, g, d in stretches
+        for a, b, g, d in subintervals
     ]
     widest, furthest = expression(width.at(ZERO)), [expression(c.at(ZERO)) for c in bounds]
     goal = 4 * digits + 24
-    spare = 32 + max(height(part) for row in rows for part in row)  # bits that may cancel
+    guard_bits = 32 + max(height(part) for row in rows for part in row)  # bits that may cancel
     for _ in range(MOST_DOUBLINGS):
-        with precision(goal + spare):
-            slack = arb(rational_ends(widest, goal + spare)[1]) * arb(2) ** -goal
-            size = max(abs(end) for c in furthest for end in rational_ends(c, goal + spare))
-            area = sum(integral_ball(d, a, b, slack) for a, b, _, d in rows)
-            moment = sum(integral_ball(g * d, a, b, slack * size) for a, b, g, d in rows)
+        with precision(goal + guard_bits):
+            tolerance = arb(rational_bounds(widest, goal + guard_bits)[1]) * arb(2) ** -goal
+            size = max(abs(end) for c in furthest for end in rational_bounds(c, goal + guard_bits))
+            area = sum(integral_ball(d, a, b, tolerance) for a, b, _, d in rows)
+            moment = sum(integral_ball(g * d, a, b, tolerance * size) for a, b, g, d in rows)
             ball = arb(moment) / area / 2
-            ends = ball.lower(), ball.upper()
+            endpoints = ball.lower(), ball.upper()
         if ball.is_finite():
-            yield exact_value(ends[0]), exact_value(ends[1])
+            yield exact_value(endpoints[0]), exact_value(endpoints[1])
         goal *= 2
-
-
-def _rounded_centroid(bounds: Bounds, digits: int) -> Expr:
-    def equals(value: fmpq) -> bool:
-        with suppress(Unsettled):
-            return is_proved_equal(_exact_centroid(bounds), value)
-        return False
-
-    is_polynomial = all(degree(piece) is not None for curve in bounds for piece in curve.pieces)
-    if is_polynomial or digits > MOST_INTEGRATED_DIGITS:
-        with suppress(Unsettled):
-            return _exact_centroid(bounds)
-    rounding = partial(round_significant, digits=digits)
-    found = certain(rounding, _around_centroid(bounds, digits), equals)
-    if found is None:
-        raise Unsettled(UNCERTAIN, bounds.width.expression(LEVEL))
-    return to_rational(found)
-
-
-def centroid(bounds: Bounds, digits: int | None) -> Expr:
-    """The centre of the area under the membership function."""
-    core = bounds.total.at(ONE)
-    if curve_vanishes(minus(bounds.total, line(core, core))):
-        found = expression(core * HALF)
-    elif digits is None or bounds.parameters():
-        found = _exact_centroid(bounds)
-    else:
-        found = _rounded_centroid(bounds, digits)
-    if digits is None:
-        return found
-    return with_floats(sp.expand_mul(found) if bounds.parameters() else found, digits)

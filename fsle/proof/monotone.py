@@ -1,7 +1,14 @@
-"""Prove that a curve is monotone or nonnegative, or find exact levels that show it is not."""
+"""Prove that a curve is monotone, or find two exact levels that show that it is not.
+
+A piece is nondecreasing if it is continuous on its closed subinterval and its derivative is
+nonnegative inside. Where that depends on parameters, the result has `Requirement`s on them.
+`sampled_fault` and `negative_level` only look for counterexamples, and serve to refute a system
+before a hard proof is begun.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import fmpq
@@ -11,16 +18,16 @@ from fsle.exact.curve import Curve, vanishes
 from fsle.exact.piece import (
     Piece,
     bernstein_coefficients,
-    bernstein_least,
     degree,
-    moving_part,
+    derivative_expression,
+    least_bernstein_sign,
+    nonconstant_part,
     piece_expression,
+    piece_increment,
     piece_parameters,
-    piece_rise,
     piece_value,
+    polynomial_derivative,
     proportional_parts,
-    slope,
-    slope_expression,
 )
 from fsle.exact.scalar import (
     Scalar,
@@ -31,171 +38,76 @@ from fsle.exact.scalar import (
     sign,
     signs,
 )
-from fsle.proof.plain_faults import negative_sample
-from fsle.proof.rules import Claim, Negative
-from fsle.proof.signs import prove
-from fsle.proof.zeros import Zeros, steady_sign
+from fsle.proof.signs import Counterexample, Inequality, prove
+from fsle.proof.zeros import InteriorZeros, constant_sign
+from fsle.records.bounds import SIDES, Bounds, Fault
 from fsle.records.certificate import BERNSTEIN, PieceProof, Rule
 from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.constants import guards, require_defined, sign_of
-from fsle.symbolic.expression import LEVEL, Undefined, Unsettled, height, symbols_of, varies, walk
-from fsle.symbolic.functions import FUNCTIONS, NO_PROOFS, first_foreign
-from fsle.symbolic.polynomial import rational_ends, simplest_between
+from fsle.symbolic.expression import (
+    LEVEL,
+    Undefined,
+    Unsettled,
+    height,
+    symbols_of,
+    to_rational,
+    varies,
+    walk,
+)
+from fsle.symbolic.functions import FUNCTIONS, NO_PROOFS, first_unsupported
+from fsle.symbolic.polynomial import rational_bounds, simplest_between
 from fsle.symbolic.substitution import BRANCHING, at_level
 
-Levels = tuple[Scalar, Scalar]
-SIMPLE = PieceProof(BERNSTEIN)
-MOST_BITS, FEW_BITS = 4000, 40  # how near to a level a second one is sought
+_OFFSETS = [fmpq(1, 10**k) for k in (6, 3, 2)]
+_SAMPLES = sorted([*(fmpq(k, 10) for k in range(11)), *_OFFSETS, *(1 - t for t in _OFFSETS)])
+LevelPair = tuple[Scalar, Scalar]
+BY_BERNSTEIN = PieceProof(BERNSTEIN)
+MOST_BITS, FEW_BITS = 4000, 40  # limits on how closely `_approach` approaches a level
 
 
-class Falls(Exception):
-    """The curve moves the wrong way between these two levels."""
+class NotMonotone(Exception):
+    """The curve moves in the wrong direction between these two levels."""
 
-    def __init__(self, levels: Levels):
+    def __init__(self, levels: LevelPair):
         super().__init__(levels)
         self.levels = levels
 
 
-class Demand(NamedTuple):
-    """`value >= 0` is needed. It has the sign of the rise between `levels`, if there are any."""
+class Requirement(NamedTuple):
+    """A value with parameters that must be nonnegative for a curve to be monotone.
+
+    If there are `levels`, the value is negative exactly when the curve moves in the wrong direction
+    between them.
+    """
 
     value: Scalar
-    levels: Levels | None
+    levels: LevelPair | None
 
 
-def _approach(level: Scalar, end: Scalar, is_close: Callable[[fmpq], bool], most: int) -> fmpq:
-    """A simple rational between `level` and `end`, close enough to `level` to pass a test."""
-    point, bits = between(level, end), 2
-    while not is_close(point):
-        bits += 1 + bits // 4
-        if bits > most:
-            raise Unsettled("no level was found that shows a failure near {}", expression(level))
-        base, step = rational_ends(expression(level), 2 * bits + 64)[1], fmpq(1, 2**bits)
-        if sign(end - base - step) > 0:
-            point = simplest_between(base + step / 2, base + step)
-    return point
+def prove_monotone(
+    curve: Curve, direction: int, effort: int, requirements: list[Requirement]
+) -> tuple[PieceProof, ...]:
+    """Prove that a curve is nondecreasing (`direction` 1) or nonincreasing (-1), piece by piece.
 
-
-def domain_of(expr: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[tuple[Expr, Rule], ...]:
-    """Prove that a formula is continuous on a closed stretch and analytic inside it."""
-    stretch = expression(start), expression(end)
-    doubt = Unsettled("fsle cannot prove that {} is real and continuous", expr, stretch)
-    if symbols_of(expr) - {LEVEL}:
-        raise Unsettled("fsle has no proofs for a parameter inside {}", expr, stretch)
-    if (node := first_foreign(expr, FUNCTIONS)) is not None:
-        branching = "fsle cannot find exact ends and limits for the pieces of {}"
-        raise Unsettled(branching if node.func in BRANCHING else NO_PROOFS, node, stretch)
-    table: dict[Expr, Rule] = {}
-    try:
-        for guard in guards(expr):
-            if varies(guard.expr):
-                found, rule = steady_sign(guard.expr, start, end, effort)
-                if not found or found not in guard.signs:
-                    raise doubt
-                table[found * guard.expr] = rule
-        for level in stretch:
-            require_defined(expr, level)
-    except (Zeros, Undefined):
-        raise doubt from None
-    return tuple(table.items())
-
-
-def _rises(piece: Piece, start: Scalar, end: Scalar, effort: int) -> PieceProof:
-    """For a piece without parameters."""
-    if degree(piece) is not None and bernstein_least(slope(piece), start, end) >= 0:
-        return SIMPLE
-    f = piece_expression(piece)
-    domain = domain_of(f, start, end, effort)
-    try:
-        return PieceProof(prove(Claim(slope_expression(piece), start, end, False), effort), domain)
-    except Negative as negative:
-        level = negative.level
-
-    def falls(low: Scalar, high: Scalar) -> bool:
-        with suppress(Unsettled):
-            return sign_of(at_level(f, expression(high)) - at_level(f, expression(low))) < 0
-        return False
-
-    for levels in (_inner(start, end), (level, end)):
-        if falls(*levels):
-            raise Falls(levels)
-    most = MOST_BITS + 16 * (height(f) + height(expression(level)))
-    raise Falls((level, _approach(level, end, lambda point: falls(level, point), most)))
-
-
-def _inner(start: Scalar, end: Scalar) -> Levels:
-    """Two levels that belong to the piece on this stretch."""
-    return between(start, end) if start else start, end
-
-
-def direction_of(piece: Piece, start: Scalar, end: Scalar, effort: int) -> tuple[int, PieceProof]:
-    """1 for a piece that never falls, -1 for one that never rises. Otherwise raises `Falls`."""
-    with suppress(Falls):
-        return 1, _rises(moving_part(piece), start, end, effort)
-    return -1, _rises(moving_part(piece, -1), start, end, effort)
-
-
-def piece_rises(
-    piece: Piece, start: Scalar, end: Scalar, effort: int, demands: list[Demand]
-) -> PieceProof:
-    """For a piece without a constant term. What depends on parameters is added to `demands`."""
-    if not piece_parameters(piece):
-        return _rises(piece, start, end, effort)
-    top = degree(piece)
-    if top is not None and top <= 2:
-        slopes = bernstein_coefficients(slope(piece), start, end)
-        if top == 2 and any(signs(c) == {-1} for c in slopes):
-            _seek_fall(piece, start, end)
-        demands += [Demand(c, _inner(start, end) if top == 1 else None) for c in slopes]
-        return SIMPLE
-    if top is not None and bernstein_least(slope(piece), start, end) >= 0:
-        return SIMPLE
-    return _weighted(piece, start, end, effort, demands)
-
-
-def _seek_fall(piece: Piece, start: Scalar, end: Scalar) -> None:
-    """Try short stretches at both ends. The fall may be too short for some parameters to show."""
-    for bits in range(1, FEW_BITS, 4):
-        step = (end - start) / 2**bits
-        for levels in (_inner(start, start + step), (end - step, end)):
-            if signs(piece_rise(piece, *levels)) == {-1}:
-                raise Falls(levels)
-
-
-def _weighted(
-    piece: Piece, start: Scalar, end: Scalar, effort: int, demands: list[Demand]
-) -> PieceProof:
-    """The piece as a sum of monotone parts without parameters, each with a weight."""
-    parts = proportional_parts(piece)
-    stretch = expression(start), expression(end)
-    doubt = Unsettled(
-        "fsle cannot say for which parameters {} is monotone", piece_expression(piece), stretch
-    )
-    if len(parts) == 1 and (known := signs(parts[0][0])) in ({1}, {-1}):
-        _rises(moving_part(parts[0][1], min(known)), start, end, effort)  # may raise `Falls`
-    rules, factors = [], []
-    domain: dict[Expr, Rule] = {}
-    for weight, part in parts:
+    What depends on parameters is added to `requirements`. `NotMonotone` takes precedence over
+    `Unsettled`, so that an undecided piece does not hide a counterexample in another.
+    """
+    proofs, unsettled = [], None
+    for index, (start, end, piece) in enumerate(curve.subintervals()):
         try:
-            way, proof = direction_of(part, start, end, effort)
-        except Falls:
-            raise doubt from None
-        rule, levels = proof.slope, _inner(start, end)
-        if not is_nonnegative(weight * way):
-            # The rule shows a slope `>= 0`. The weight's sign is needed only if the part moves.
-            if vanishes(slope_expression(part), start, end):
-                rule = Rule("zero")
-            elif len(parts) == 1 and sign(piece_rise(part, *levels)) == way:
-                demands.append(Demand(weight * way, levels))
-            else:
-                raise doubt
-        rules.append(rule)
-        factors.append((expression(weight), way))
-        domain |= dict(proof.domain)
-    return PieceProof(Rule("weighted", tuple(rules), factors=tuple(factors)), tuple(domain.items()))
+            oriented = nonconstant_part(piece, direction)
+            proofs.append(prove_nondecreasing(oriented, start, end, effort, requirements))
+            if index:
+                _check_jump(curve, index - 1, direction, requirements)
+        except Unsettled as error:
+            unsettled = unsettled or error
+    if unsettled:
+        raise unsettled
+    return tuple(proofs)
 
 
-def _check_jump(curve: Curve, index: int, direction: int, demands: list[Demand]) -> None:
+def _check_jump(curve: Curve, index: int, direction: int, requirements: list[Requirement]) -> None:
+    """Refute a jump in the wrong direction at knot `index`, or else require the right sign."""
     knot, end, after = curve.knots[index], curve.knots[index + 1], curve.pieces[index + 1]
     before = piece_value(curve.pieces[index], knot)
     jump = (piece_value(after, knot) - before) * direction
@@ -205,55 +117,243 @@ def _check_jump(curve: Curve, index: int, direction: int, demands: list[Demand])
 
     if signs(jump) == {-1}:
         if shows(end):
-            raise Falls((knot, end))
+            raise NotMonotone((knot, end))
         if not (piece_parameters(after) or parameters_of([jump])):
             size = height(expression(jump)) + height(piece_expression(after))
-            raise Falls((knot, _approach(knot, end, shows, MOST_BITS + 16 * size)))
+            raise NotMonotone((knot, _approach(knot, end, shows, MOST_BITS + 16 * size)))
         with suppress(Unsettled):  # no one level need show the jump for all values
-            raise Falls((knot, _approach(knot, end, shows, FEW_BITS)))
-    demands.append(Demand(jump, (knot, knot)))
+            raise NotMonotone((knot, _approach(knot, end, shows, FEW_BITS)))
+    requirements.append(Requirement(jump, (knot, knot)))
 
 
-def prove_monotone(
-    curve: Curve, direction: int, effort: int, demands: list[Demand]
-) -> tuple[PieceProof, ...]:
-    """Raises `Falls`, or else `Unsettled`: a doubt about one piece does not hide another's fall."""
-    proofs, doubt = [], None
-    for index, (start, end, piece) in enumerate(curve.stretches()):
+def prove_nondecreasing(
+    piece: Piece, start: Scalar, end: Scalar, effort: int, requirements: list[Requirement]
+) -> PieceProof:
+    """Prove that a piece without a constant term is nondecreasing between two levels.
+
+    What depends on parameters is added to `requirements`.
+    """
+    if not piece_parameters(piece):
+        return _prove_by_derivative(piece, start, end, effort)
+    highest = degree(piece)
+    if highest is not None and highest <= 2:
+        derivatives = bernstein_coefficients(polynomial_derivative(piece), start, end)
+        if highest == 2 and any(signs(c) == {-1} for c in derivatives):
+            _refute_near_endpoints(piece, start, end)
+        levels = _levels_within(start, end) if highest == 1 else None
+        requirements += [Requirement(c, levels) for c in derivatives]
+        return BY_BERNSTEIN
+    if _is_nondecreasing_polynomial(piece, start, end):
+        return BY_BERNSTEIN
+    return _prove_by_parts(piece, start, end, effort, requirements)
+
+
+def monotone_direction(
+    piece: Piece, start: Scalar, end: Scalar, effort: int
+) -> tuple[int, PieceProof]:
+    """Return 1 for a nondecreasing piece and -1 for a nonincreasing one, with the proof.
+
+    The piece has no parameters. If it is neither, `NotMonotone` is raised.
+    """
+    with suppress(NotMonotone):
+        return 1, _prove_by_derivative(nonconstant_part(piece), start, end, effort)
+    return -1, _prove_by_derivative(nonconstant_part(piece, -1), start, end, effort)
+
+
+def _is_nondecreasing_polynomial(piece: Piece, a: Scalar, b: Scalar) -> bool:
+    """Return whether the Bernstein coefficients of the derivative on [a, b] show this."""
+    is_polynomial = degree(piece) is not None
+    return is_polynomial and least_bernstein_sign(polynomial_derivative(piece), a, b) >= 0
+
+
+def _prove_by_derivative(piece: Piece, start: Scalar, end: Scalar, effort: int) -> PieceProof:
+    """Prove that a piece without parameters is nondecreasing, or find levels that refute it."""
+    if _is_nondecreasing_polynomial(piece, start, end):
+        return BY_BERNSTEIN
+    f = piece_expression(piece)
+    domain = prove_analytic(f, start, end, effort)
+    try:
+        claim = Inequality(derivative_expression(piece), start, end, False)
+        return PieceProof(prove(claim, effort), domain)
+    except Counterexample as negative:
+        level = negative.level
+
+    def decreases(low: Scalar, high: Scalar) -> bool:
+        with suppress(Unsettled):
+            return sign_of(at_level(f, expression(high)) - at_level(f, expression(low))) < 0
+        return False
+
+    for levels in (_levels_within(start, end), (level, end)):
+        if decreases(*levels):
+            raise NotMonotone(levels)
+    most = MOST_BITS + 16 * (height(f) + height(expression(level)))
+    raise NotMonotone((level, _approach(level, end, lambda point: decreases(level, point), most)))
+
+
+def _prove_by_parts(
+    piece: Piece, start: Scalar, end: Scalar, effort: int, requirements: list[Requirement]
+) -> PieceProof:
+    """Write the piece as a weighted sum of monotone parts, with parameters in the weights only."""
+    parts = proportional_parts(piece)
+    subinterval = expression(start), expression(end)
+    unsettled = Unsettled(
+        "fsle cannot say for which parameters {} is monotone", piece_expression(piece), subinterval
+    )
+    if len(parts) == 1 and (known := signs(parts[0][0])) in ({1}, {-1}):
+        # This only serves to raise `NotMonotone`.
+        _prove_by_derivative(nonconstant_part(parts[0][1], min(known)), start, end, effort)
+    rules, factors = [], []
+    domain: dict[Expr, Rule] = {}
+    for weight, part in parts:
         try:
-            proofs.append(piece_rises(moving_part(piece, direction), start, end, effort, demands))
-            if index:
-                _check_jump(curve, index - 1, direction, demands)
-        except Unsettled as error:
-            doubt = doubt or error
-    if doubt:
-        raise doubt
-    return tuple(proofs)
+            direction, proof = monotone_direction(part, start, end, effort)
+        except NotMonotone:
+            raise unsettled from None
+        rule, levels = proof.slope, _levels_within(start, end)
+        if not is_nonnegative(weight * direction):
+            # The rule allows a constant part, for which the sign of the weight does not matter.
+            if vanishes(derivative_expression(part), start, end):
+                rule = Rule("zero")
+            elif len(parts) == 1 and sign(piece_increment(part, *levels)) == direction:
+                requirements.append(Requirement(weight * direction, levels))
+            else:
+                raise unsettled
+        rules.append(rule)
+        factors.append((expression(weight), direction))
+        domain |= dict(proof.domain)
+    return PieceProof(Rule("weighted", tuple(rules), factors=tuple(factors)), tuple(domain.items()))
 
 
-def _plainly_positive(f: Expr, level: Scalar) -> bool:
-    """A ball is far cheaper than the exact value of a long sum."""
-    span = None if symbols_of(f) - {LEVEL} else enclose(f, 64, expression(level))
-    return bool(span and span[0] > 0)
+def _refute_near_endpoints(piece: Piece, start: Scalar, end: Scalar) -> None:
+    """Raise `NotMonotone` if the piece decreases next to an endpoint for all parameter values.
+
+    The decrease may be too short for that, so returning proves nothing.
+    """
+    for bits in range(1, FEW_BITS, 4):
+        step = (end - start) / 2**bits
+        for levels in (_levels_within(start, start + step), (end - step, end)):
+            if signs(piece_increment(piece, *levels)) == {-1}:
+                raise NotMonotone(levels)
+
+
+def prove_analytic(
+    expr: Expr, start: Scalar, end: Scalar, effort: int
+) -> tuple[tuple[Expr, Rule], ...]:
+    """Prove that a formula is continuous on a closed subinterval and analytic inside it.
+
+    The result is the `domain` of a `PieceProof`.
+    """
+    subinterval = expression(start), expression(end)
+    unsettled = Unsettled("fsle cannot prove that {} is real and continuous", expr, subinterval)
+    if symbols_of(expr) - {LEVEL}:
+        raise Unsettled(
+            "fsle has no method of proof for a parameter inside {}; give the parameter a value",
+            expr,
+            subinterval,
+        )
+    if (node := first_unsupported(expr, FUNCTIONS)) is not None:
+        branching = "fsle cannot find exact endpoints and limits for the pieces of {}"
+        raise Unsettled(branching if node.func in BRANCHING else NO_PROOFS, node, subinterval)
+    table: dict[Expr, Rule] = {}
+    try:
+        for guard in guards(expr):
+            if varies(guard.expr):
+                guard_sign, rule = constant_sign(guard.expr, start, end, effort)
+                if not guard_sign or guard_sign not in guard.signs:
+                    raise unsettled
+                table[guard_sign * guard.expr] = rule
+        for level in subinterval:
+            require_defined(expr, level)
+    except (InteriorZeros, Undefined):
+        raise unsettled from None
+    return tuple(table.items())
+
+
+def _levels_within(start: Scalar, end: Scalar) -> LevelPair:
+    """Return two levels at which the piece applies. It applies at `start` only if that is 0."""
+    return between(start, end) if start else start, end
+
+
+def _approach(level: Scalar, end: Scalar, is_close: Callable[[fmpq], bool], most: int) -> fmpq:
+    """Return a simple rational between `level` and `end` that passes the test `is_close`.
+
+    The candidates approach `level`, down to a distance of about `2**-most`.
+    """
+    point, bits = between(level, end), 2
+    while not is_close(point):
+        bits += 1 + bits // 4
+        if bits > most:
+            raise Unsettled(
+                "no level was found near {} that shows that the bounds are not a fuzzy number",
+                expression(level),
+            )
+        base, step = rational_bounds(expression(level), 2 * bits + 64)[1], fmpq(1, 2**bits)
+        if sign(end - base - step) > 0:
+            point = simplest_between(base + step / 2, base + step)
+    return point
+
+
+def sampled_fault(bounds: Bounds) -> Fault | None:
+    """Return a fault that balls at sample levels suggest and exact values confirm, or None.
+
+    Polynomial bounds, which are decided quickly anyway, and bounds with parameters are skipped.
+    """
+    for curve, (side, direction) in zip(bounds, SIDES, strict=True):
+        if all(degree(piece) is not None for piece in curve.pieces) or curve.parameters():
+            continue
+        with suppress(Unsettled, Undefined):
+            for levels in sorted(_suspected_faults(curve, direction), key=lambda t: t[0] - t[1]):
+                if sign(Fault(side, levels).margin(bounds)) < 0:
+                    return Fault(side, levels)
+    return None
+
+
+def _suspected_faults(curve: Curve, direction: int) -> list[tuple[fmpq, fmpq]]:
+    """Return the consecutive sample levels between which balls show the wrong direction."""
+    spans = [enclose(piece_expression(curve.piece_at(t)), 64, to_rational(t)) for t in _SAMPLES]
+    return [
+        levels
+        for levels, (a, b) in zip(pairwise(_SAMPLES), pairwise(spans), strict=True)
+        if a and b and (b[1] < a[0] if direction > 0 else b[0] > a[1])
+    ]
 
 
 def negative_level(curve: Curve, effort: int) -> Scalar | None:
-    """A level at which the curve is negative, whatever its parameters. None proves nothing."""
-    for start, end, piece in curve.stretches():
+    """Return a level at which the curve is negative for all values of its parameters.
+
+    None means that no such level was found, and proves nothing.
+    """
+    for start, end, piece in curve.subintervals():
         with suppress(Unsettled, Undefined):
-            if degree(piece) is not None and bernstein_least(piece, start, end) >= 0:
+            if degree(piece) is not None and least_bernstein_sign(piece, start, end) >= 0:
                 continue
             f = piece_expression(piece)
-            for level in _inner(start, end):
-                if not _plainly_positive(f, level) and signs(piece_value(piece, level)) == {-1}:
+            for level in _levels_within(start, end):
+                if not _is_positive_by_ball(f, level) and signs(piece_value(piece, level)) == {-1}:
                     return level
             if any(node.func in FUNCTIONS and varies(node) for node in walk(f)):
-                if (seen := negative_sample(piece, start, end)) is not None:
+                if (seen := _negative_sample(piece, start, end)) is not None:
                     return seen
                 continue  # a proof can be hard, and the bounds will show any fault that is left
-            domain_of(f, start, end, effort)
+            prove_analytic(f, start, end, effort)
             try:
-                prove(Claim(f, start, end, False), effort)
-            except Negative as negative:
+                prove(Inequality(f, start, end, False), effort)
+            except Counterexample as negative:
                 return negative.level
     return None
+
+
+def _negative_sample(piece: Piece, start: Scalar, end: Scalar) -> fmpq | None:
+    """Return an interior sample level at which the piece is proved negative, or None."""
+    f = piece_expression(piece)
+    for level in (t for t in _SAMPLES if sign(t - start) > 0 and sign(end - t) > 0):
+        span = enclose(f, 64, to_rational(level))
+        if span and span[1] < 0 and sign(piece_value(piece, level)) < 0:
+            return level
+    return None
+
+
+def _is_positive_by_ball(f: Expr, level: Scalar) -> bool:
+    """Return whether a ball shows `f > 0`, which is far cheaper than evaluating a long sum."""
+    span = None if symbols_of(f) - {LEVEL} else enclose(f, 64, expression(level))
+    return bool(span and span[0] > 0)

@@ -1,142 +1,395 @@
-"""Is `f >= 0` on this stretch? The answer is a rule, `Negative` with a level, or `Unsettled`."""
+"""Decide whether a function of the level is nonnegative, or positive, on an open subinterval.
+
+`prove` returns a rule that the checker can replay, or raises `Counterexample` or `Unsettled`. It
+first tries rules that apply to the whole subinterval. An algebraic function is then decided
+completely: its zeros are among the roots of a polynomial, and one exact sign between each two roots
+suffices. Any other function is enclosed in balls on ever smaller subintervals, and factors and
+derivatives deal with an endpoint at which it is zero or infinite.
+
+The function must be analytic inside the subinterval. An attempt that fails returns None.
+"""
 
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
-from flint import fmpq
+import sympy as sp
+from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from fsle.exact.curve import vanishes
-from fsle.exact.scalar import Scalar, between, expression, in_order, sign
-from fsle.proof.algebraic import by_roots
-from fsle.proof.rules import (
-    Claim,
-    Endless,
-    Negative,
-    by_factors,
-    by_form,
-    evident,
-    from_other_end,
-    known_sign,
-    near_end,
+from fsle.exact.evident_signs import holds_by_form
+from fsle.exact.piece import is_polynomial, least_bernstein_sign, piece_of
+from fsle.exact.scalar import Scalar, between, expression, in_order, scalar, sign
+from fsle.records.certificate import BERNSTEIN, Rule
+from fsle.symbolic.algebra import eliminant_of, factorize, in_atoms_of, reduces_to_zero
+from fsle.symbolic.ball_arithmetic import holds_on
+from fsle.symbolic.constants import sign_at, sign_of, sign_where_defined
+from fsle.symbolic.expression import Undefined, Unsettled, varies, walk
+from fsle.symbolic.functions import derivative, is_radical
+from fsle.symbolic.polynomial import (
+    as_polynomial,
+    most_roots_between,
+    rational_bounds,
+    real_roots,
+    simplest_between,
 )
-from fsle.records.certificate import Rule
-from fsle.symbolic.algebra import confining_polynomial
-from fsle.symbolic.expression import Unsettled, walk
-from fsle.symbolic.functions import is_root
-from fsle.symbolic.polynomial import as_polynomial, simplest_between
+from fsle.symbolic.ring import Ring
 
-CELLS = 800  # subdivisions for each unit of effort
-DERIVATIVES = 16  # the highest order of a zero, likewise
-HALVINGS = 32  # towards an end where derivatives lead nowhere, likewise
-Ends = set[tuple[Scalar, bool]]  # each with whether it is the start of its cell
+# These limits only bound the search. No proof depends on their values.
+SUBINTERVALS = 800  # the most subintervals of a subdivision, for each unit of effort
+DERIVATIVES = 16  # the highest order of a zero at an endpoint, for each unit of effort
+HALVINGS = 32  # the most bisections towards an unresolved zero, for each unit of effort
+MOST_PARTS = 3000  # the most distinct subexpressions of one derivative
+_BRIEF_ATTEMPT = SUBINTERVALS // 100  # subintervals, before factors are tried
+_SHORT_ATTEMPT = SUBINTERVALS // 8  # subintervals, where a full subdivision is unlikely to pay
+_SAMPLES = 12  # levels at which a nonzero sign is sought
+_RETRY_PERIOD = 8  # Below this depth, derivatives are tried only at its multiples: they are costly.
+_Endpoints = set[tuple[Scalar, bool]]  # each with whether it is the start of its subinterval
+
+
+class Inequality(NamedTuple):
+    """The claim that `f >= 0`, or `f > 0` if `strict`, strictly between `start` and `end`."""
+
+    f: Expr
+    start: Scalar
+    end: Scalar
+    strict: bool
+
+    @property
+    def endpoints(self) -> tuple[Expr, Expr]:
+        return expression(self.start), expression(self.end)
+
+    def about(self, f: Expr) -> "Inequality":
+        """Return the same claim about another function."""
+        return self._replace(f=f)
+
+
+class Counterexample(Exception):
+    """The inequality is false at this level."""
+
+    def __init__(self, level: Scalar):
+        super().__init__(level)
+        self.level = level
+
+
+class _UnresolvedZero(Exception):
+    """Differentiation does not resolve a zero at an endpoint, and bisection would not help."""
 
 
 @lru_cache(maxsize=1 << 12)
-def prove(claim: Claim, effort: int) -> Rule:
-    """`claim.f` must be analytic strictly between the two levels."""
-    if rule := evident(claim):
+def prove(claim: Inequality, effort: int) -> Rule:
+    """Return a rule that proves the inequality, or raise `Counterexample` or `Unsettled`.
+
+    `claim.f` must be analytic strictly between the two levels.
+    """
+    if rule := by_direct_rule(claim):
         return rule
     sample = between(claim.start, claim.end)
-    if _test(claim, sample) != 1 and vanishes(claim.f, claim.start, claim.end):
+    if _tested_sign(claim, sample) != 1 and vanishes(claim.f, claim.start, claim.end):
         return Rule("zero")
     if as_polynomial(claim.f) is None:
-        if rule := by_form(claim):
+        if rule := _by_form(claim):
             return rule
         if any(node.is_Pow and not node.exp.is_Rational for node in walk(claim.f)):
             with suppress(Unsettled):  # derivatives do not lower the order of z**pi's zero
-                return _subdivide(claim, effort, CELLS // 100)
+                return _subdivide(claim, effort, _BRIEF_ATTEMPT)
         try:
-            if rule := by_factors(claim, lambda part: evident(part) or _search(part, effort)):
+            if rule := _by_factors(
+                claim, lambda part: by_direct_rule(part) or _isolate_or_subdivide(part, effort)
+            ):
                 return rule
-        except Negative as negative:  # of a factor; a second one may change sign with it
-            _test(claim, negative.level)
+        except Counterexample as negative:  # of a factor; a second one may change sign with it
+            _tested_sign(claim, negative.level)
         except Unsettled:
-            if confining_polynomial(claim.f, effort) is None:
-                return _subdivide(claim, effort, CELLS // 8)  # its factors may be the harder ones
-    return _search(claim, effort)
+            if eliminant_of(claim.f, effort) is None:
+                return _subdivide(claim, effort, _SHORT_ATTEMPT)  # its factors may be harder
+    return _isolate_or_subdivide(claim, effort)
 
 
-def _test(claim: Claim, level: Scalar) -> int | None:
-    found = known_sign(claim.f, level)
-    if found is not None and found < claim.strict:
-        raise Negative(level)
-    return found
-
-
-def _search(claim: Claim, effort: int) -> Rule:
-    if sum(map(is_root, walk(claim.f))) > 2:  # eliminating many roots is dearer than balls
+def _isolate_or_subdivide(claim: Inequality, effort: int) -> Rule:
+    """Prove the claim by isolating roots if `f` is algebraic, and otherwise by subdivision."""
+    if sum(map(is_radical, walk(claim.f))) > 2:  # eliminating many radicals is slower
         with suppress(Unsettled):
-            return _subdivide(claim, effort, CELLS // 8)
-    if (confining := confining_polynomial(claim.f, effort)) is not None:
-        return by_roots(claim, confining)
-    return _subdivide(claim, effort, CELLS * effort)
+            return _subdivide(claim, effort, _SHORT_ATTEMPT)
+    if (eliminant := eliminant_of(claim.f, effort)) is not None:
+        return _by_root_isolation(claim, eliminant)
+    return _subdivide(claim, effort, SUBINTERVALS * effort)
 
 
-def _at_an_end(cell: Claim, effort: int, endless: Ends) -> Rule | None:
-    """`endless` collects the ends where derivatives lead nowhere."""
-    at_start, at_end = (known_sign(cell.f, level, inside=False) for level in (cell.start, cell.end))
-    if (at_start, at_end) not in ((0, 1), (None, 1), (1, 0), (1, None)):
+def sign_if_known(f: Expr, level: Scalar, *, inside: bool = True) -> int | None:
+    """Return the sign of `f` at a level, or None if it cannot be determined.
+
+    At an endpoint `f` may be undefined, and `inside` must then be False.
+    """
+    try:
+        return (sign_where_defined if inside else sign_at)(f, expression(level))
+    except (Unsettled, Undefined, ZeroDivisionError):
         return None
-    rising = at_end == 1
-    rule, end = by_form(cell), (cell.start if rising else cell.end, rising)
-    if not rule and end not in endless:
+
+
+def sample_sign(f: Expr, start: Scalar, end: Scalar) -> tuple[int, Scalar]:
+    """Return the first nonzero sign at a few interior levels, or else 0, with its level."""
+    for _ in range(_SAMPLES):
+        end = between(start, end)
+        if sign := sign_if_known(f, end):
+            return sign, end
+    return 0, end
+
+
+def _tested_sign(claim: Inequality, level: Scalar) -> int | None:
+    """Return the sign at a level if it is known, or raise `Counterexample` if it is wrong."""
+    known = sign_if_known(claim.f, level)
+    if known is not None and known < claim.strict:
+        raise Counterexample(level)
+    return known
+
+
+def by_direct_rule(claim: Inequality) -> Rule | None:
+    """Try the cheap rules: Bernstein coefficients, a radical or an exponential, and one ball."""
+    f, start, end, strict = claim
+    if is_polynomial(f):
         try:
-            rule = near_end(cell, rising, DERIVATIVES * effort)
-        except Endless:
-            endless.add(end)
-    return rule or from_other_end(cell, rising)
+            if least_bernstein_sign(piece_of(f), start, end) >= strict:
+                return BERNSTEIN
+        except Unsettled:
+            pass
+    elif is_radical(f) or f.func is sp.exp:
+        return Rule("positive")
+    return Rule("ball") if holds_on(f, *claim.endpoints, strict=strict) else None
 
 
-def _cut(cell: Claim) -> Scalar:
-    """The middle, unless `f` touches zero at the simplest rational in the cell."""
-    if isinstance(cell.start, fmpq) and isinstance(cell.end, fmpq):
-        margin = (cell.end - cell.start) / 64
-        simplest = simplest_between(cell.start + margin, cell.end - margin)
-        if _test(cell, simplest) == 0:
-            return simplest
-    middle = between(cell.start, cell.end)
-    _test(cell, middle)
-    return middle
+def _by_form(claim: Inequality) -> Rule | None:
+    """Try to read the sign off the form of the expression."""
+    return Rule("form") if holds_by_form(claim.f, *claim.endpoints, strict=claim.strict) else None
 
 
-def _probe(cell: Claim) -> None:
-    """A last look for a dip very near to either end."""
-    width = cell.end - cell.start
-    for step in (width / 2**bits for bits in (16, 64, 256)):
-        for level in (cell.start + step, cell.end - step):
-            _test(cell, between(level - step / 2, level + step / 2))
+def _is_irreducible(f: Expr) -> bool:
+    """Return whether factoring would only scale `f`."""
+    constant, powers = factorize(f)
+    return [n for _, n in powers] == [1] and constant * powers[0][0] == f
 
 
-def _subdivide(claim: Claim, effort: int, most: int) -> Rule:
-    """Breadth first, so that a tangency in one place cannot hide a dip in another."""
+def _by_factors(claim: Inequality, prove: Callable[[Inequality], Rule | None]) -> Rule | None:
+    """Factor `f` as a polynomial in its atoms, and prove the sampled sign of each factor."""
+    constant, powers = factorize(claim.f)
+    if not powers or _is_irreducible(claim.f):
+        return None
+    factors = []
+    for factor, n in powers:
+        if not (sign := sample_sign(factor, claim.start, claim.end)[0]):
+            return None
+        constant *= sign ** abs(n)
+        factors.append((sign * factor, n))
+    if constant.p <= 0:
+        return None
+    parts = []
+    for factor, n in factors:
+        if (rewritten := in_atoms_of(claim.f, factor)) is None:
+            return None
+        square = n > 0 and n % 2 == 0 and not claim.strict
+        part = claim._replace(f=rewritten, strict=claim.strict or n < 0)
+        if (rule := Rule("square") if square else prove(part)) is None:
+            return None
+        parts.append(rule)
+    if not reduces_to_zero(claim.f - sp.Mul(constant, *(factor**n for factor, n in factors))):
+        return None
+    return Rule("factors", tuple(parts), factors=tuple(factors), terms=(constant,))
+
+
+def algebraic_zeros(f: Expr, eliminant: fmpq_poly, start: Scalar, end: Scalar) -> list[Scalar]:
+    """Return, in ascending order, the zeros of `f` strictly between two levels.
+
+    Every zero of `f` is a root of the polynomial `eliminant`.
+    """
+    a, b = expression(start), expression(end)
+    roots = real_roots(eliminant, (rational_bounds(a, 64)[0], rational_bounds(b, 64)[1]))
+    inside = (root for root in roots if sign_of(root - a) > 0 and sign_of(b - root) > 0)
+    return [scalar(root) for root in inside if sign_where_defined(f, root) == 0]
+
+
+def _by_root_isolation(claim: Inequality, eliminant: fmpq_poly) -> Rule:
+    """Find a level with `f > 0` between each two consecutive roots of `eliminant`."""
+    f, start, end, strict = claim
+    if strict and (zeros := algebraic_zeros(f, eliminant, start, end)):
+        raise Counterexample(zeros[0])
+
+    def is_settled(low: Scalar, high: Scalar) -> bool:
+        a, b, outer = expression(low), expression(high), (low == start) + (high == end)
+        if outer == 2 or (count := most_roots_between(eliminant, a, b)) > 1:
+            return False
+        return count == 0 or (not outer and (not strict or holds_on(f, a, b, strict=True)))
+
+    done, waiting = [start], [end]
+    while waiting:
+        if is_settled(done[-1], waiting[-1]):
+            if len(done) > 1 and is_settled(done[-2], waiting[-1]):
+                done.pop()
+            done.append(waiting.pop())
+            continue
+        sample = between(done[-1], waiting[-1])
+        while eliminant(sample) == 0:
+            sample = between(done[-1], sample)
+        if sign_where_defined(f, expression(sample)) <= 0:
+            raise Counterexample(sample)
+        waiting.append(sample)
+    return Rule("roots", levels=tuple(map(expression, done[1:-1])))
+
+
+def _subdivide(claim: Inequality, effort: int, limit: int) -> Rule:
+    """Prove the claim by bisection, with at most `limit` subintervals.
+
+    The search is breadth first, so that a tangency in one place cannot hide a counterexample in
+    another.
+    """
     waiting, done, stuck = deque([(claim, 0)]), [], []
-    endless: Ends = set()
-    for _ in range(most):
-        cell, depth = waiting.popleft()
-        retry = depth < 8 or depth % 8 == 0  # derivatives are dear, so deep cells mostly go without
-        if rule := evident(cell) or (_at_an_end(cell, effort, endless) if retry else None):
-            done.append((cell.end, rule))
-        elif depth >= HALVINGS * effort and endless & {(cell.start, True), (cell.end, False)}:
-            _probe(cell)
-            stuck.append(cell)
+    unresolved: _Endpoints = set()
+    for _ in range(limit):
+        part, depth = waiting.popleft()
+        retry = depth < _RETRY_PERIOD or depth % _RETRY_PERIOD == 0
+        rule = by_direct_rule(part)
+        if rule := rule or (_at_an_endpoint(part, effort, unresolved) if retry else None):
+            done.append((part.end, rule))
+        elif depth >= HALVINGS * effort and unresolved & {(part.start, True), (part.end, False)}:
+            _probe_endpoints(part)
+            stuck.append(part)
         else:
-            level = _cut(cell)
-            halves = cell._replace(end=level), cell._replace(start=level)
+            level = _split_level(part)
+            halves = part._replace(end=level), part._replace(start=level)
             waiting += [(half, depth + 1) for half in halves]
         if not waiting:
             break
-    if left := [*stuck, *(cell for cell, _ in waiting)]:
-        raise Unsettled("the sign of {} could not be proved", claim.f, _around(left[0], claim))
+    if left := [*stuck, *(part for part, _ in waiting)]:
+        subinterval = _readable_subinterval(left[0], claim)
+        raise Unsettled(
+            "the sign of {} could not be proved", claim.f, subinterval, needs_effort=True
+        )
     done.sort(key=lambda row: in_order(row[0]))
     levels = tuple(expression(end) for end, _ in done[:-1])
     return Rule("split", tuple(rule for _, rule in done), levels) if levels else done[0][1]
 
 
-def _around(cell: Claim, claim: Claim) -> tuple[Expr, Expr]:
-    """A readable stretch that holds the cell."""
-    thousandths = (between(cell.start, cell.end) * 1000).floor()
+def _split_level(part: Inequality) -> Scalar:
+    """Return the middle of a subinterval, or its simplest rational if `f` is zero there."""
+    if isinstance(part.start, fmpq) and isinstance(part.end, fmpq):
+        margin = (part.end - part.start) / 64  # so that both halves shrink
+        simplest = simplest_between(part.start + margin, part.end - margin)
+        if _tested_sign(part, simplest) == 0:
+            return simplest
+    middle = between(part.start, part.end)
+    _tested_sign(part, middle)
+    return middle
+
+
+def _probe_endpoints(part: Inequality) -> None:
+    """Look for a counterexample very near to either endpoint, before giving up."""
+    width = part.end - part.start
+    for step in (width / 2**bits for bits in (16, 64, 256)):
+        for level in (part.start + step, part.end - step):
+            _tested_sign(part, between(level - step / 2, level + step / 2))
+
+
+def _readable_subinterval(part: Inequality, claim: Inequality) -> tuple[Expr, Expr]:
+    """Return the thousandth of [0, 1] around the middle of a subinterval, clipped to the claim."""
+    thousandths = (between(part.start, part.end) * 1000).floor()
     low, high = fmpq(thousandths, 1000), fmpq(thousandths + 1, 1000)
     start = low if sign(low - claim.start) > 0 else claim.start
     return expression(start), expression(high if sign(claim.end - high) > 0 else claim.end)
+
+
+def _at_an_endpoint(part: Inequality, effort: int, unresolved: _Endpoints) -> Rule | None:
+    """Try the rules for a subinterval where `f` is positive at one endpoint only.
+
+    At the other endpoint it must be zero or of unknown sign. `unresolved` collects the endpoints at
+    which differentiation has failed.
+    """
+    at_start, at_end = (sign_if_known(part.f, t, inside=False) for t in (part.start, part.end))
+    if (at_start, at_end) not in ((0, 1), (None, 1), (1, 0), (1, None)):
+        return None
+    at_left = at_end == 1
+    rule, end = _by_form(part), (part.start if at_left else part.end, at_left)
+    if not rule and end not in unresolved:
+        try:
+            rule = _near_endpoint(part, at_left, DERIVATIVES * effort)
+        except _UnresolvedZero:
+            unresolved.add(end)
+    return rule or _from_other_endpoint(part, at_left)
+
+
+def _near_endpoint(claim: Inequality, at_left: bool, depth: int) -> Rule | None:
+    """Prove the claim next to an endpoint where `f` is zero or infinite, as l'Hopital would.
+
+    That endpoint is the start if `at_left`, and otherwise the end. Factoring removes what is
+    infinite there, and each of at most `depth` derivatives lowers the order of the zero.
+    """
+    if rule := by_direct_rule(claim):
+        return rule
+    level = claim.start if at_left else claim.end
+    if sign_if_known(claim.f, level, inside=False):
+        return None  # a ball settles it on a shorter subinterval
+    if depth <= 0 or sum(1 for _ in walk(claim.f)) > MOST_PARTS:
+        raise _UnresolvedZero
+    if _is_irreducible(claim.f):
+        return _from_zero(claim, at_left, depth)
+    return _by_factors(claim, lambda part: by_direct_rule(part) or _from_zero(part, at_left, depth))
+
+
+def _from_zero(claim: Inequality, at_left: bool, depth: int) -> Rule | None:
+    """Prove the claim for an `f` that is zero at the endpoint and grows away from it."""
+    level = claim.start if at_left else claim.end
+    if sign_if_known(claim.f, level, inside=False) != 0:
+        return None
+    radicals = [g for g in Ring([claim.f]).generators if is_radical(g) and varies(g)]
+    vanishing = [g for g in radicals if sign_if_known(g, level, inside=False) == 0]
+    squares = [g for g in vanishing if g.exp is sp.S.Half]
+    if len(vanishing) > 1 and squares:
+        return _by_squaring(claim, squares[0], at_left, depth)
+    return _by_derivative(claim, at_left, lambda part: _near_endpoint(part, at_left, depth - 1))
+
+
+def _by_derivative(
+    claim: Inequality, at_left: bool, prove: Callable[[Inequality], Rule | None]
+) -> Rule | None:
+    """Prove that `f` is least at the start if `at_left`, and otherwise at the end."""
+    f_prime = derivative(claim.f)
+    part = prove(claim.about(f_prime if at_left else -f_prime))
+    return part and Rule("rising" if at_left else "falling", (part,))
+
+
+def _from_other_endpoint(claim: Inequality, at_left: bool, depth: int = 2) -> Rule | None:
+    """Prove that `f` is positive at the opposite endpoint, and grows towards the difficult one."""
+    opposite = claim.end if at_left else claim.start
+    if not depth or sign_if_known(claim.f, opposite, inside=False) != 1:
+        return None
+
+    def grows(part: Inequality) -> Rule | None:
+        rule = by_direct_rule(part) or _by_factors(part, by_direct_rule)
+        return rule or _from_other_endpoint(part, at_left, depth - 1)
+
+    return _by_derivative(claim, not at_left, grows)
+
+
+def _by_squaring(claim: Inequality, radical: Expr, at_left: bool, depth: int) -> Rule | None:
+    """Eliminate a square root, since derivatives gain nothing where two radicals vanish together.
+
+    Write `f = g + h` with `g >= 0`. Then `h >= 0` or `g**2 >= h**2` proves the claim.
+    """
+    ring = Ring([claim.f])
+    value = ring.reduced(ring.element(claim.f))
+    if not value.denominator.is_one():
+        return None
+    free = value.numerator.subs({ring.generators.index(radical): 0})
+    for half in (free, value.numerator - free):
+        term = in_atoms_of(claim.f, ring.polynomial_expression(half))
+        if term is None or sample_sign(term, claim.start, claim.end)[0] <= 0:
+            continue
+        rest = claim.f - term
+        adds = sample_sign(rest, claim.start, claim.end)[0] >= 0
+        second = claim.about(rest if adds else term**2 - rest**2)
+        first = _near_endpoint(claim.about(term), at_left, depth - 1)
+        if first and (other := _near_endpoint(second, at_left, depth - 1)):
+            return Rule("sum" if adds else "dominates", (first, other), terms=(term,))
+        break
+    return None

@@ -1,9 +1,12 @@
-"""Turn an expression into a curve, proving that it is real, bounded and left-continuous.
+"""Turn an expression into a curve, and prove that it is real, bounded and left-continuous.
 
-Each piece of the curve is continuous on its closed stretch and analytic inside it.
+[0, 1] is subdivided until one branch of every `Min`, `Max`, `Abs`, `Piecewise`, `sign` and `floor`
+applies throughout each subinterval. Each piece of the curve is then continuous on its closed
+subinterval and analytic inside it.
 """
 
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import pairwise
@@ -11,62 +14,122 @@ from itertools import pairwise
 import sympy as sp
 from sympy import Expr
 
+from fsle.exact.box_signs import Ranges, signs_within
 from fsle.exact.curve import Curve, curve_of
 from fsle.exact.piece import Piece, piece_of, piece_value
 from fsle.exact.scalar import Scalar, between, expression, is_zero, scalar, sign, signs
-from fsle.proof.branches import Chooser
-from fsle.proof.zeros import Crossing, Zeros, steady_sign
+from fsle.proof.zeros import InteriorZeros, ZeroWithoutClosedForm, constant_sign
 from fsle.symbolic.algebra import conjugate_forms
-from fsle.symbolic.constants import sign_at, sign_of, violation
-from fsle.symbolic.expression import LEVEL, ONE, ZERO, Undefined, Unsettled
-from fsle.symbolic.polynomial import as_polynomial
+from fsle.symbolic.ball_arithmetic import enclose, exact_value, holds_on
+from fsle.symbolic.constants import node_guards, pole, sign_at, sign_of, violation
+from fsle.symbolic.expression import (
+    LEVEL,
+    ONE,
+    ZERO,
+    Undefined,
+    Unsettled,
+    children,
+    height,
+    symbols_of,
+    varies,
+)
+from fsle.symbolic.functions import FUNCTIONS, Guard, is_radical, unknown_function
+from fsle.symbolic.parameters import possible_signs
+from fsle.symbolic.polynomial import as_polynomial, polynomial_expression
 from fsle.symbolic.ring import normal
+from fsle.symbolic.substitution import BRANCHING, at_level, build, divide_safely
 
+_TESTS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
 MOST_PIECES = 2000
 
 
-def constant_value(expr: Expr) -> Scalar:
-    """An expression without the level, shown to be real and finite."""
-    return scalar(Chooser(sign_of).choose(expr))
+def curve_from(expr: Expr, effort: int) -> Curve:
+    """Return the curve of an expression, or raise `Undefined` with the place, or `Unsettled`."""
+    return (
+        Curve((piece_of(expr),))
+        if as_polynomial(expr) is not None
+        else _split_at_branch_changes(expr, effort)
+    )
+
+
+def constant_value(expr: Expr, supports: Ranges | None = None) -> Scalar:
+    """Return an expression without the level as a scalar, proved real and finite on `supports`."""
+    return scalar(_BranchChooser(sign_of, supports=supports).choose(expr))
+
+
+@lru_cache(maxsize=1 << 10)
+def _split_at_branch_changes(expr: Expr, effort: int) -> Curve:
+    """Subdivide [0, 1] at the zeros where a branch changes, and build one piece for each part."""
+    _formula_at(expr, ZERO)
+    waiting = list(pairwise([ZERO, *_written_knots(expr), ONE]))[::-1]
+    pieces: list[Piece] = []
+    knots: list[Scalar] = []
+    while waiting:
+        start, end = waiting.pop()
+        if len(pieces) + len(waiting) > MOST_PIECES * effort:
+            raise Unsettled("{} has too many pieces", expr)
+        try:
+            formula = _formula_on(expr, start, end, effort)
+        except InteriorZeros as zeros:
+            waiting += list(pairwise([start, *zeros.levels, end]))[::-1]
+            continue
+        _formula_at(expr, end)
+        pieces.append(_closed_piece(formula, start, end, effort))
+        knots.append(end)
+        _require_continuous(expr, pieces[-1], end)
+    _require_continuous(expr, pieces[0], ZERO)
+    return curve_of(pieces, tuple(knots))
+
+
+def _written_knots(expr: Expr) -> list[Scalar]:
+    """Return the levels in conditions such as `z <= 1/2`, which need no search."""
+    relations = expr.atoms(sp.core.relational.Relational)
+    sides = (r.rhs for r in relations if r.lhs == LEVEL and r.rhs.is_Rational)
+    return [scalar(side) for side in sorted(set(sides)) if 0 < side.p < side.q]
 
 
 def _formula_at(expr: Expr, level: Scalar) -> Expr:
+    """Return the formula that applies at one level, and check that it is defined there."""
     point = expression(level)
-    return Chooser(partial(sign_at, level=point), point).choose(expr)
-
-
-def _sign_on(f: Expr, start: Scalar, end: Scalar, effort: int) -> int:
-    polynomial = as_polynomial(f)
-    if polynomial is None or polynomial.degree() != 1:
-        return steady_sign(f, start, end, effort)[0]
-    root, rate = -polynomial[0] / polynomial[1], sign(polynomial[1])
-    if sign(root - start) > 0 and sign(end - root) > 0:
-        raise Zeros([root])
-    return rate if sign(root - start) <= 0 else -rate
+    return _BranchChooser(partial(sign_at, level=point), point).choose(expr)
 
 
 def _formula_on(expr: Expr, start: Scalar, end: Scalar, effort: int) -> Expr:
+    """Return the formula that applies strictly between two levels, or raise `InteriorZeros`."""
     sample = expression(between(start, end))
-    chooser = Chooser(partial(_sign_on, start=start, end=end, effort=effort), sample)
+    chooser = _BranchChooser(partial(_sign_on, start=start, end=end, effort=effort), sample)
     try:
         return chooser.choose(expr)
-    except Crossing as crossing:
+    except ZeroWithoutClosedForm as crossing:
         if (guard := chooser.guarding) is None:
             raise
-        raise violation(guard, -1, crossing.stretch or ()) from None
+        raise violation(guard, -1, crossing.subinterval or ()) from None
 
 
-def _spellings(formula: Expr, start: Scalar, end: Scalar, effort: int) -> Iterator[Expr]:
-    yield formula
-    yield normal(formula, False)
-    for form in conjugate_forms(formula):
-        with suppress(Zeros, Undefined, Unsettled):  # the conjugate may vanish inside the stretch
-            yield _formula_on(form, start, end, effort)
+def _sign_on(f: Expr, start: Scalar, end: Scalar, effort: int) -> int:
+    """Return the sign of `f` strictly between two levels, with a shortcut for a linear `f`."""
+    polynomial = as_polynomial(f)
+    if polynomial is None or polynomial.degree() != 1:
+        return constant_sign(f, start, end, effort)[0]
+    root, direction = -polynomial[0] / polynomial[1], sign(polynomial[1])
+    if sign(root - start) > 0 and sign(end - root) > 0:
+        raise InteriorZeros([root])
+    return direction if sign(root - start) <= 0 else -direction
 
 
 def _closed_piece(formula: Expr, start: Scalar, end: Scalar, effort: int) -> Piece:
-    """The piece, once it has a limit at both ends. Another branch may give the values there."""
-    for form in _spellings(formula, start, end, effort):
+    """Return the formula as a piece that is defined at both endpoints of its subinterval.
+
+    Its values there are limits, since another branch may apply at the endpoints themselves.
+    """
+    for form in _equivalent_forms(formula, start, end, effort):
         try:
             for level in (start, end):
                 _formula_at(form, level)
@@ -81,46 +144,195 @@ def _closed_piece(formula: Expr, start: Scalar, end: Scalar, effort: int) -> Pie
     )
 
 
+def _equivalent_forms(formula: Expr, start: Scalar, end: Scalar, effort: int) -> Iterator[Expr]:
+    """Yield forms of the formula, one of which may have no removable singularity at an endpoint."""
+    yield formula
+    yield normal(formula, False)
+    for form in conjugate_forms(formula):
+        with suppress(InteriorZeros, Undefined, Unsettled):  # the conjugate may vanish inside
+            yield _formula_on(form, start, end, effort)
+
+
 def _require_continuous(expr: Expr, piece: Piece, level: Scalar) -> None:
+    """Raise an error unless the expression has the value of the piece at this level."""
     gap = piece_value(piece_of(_formula_at(expr, level)), level) - piece_value(piece, level)
     if is_zero(gap):
         return
     if 0 in signs(gap):
         raise Unsettled("{} is left-continuous for only some values of its symbols", expr)
-    reason = "{} is not left-continuous" if level else "{} is not continuous"
-    raise Undefined(reason, expr, (expression(level),))
+    where = (expression(level),)
+    if not level:
+        raise Undefined("{} is not continuous", expr, where, "a bound cannot jump at level 0")
+    advice = "at a jump, the level belongs to the piece below it, so write <="
+    raise Undefined("{} is not left-continuous", expr, where, advice)
 
 
-def _written_knots(expr: Expr) -> list[Scalar]:
-    """The levels in conditions such as `z <= 1/2`, found without a search."""
-    relations = expr.atoms(sp.core.relational.Relational)
-    sides = (r.rhs for r in relations if r.lhs == LEVEL and r.rhs.is_Rational)
-    return [scalar(side) for side in sorted(set(sides)) if 0 < side.p < side.q]
+class _BranchChooser:
+    """A pass over an expression that replaces each branching function by its active branch.
+
+    `sign_on` gives the sign of a function of the level, on a subinterval or at `level` alone. Each
+    root, denominator and logarithm is checked on the way, inner ones first, and `guarding` is the
+    one being checked, for the caller's error message. A parameter that has one of the `supports`
+    takes only the values in it.
+    """
+
+    def __init__(
+        self,
+        sign_on: Callable[[Expr], int],
+        level: Expr | None = None,
+        supports: Ranges | None = None,
+    ):
+        self._sign_on, self._level, self._supports = sign_on, level, supports or {}
+        self.guarding: Guard | None = None
+
+    def _sign(self, expr: Expr) -> int:
+        if self._is_shared(expr) and len(possible := signs_within(expr, self._supports)) == 1:
+            return min(possible)
+        if not varies(expr):
+            return sign(scalar(expr)) if symbols_of(expr) else sign_of(expr)
+        if len(symbols_of(expr)) > 1:
+            raise Unsettled("the sign of {} depends on both the level and a parameter", expr)
+        return self._sign_on(expr)
+
+    def _is_shared(self, expr: Expr) -> bool:
+        """Return whether the expression contains parameters with supports, and no other symbol."""
+        return bool(symbols_of(expr)) and symbols_of(expr) <= self._supports.keys()
+
+    def choose(self, node: Expr) -> Expr:
+        """Return the expression with its branches chosen, or raise an error if it is undefined."""
+        if not children(node):
+            return self._leaf(node)
+        if node.func in (sp.re, sp.im):  # SymPy's real_root writes these, not knowing z is real
+            return self.choose(node.args[0]) * int(node.func is sp.re)
+        if node.func is sp.Piecewise:
+            return self._piece(node)
+        if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in FUNCTIONS + BRANCHING):
+            raise unknown_function(node)
+        args = [self.choose(arg) for arg in node.args]
+        if node.func in BRANCHING:
+            return self._branch(node.func, args)
+        same = all(a is b for a, b in zip(args, node.args, strict=True))
+        if node.is_Add or node.is_Mul:
+            return node if same else node.func(*args)
+        if node.is_Pow and symbols_of(args[1]) and not varies(args[1]) and varies(args[0]):
+            raise unknown_function(node)
+        unevaluated = node if same else node.func(*args, evaluate=False)
+        if node.func is sp.acot and not _avoids_zero(args[0]):  # it jumps at 0, and has no pole
+            return (-1 if self._sign(args[0]) < 0 else 1) * sp.pi / 2 - build(sp.atan, args[0])
+        if node.is_Pow and varies(args[1]) and self._sign(args[0]) == 0:
+            return self._power_of_zero(unevaluated)
+        if self._on_boundary(unevaluated):
+            return sp.S.Zero if node.is_Pow else at_level(unevaluated, self._level)
+        if is_radical(unevaluated) and (unsquared := self._without_squares(*args)) is not None:
+            return unsquared
+        return node if same else divide_safely(node.func, *args)
+
+    def _leaf(self, node: Expr) -> Expr:
+        if not (node.is_Rational or node.is_Symbol):
+            sign_of(node)  # raises unless it is a real number that fsle knows
+        return node
+
+    def _power_of_zero(self, node: Expr) -> Expr:
+        """Evaluate a power whose base is zero and whose exponent depends on the level."""
+        if self._sign(node.exp) < 0:
+            raise pole(node, self._where(node))
+        if any(0 not in guard.signs for guard in node_guards(node)):
+            raise Unsettled("fsle cannot find the limits of {}", node)
+        return sp.S.Zero
+
+    def _without_squares(self, base: Expr, exponent: Expr) -> Expr | None:
+        """Take repeated polynomial factors out of a root, as in `sqrt(u**2) = Abs(u)`, if any."""
+        if (polynomial := as_polynomial(base)) is None:
+            return None
+        powers = []
+        for factor, n in polynomial.factor_squarefree()[1]:
+            if n > 1:
+                size = self._sign(polynomial_expression(factor)) * factor
+                polynomial //= size**n
+                powers.append(divide_safely(sp.Pow, polynomial_expression(size), n * exponent))
+        if not powers:
+            return None
+        return sp.Mul(*powers, divide_safely(sp.Pow, polynomial_expression(polynomial), exponent))
+
+    def _on_boundary(self, node: Expr) -> bool:
+        """Check that the node is defined, and return whether it is on its domain's boundary."""
+        edge = False
+        for guard in node_guards(node):
+            self.guarding = guard
+            possible = (
+                {self._sign(guard.expr)}
+                if varies(guard.expr)
+                else signs_within(guard.expr, self._supports)
+            )
+            self.guarding = None
+            if not possible & guard.signs:
+                raise violation(guard, min(possible, default=0), self._where(node))
+            if not possible <= guard.signs:
+                raise Unsettled("{} may be undefined for some values of its symbols", node)
+            edge = edge or possible == {0}
+        return edge
+
+    def _where(self, node: Expr) -> tuple[Expr, ...]:
+        return (self._level,) if self._level is not None and varies(node) else ()
+
+    def _piece(self, node: Expr) -> Expr:
+        for formula, condition in node.args:
+            if self._holds(condition):
+                return self.choose(formula)
+        advice = "add a last piece with the condition True"
+        raise Undefined("no piece of {} applies", node, self._where(node), advice)
+
+    def _holds(self, condition: Expr) -> bool:
+        if condition in (sp.true, sp.false):
+            return condition is sp.true
+        if isinstance(condition, sp.core.relational.Relational):
+            gap = self.choose(condition.lhs) - self.choose(condition.rhs)
+            return bool(_TESTS[condition.rel_op](self._sign(gap), 0))
+        if condition.func is sp.Not:
+            return not self._holds(condition.args[0])
+        if condition.func is sp.ITE:
+            return self._holds(condition.args[1 if self._holds(condition.args[0]) else 2])
+        if condition.func not in (sp.And, sp.Or):
+            raise unknown_function(condition)
+        return (all if condition.func is sp.And else any)(map(self._holds, condition.args))
+
+    def _branch(self, head: type, args: list[Expr]) -> Expr:
+        first, *rest = args
+        if head in (sp.Abs, sp.Min, sp.Max) and self._is_shared(whole := build(head, *args)):
+            return self._within_supports(whole)
+        if head in (sp.Min, sp.Max):
+            for other in rest:
+                if self._sign(other - first) == (1 if head is sp.Max else -1):
+                    first = other
+            return first
+        if head in (sp.floor, sp.ceiling):
+            return self._floor(first) if head is sp.floor else -self._floor(-first)
+        side = self._sign(first)
+        if head is sp.Heaviside:
+            return sp.Integer(side > 0) if side else (rest or [sp.S.Half])[0]
+        return side * first if head is sp.Abs else sp.Integer(side)
+
+    def _within_supports(self, node: Expr) -> Expr:
+        """Return the branch that applies on all of the supports, or the node if none does."""
+        is_abs, beyond = node.func is sp.Abs, 1 if node.func is sp.Min else -1
+        branches = [node.args[0], -node.args[0]] if is_abs else node.args
+        for branch in branches:
+            if all(beyond not in signs_within(branch - b, self._supports) for b in branches):
+                return branch
+        return node
+
+    def _floor(self, argument: Expr) -> Expr:
+        span = enclose(argument, 128 + 4 * height(argument), self._level)
+        if span is None or not span[1] - span[0] < 1:
+            raise unknown_function(sp.floor(argument, evaluate=False))
+        whole = sp.Integer(int(exact_value(span[1]).floor()))
+        whole -= int(self._sign(argument - whole) < 0)
+        self._sign(argument - whole), self._sign(argument - whole - 1)  # raises at a step inside
+        return whole
 
 
-@lru_cache(maxsize=1 << 10)
-def _split(expr: Expr, effort: int) -> Curve:
-    _formula_at(expr, ZERO)
-    waiting = list(pairwise([ZERO, *_written_knots(expr), ONE]))[::-1]
-    pieces: list[Piece] = []
-    knots: list[Scalar] = []
-    while waiting:
-        start, end = waiting.pop()
-        if len(pieces) + len(waiting) > MOST_PIECES * effort:
-            raise Unsettled("{} has too many pieces", expr)
-        try:
-            formula = _formula_on(expr, start, end, effort)
-        except Zeros as zeros:
-            waiting += list(pairwise([start, *zeros.levels, end]))[::-1]
-            continue
-        _formula_at(expr, end)
-        pieces.append(_closed_piece(formula, start, end, effort))
-        knots.append(end)
-        _require_continuous(expr, pieces[-1], end)
-    _require_continuous(expr, pieces[0], ZERO)
-    return curve_of(pieces, tuple(knots))
-
-
-def curve_from(expr: Expr, effort: int) -> Curve:
-    """Raises `Undefined` with the place, or `Unsettled`."""
-    return Curve((piece_of(expr),)) if as_polynomial(expr) is not None else _split(expr, effort)
+def _avoids_zero(f: Expr) -> bool:
+    """Return whether a cheap test shows that `f` is not zero at any level."""
+    if symbols_of(f) - {LEVEL}:
+        return not varies(f) and 0 not in possible_signs(f)
+    return any(holds_on(side * f, sp.S.Zero, sp.S.One, strict=True) for side in (1, -1))

@@ -1,4 +1,4 @@
-"""The one sign that a function keeps on a stretch, or the exact levels at which it is zero."""
+"""Find the sign that a function keeps on a subinterval, or exact levels at which it is zero."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -10,72 +10,85 @@ from sympy import Expr
 from fsle.exact.curve import vanishes
 from fsle.exact.piece import is_polynomial, piece_of
 from fsle.exact.scalar import Scalar, expression, scalar, sign
-from fsle.proof.algebraic import algebraic_zeros
-from fsle.proof.rules import Claim, Negative, evident, known_sign, typical_sign
-from fsle.proof.signs import prove
+from fsle.proof.signs import (
+    Counterexample,
+    Inequality,
+    algebraic_zeros,
+    by_direct_rule,
+    prove,
+    sample_sign,
+    sign_if_known,
+)
 from fsle.records.certificate import Rule
-from fsle.symbolic.algebra import confining_polynomial, factorize
+from fsle.symbolic.algebra import eliminant_of, factorize
 from fsle.symbolic.ball_arithmetic import enclose, exact_value
 from fsle.symbolic.constants import sign_of, sign_where_defined
 from fsle.symbolic.expression import LEVEL, Undefined, Unsettled, varies
 from fsle.symbolic.substitution import build
 
 _PAIRS = [(sp.exp, sp.log), (sp.sinh, sp.asinh), (sp.tanh, sp.atanh), (sp.cosh, sp.acosh)]
-_WAVES = {sp.sin: sp.asin, sp.cos: sp.acos, sp.tan: sp.atan}
+_PERIODIC = {sp.sin: sp.asin, sp.cos: sp.acos, sp.tan: sp.atan}
 _INVERSES: dict[type, Callable[..., Expr]] = (
-    dict(_PAIRS) | _WAVES | {b: a for a, b in [*_PAIRS, *_WAVES.items()]}
+    dict(_PAIRS) | _PERIODIC | {b: a for a, b in [*_PAIRS, *_PERIODIC.items()]}
 )
 
 
-class Zeros(Exception):
-    """The function is zero at these inner levels, and perhaps at others."""
+class InteriorZeros(Exception):
+    """The function is zero at these interior levels, and perhaps at others."""
 
     def __init__(self, levels: list[Scalar]):
         super().__init__(levels)
         self.levels = levels
 
 
-class Crossing(Unsettled):
-    """The function changes sign within the stretch, at a level without a closed form."""
+class ZeroWithoutClosedForm(Unsettled):
+    """The function changes sign within the subinterval, at a level that has no closed form."""
 
 
 @lru_cache(maxsize=1 << 12)
-def steady_sign(f: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[int, Rule]:
-    """The sign strictly between two levels, and the rule for `sign * f > 0`; 0 if `f` is zero."""
-    found, sample = typical_sign(f, start, end)
-    if not found:
+def constant_sign(f: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[int, Rule]:
+    """Return the sign of `f` strictly between two levels, and a rule for `sign * f > 0`.
+
+    The sign is 0 if `f` vanishes identically. If `f` has zeros inside, `InteriorZeros` tells the
+    caller where to subdivide. Any other failure raises `Unsettled`.
+    """
+    sampled, sample = sample_sign(f, start, end)
+    if not sampled:
         if vanishes(f, start, end):
             return 0, Rule("zero")
         raise Unsettled(
             "fsle cannot tell whether {} is zero", f, (expression(start), expression(end))
         )
-    claim = Claim(found * f, start, end, True)
-    if rule := evident(claim):
-        return found, rule
+    claim = Inequality(sampled * f, start, end, True)
+    if rule := by_direct_rule(claim):
+        return sampled, rule
     for factor, n in factorize(f)[1]:
         if n > 0 and varies(factor) and (zeros := _zeros(factor, start, end, effort)):
-            raise Zeros(zeros)
+            raise InteriorZeros(zeros)
     if zeros := _guessed_zeros(f, start, end):  # tan(z) - 2 is clearer whole
-        raise Zeros(zeros)
+        raise InteriorZeros(zeros)
     try:
-        return found, prove(claim, effort)
-    except Negative as negative:
-        if known_sign(f, negative.level) == 0:
-            raise Zeros([negative.level]) from None
+        return sampled, prove(claim, effort)
+    except Counterexample as negative:
+        if sign_if_known(f, negative.level) == 0:
+            raise InteriorZeros([negative.level]) from None
         levels = expression(sample), expression(negative.level)
         low, high = levels if sign(negative.level - sample) > 0 else levels[::-1]
-        raise Crossing("{} is zero at a level that has no closed form", f, (low, high)) from None
+        reason = "{} is zero at a level that has no closed form"
+        raise ZeroWithoutClosedForm(reason, f, (low, high)) from None
 
 
 def _zeros(f: Expr, start: Scalar, end: Scalar, effort: int) -> list[Scalar]:
-    if (confining := confining_polynomial(f, effort)) is not None:
-        return algebraic_zeros(f, confining, start, end)
+    """Return all interior zeros of an algebraic function, and at most one of any other."""
+    if (eliminant := eliminant_of(f, effort)) is not None:
+        return algebraic_zeros(f, eliminant, start, end)
     return _guessed_zeros(f, start, end)
 
 
 def _guessed_zeros(f: Expr, start: Scalar, end: Scalar) -> list[Scalar]:
+    """Return the first guess that is proved to be an interior zero, or an empty list."""
     a, b = expression(start), expression(end)
-    for level in guesses(f, sp.S.Zero, expression(typical_sign(f, start, end)[1])):
+    for level in guess_preimages(f, sp.S.Zero, expression(sample_sign(f, start, end)[1])):
         with suppress(Unsettled, Undefined, ZeroDivisionError):
             if (
                 sign_of(level - a) > 0
@@ -86,10 +99,11 @@ def _guessed_zeros(f: Expr, start: Scalar, end: Scalar) -> list[Scalar]:
     return []
 
 
-def guesses(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
-    """Levels at which `f` may equal `value`, by undoing one operation at a time.
+def guess_preimages(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
+    """Yield levels at which `f` may equal `value`, by undoing one operation at a time.
 
-    Unless `f` holds a sine, a cosine or a tangent, the list is empty or misses no such level.
+    Unless `f` contains a sine, a cosine or a tangent, the list is empty or misses no such level.
+    Those functions are inverted on the branches around the level `near`.
     """
     if f == LEVEL:
         yield value
@@ -102,16 +116,19 @@ def guesses(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
         root = build(sp.Pow, sp.expand_mul(b**2 - 4 * a * (c - value)), sp.S.Half)
         yield from ((side * root - b) / (2 * a) for side in (1, -1))
         return
-    moving, fixed = [a for a in f.args if varies(a)], [a for a in f.args if not varies(a)]
-    if len(moving) != 1:
+    varying, constants = [a for a in f.args if varies(a)], [a for a in f.args if not varies(a)]
+    if len(varying) != 1:
         return
-    for target in _inner_values(f, moving[0], fixed, value, near):
-        yield from guesses(moving[0], target, near)
+    for target in _inner_values(f, varying[0], constants, value, near):
+        yield from guess_preimages(varying[0], target, near)
 
 
-def _inner_values(f: Expr, inner: Expr, fixed: list[Expr], value: Expr, near: Expr) -> list[Expr]:
+def _inner_values(
+    f: Expr, inner: Expr, constants: list[Expr], value: Expr, near: Expr
+) -> list[Expr]:
+    """Return the values of the argument `inner` for which `f` may equal `value`."""
     if f.is_Add or f.is_Mul:
-        return [value - sp.Add(*fixed) if f.is_Add else value / sp.Mul(*fixed)]
+        return [value - sp.Add(*constants) if f.is_Add else value / sp.Mul(*constants)]
     if f.is_Pow and inner == f.exp:
         return [build(sp.log, value) / build(sp.log, f.base)]
     if f.is_Pow:
@@ -120,7 +137,7 @@ def _inner_values(f: Expr, inner: Expr, fixed: list[Expr], value: Expr, near: Ex
     if f.func not in _INVERSES:
         return []
     angle = build(_INVERSES[f.func], value)
-    if f.func not in _WAVES or (span := enclose(inner / sp.pi, 64, near)) is None:
+    if f.func not in _PERIODIC or (span := enclose(inner / sp.pi, 64, near)) is None:
         return [angle, -angle]
     turns = int(exact_value(span[0]).floor())
     return [side * angle + (turns + k) * sp.pi for k in (0, 1, -1, 2) for side in (1, -1)]

@@ -1,27 +1,23 @@
-"""What a solver found: the part that all answers share, and the base of each kind's evidence."""
+"""The answer to a question: what all methods share, and the base class of their evidence."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from itertools import chain
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, TypeVar
 
 from sympy import Expr
+from sympy.logic.boolalg import And, Boolean
 
 from fsle.exact.curve import Curve
-from fsle.exact.rounding import blame
 from fsle.exact.scalar import Scalar
 from fsle.linear.conditions import Condition
-from fsle.linear.elimination import Elimination
-from fsle.linear.modular import independent_modulo_prime
-from fsle.records.bounds import Bounds, values_of
+from fsle.records.bounds import Bounds
 from fsle.records.certificate import NumberProof
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.symbolic.expression import ZERO, symbols_of
+from fsle.records.problem import QUESTIONS, Problem, Question
+from fsle.symbolic.expression import ZERO, Unsettled, symbols_of
 
 Vector = tuple[Scalar, ...]
 CLASSICAL = ("mikaeilvand", "ezzati", "friedman")
@@ -40,7 +36,7 @@ class Status(StrEnum):
 
 
 class Failure(NamedTuple):
-    """Why there is no solution, in the terms of the public `Witness`."""
+    """The reason that there is no solution, in the terms of the public `Witness`."""
 
     condition: str
     unknown: int | None
@@ -49,64 +45,90 @@ class Failure(NamedTuple):
 
 
 class Evidence:
-    """What the checker needs beside the common part. Each kind is a frozen dataclass.
+    """The data that the checker needs beyond the fields of `Answer`.
 
-    `kind` names its file in `records/kinds`, `checker/kinds`, `render/kinds` and `stored/kinds`.
-    The other class variables say which answers it can support.
+    Each kind of evidence is a frozen dataclass, and `kind` is its name in stored results and in
+    `methods/table.py`. The other class variables say which answers it can support.
     """
 
     kind: ClassVar[str]
     questions: ClassVar[tuple[str, ...]] = ("solve",)
     statuses: ClassVar[tuple[Status, ...]] = (Status.SOLVED, Status.CONDITIONAL)
     needs_crisp_matrix: ClassVar[bool] = True
+    # Evidence by cases proves the given numbers and the conditions itself, in each case.
+    is_by_cases: ClassVar[bool] = False
 
     def fits(self, answer: Answer) -> bool:
-        """Whether the common part has the form that this evidence calls for."""
+        """Return whether the fields of the answer have the form that this evidence calls for."""
         return True
 
     def widths(self, answer: Answer) -> tuple[Curve, ...]:
+        """Return the upper minus the lower bound of each unknown."""
         return tuple(pair.width for pair in answer.x)
 
     def candidate(self, answer: Answer) -> tuple[Bounds, ...]:
-        """The only bounds that satisfy the equations, or nothing if there are no such."""
+        """Return the only bounds that satisfy the equations, or () if there are no such bounds."""
         return answer.x
 
+    def region(self, answer: Answer) -> Boolean:
+        """Return the conditions of a solved or conditional answer as one SymPy Boolean."""
+        return And(*(condition.as_relational() for condition in answer.conditions))
+
     def failure(self) -> Failure | None:
+        """Return the reason for a refutation, or None for any other verdict."""
         return None
 
     def margin(self, answer: Answer) -> tuple[Scalar, list[Scalar]] | None:
-        """By how much a refusal holds, and the values to compare that with."""
+        """Return the amount by which a refutation holds, and the values that give it a scale."""
         return None
 
     def count(self, answer: Answer) -> float | None:
-        """How many solutions a solved system has. Two for a crisp matrix span a segment."""
+        """Return the number of solutions of a solved system, or None if it is not known.
+
+        With a crisp matrix the solutions form a convex set, so two of them imply infinitely many.
+        """
         return {True: 1, False: math.inf, None: None}[answer.unique]
 
     def solutions(self, answer: Answer) -> tuple[tuple[Bounds, ...], ...]:
-        """All of them, `x` first. Only asked where `count` is finite."""
+        """Return all solutions, with `x` first. This is asked only if `count` is finite."""
         return (answer.x,)
 
     def error(self, answer: Answer) -> Vector:
-        """For each of `x`, how far out its ends may be."""
+        """Return, for each entry of `x`, how far its endpoints may lie outside the exact ones."""
         return (ZERO,) * len(answer.x)
 
     def distance(self, answer: Answer) -> Expr | None:
-        """How far `A x` is from `w`, where the question asks for that."""
+        """Return the distance between `A x` and `w`, if the question asks for it."""
         return None
+
+    def tolerance_margin(self) -> Scalar | None:
+        """Return the greatest margin of `A x` within `w`, if the question asks for it."""
+        return None
+
+
+EvidenceT = TypeVar("EvidenceT", bound=Evidence)
 
 
 @dataclass(frozen=True)
 class Answer:
+    """A verdict on one question about one problem, with all that is needed to check it.
+
+    `x` has the bounds that were asked for or, if there is no solution, the candidate. `conditions`
+    restrict the symbolic parameters, and `unique` is None if uniqueness is not known. `proofs` show
+    that `x` consists of fuzzy numbers, unless the evidence shows that, and `given_proofs` show the
+    same for the numbers in the problem.
+    """
+
     problem: Problem
     question: Question
     method: str
     status: Status
     evidence: Evidence
-    x: tuple[Bounds, ...] = ()  # what was asked for; without a solution, the candidate
+    x: tuple[Bounds, ...] = ()
     conditions: tuple[Condition, ...] = ()
     unique: bool | None = None
-    proofs: tuple[NumberProof, ...] = ()  # that `x` is fuzzy, unless the evidence shows that
-    given_proofs: tuple[NumberProof, ...] = ()  # that the numbers in the problem are
+    proofs: tuple[NumberProof, ...] = ()
+    given_proofs: tuple[NumberProof, ...] = ()
 
     @property
     def is_hull(self) -> bool:
@@ -117,8 +139,8 @@ class Answer:
         return self.status in (Status.SOLVED, Status.CONDITIONAL)
 
     @property
-    def is_whole(self) -> bool:
-        """Whether the parts belong together, so that the answer can be shown and checked."""
+    def is_well_formed(self) -> bool:
+        """Whether the fields belong together, so that the answer can be shown and checked."""
         evidence = self.evidence
         return (
             self.question.name in evidence.questions
@@ -132,7 +154,7 @@ class Answer:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The names that go with `x`."""
+        """The names of the entries of `x`."""
         return self.question.names(self.problem)
 
     @cached_property
@@ -141,23 +163,42 @@ class Answer:
 
     @cached_property
     def candidate(self) -> tuple[Bounds, ...]:
-        return self.evidence.candidate(self)
+        """The bounds that satisfy the equations, or the best point of the tolerable problem."""
+        return self.evidence.candidate(self) if self.has_own_candidate else ()
 
-    @cached_property
-    def rounding(self) -> str:
-        """Advice, if this is a refusal that may be due to the rounding of floats alone."""
-        if self.problem.parameters or (margin := self.evidence.margin(self)) is None:
-            return ""
-        matrices = self.problem.left + self.problem.right
-        entries = (a for matrix in matrices for a in matrix.entries())
-        return blame(*margin, chain(values_of(self.problem.given), entries))
+    @property
+    def has_own_candidate(self) -> bool:
+        """Whether `x` can be a candidate, which a hull or a nearest fit never is."""
+        return self.question.name in ("solve", "tolerable")
 
-    @cached_property
-    def has_hull(self) -> bool:
-        """Whether the system is known to have a hull."""
-        matrix = self.problem.for_sums
-        if matrix.height != matrix.width or not self.problem.is_crisp:
-            return False
-        if self.x and self.method in CLASSICAL:
-            return True
-        return independent_modulo_prime(matrix) or Elimination(matrix).is_invertible
+
+@dataclass(frozen=True)
+class Undecided(Evidence):
+    """The reason that there is no verdict.
+
+    `reason` is a sentence with `{}` in the place of the expression `subject`. The remaining fields
+    give the subinterval of levels and the index of the unknown, if they are known, and say
+    whether the proof of a sign stopped at its effort limit.
+    """
+
+    kind = "doubt"
+    questions = QUESTIONS
+    statuses = (Status.UNDECIDED,)
+    needs_crisp_matrix = False
+
+    reason: str
+    subject: Expr
+    subinterval: tuple[Expr, ...] = ()
+    unknown: int | None = None
+    needs_effort: bool = False
+
+    @classmethod
+    def of(cls, error: Unsettled, unknown: int | None = None) -> Undecided:
+        return cls(
+            error.reason, error.subject, error.subinterval or (), unknown, error.needs_effort
+        )
+
+    def instead_of(self, answer: Answer) -> Answer:
+        """Return the answer with its verdict withdrawn. Its `x` stays, as a candidate."""
+        unproved = replace(answer, conditions=(), unique=None, proofs=(), given_proofs=())
+        return replace(unproved, status=Status.UNDECIDED, evidence=self)

@@ -1,4 +1,8 @@
-"""A pair of bounds, and the ways in which it can fail to be a fuzzy number."""
+"""A pair of bounds, and the ways in which it can fail to be a fuzzy number.
+
+The pair is a fuzzy number if the lower bound is nondecreasing in the level, the upper bound is
+nonincreasing, and the lower bound does not exceed the upper one.
+"""
 
 from __future__ import annotations
 
@@ -9,23 +13,28 @@ from typing import NamedTuple
 import sympy as sp
 
 from fsle.exact.curve import Curve, combine, line, minus, negated, plus
-from fsle.exact.scalar import Scalar, sign
-from fsle.symbolic.expression import HALF, ZERO
+from fsle.exact.scalar import Scalar, is_zero, sign
+from fsle.symbolic.expression import HALF, ONE, ZERO
 
 SIDES = (("lower", 1), ("upper", -1))  # each bound, and the direction in which it may move
 
 
 class Bounds(NamedTuple):
-    """Any two curves. They need not be a fuzzy number."""
+    """A lower and an upper bound as functions of the level. They need not form a fuzzy number."""
 
     lower: Curve
     upper: Curve
 
     @classmethod
     def around(cls, total: Curve, width: Curve) -> Bounds:
-        """The pair with this sum and this width."""
+        """Return the pair for which `upper + lower` is `total` and `upper - lower` is `width`."""
         lower = combine([(HALF, total), (-HALF, width)])
         return cls(lower, combine([(HALF, total), (HALF, width)]))
+
+    @classmethod
+    def crisp(cls, value: Scalar) -> Bounds:
+        """Return the crisp number whose cut is this one value at every level."""
+        return cls(line(value, value), line(value, value))
 
     @property
     def total(self) -> Curve:
@@ -35,23 +44,33 @@ class Bounds(NamedTuple):
     def width(self) -> Curve:
         return minus(self.upper, self.lower)
 
+    @property
+    def points(self) -> tuple[Scalar, ...] | None:
+        """The three points of a triangular pair, the four of a trapezoidal one, or else None."""
+        if not all(curve.is_linear and len(curve.merged().pieces) == 1 for curve in self):
+            return None
+        (a, b), (d, c) = ((curve.at(ZERO), curve.at(ONE)) for curve in self)
+        return (a, b, d) if is_zero(c - b) else (a, b, c, d)
+
     def parameters(self) -> frozenset[sp.Symbol]:
         return self.lower.parameters() | self.upper.parameters()
 
 
-NOTHING = Bounds(line(ZERO, ZERO), line(ZERO, ZERO))
+CRISP_ZERO = Bounds.crisp(ZERO)
 
 
 def fuzzy_sum(terms: Iterable[tuple[Scalar, Bounds]]) -> Bounds:
-    """A linear combination in fuzzy arithmetic: a negative weight swaps the bounds."""
-    turned = [(weight, pair[::-1] if sign(weight) < 0 else pair) for weight, pair in terms]
-    return Bounds(*(combine([(weight, pair[side]) for weight, pair in turned]) for side in (0, 1)))
+    """Return a linear combination in fuzzy arithmetic, where a negative weight swaps the bounds."""
+    signed = [(weight, pair[::-1] if sign(weight) < 0 else pair) for weight, pair in terms]
+    return Bounds(*(combine([(weight, pair[side]) for weight, pair in signed]) for side in (0, 1)))
 
 
 class Fault(NamedTuple):
-    """`condition` is "width" (one level), or "lower" or "upper" (two ascending levels).
+    """A violation of the definition of a fuzzy number by the bounds of one unknown.
 
-    Two equal levels stand for the jump at that level; only faults with parameters use that.
+    If `condition` is "width", the width is negative at one level. If it is "lower" or "upper", that
+    bound moves the wrong way between two ascending levels. Two equal levels stand for the jump at
+    that level, which only faults with parameters use.
     """
 
     condition: str
@@ -59,22 +78,23 @@ class Fault(NamedTuple):
     unknown: int = 0
 
     def values(self, bounds: Bounds) -> tuple[Scalar, Scalar]:
-        """The two values that a fuzzy number would have in order."""
+        """Return the two values that a fuzzy number would have in the other order."""
         if self.condition == "width":
             return bounds.lower.at(self.levels[0]), bounds.upper.at(self.levels[0])
         curve, (first, second) = getattr(bounds, self.condition), self.levels
         return curve.at(first), curve.above(first) if first == second else curve.at(second)
 
     def margin(self, bounds: Bounds) -> Scalar:
-        """Negative exactly when the fault is real."""
+        """Return a value that is negative exactly when the bounds have this fault."""
         first, second = self.values(bounds)
         return first - second if self.condition == "upper" else second - first
 
 
 class Margin(NamedTuple):
-    """What a witness claims to be negative: a curve at one level, or its rise between two.
+    """The quantity that a witness claims to be negative.
 
-    Two equal levels stand for the jump at that level.
+    It is the value of the curve at one level, or its increment between two. Two equal levels stand
+    for the jump at that level.
     """
 
     curve: Curve
@@ -89,17 +109,18 @@ class Margin(NamedTuple):
 
 
 def stacked(pairs: Sequence[Bounds]) -> list[Curve]:
-    """Friedman's vector: the lower bounds, then the negated upper ones. All of them should rise."""
+    """Return Friedman's vector `(lower, -upper)`, which is nondecreasing for fuzzy numbers."""
     return [*(pair.lower for pair in pairs), *(negated(pair.upper) for pair in pairs)]
 
 
 def unstacked(curves: Sequence[Curve]) -> tuple[Bounds, ...]:
+    """Return the pairs of bounds whose `stacked` vector this is."""
     n = len(curves) // 2
     return tuple(map(Bounds, curves[:n], map(negated, curves[n:])))
 
 
 def values_of(numbers: Iterable[Bounds]) -> Iterator[Scalar]:
-    """The coefficients and the knots."""
+    """Yield the coefficients and the knots of all bounds."""
     for curve in chain.from_iterable(numbers):
         for piece, knot in zip(curve.pieces, curve.knots, strict=True):
             yield from (*piece.values(), knot)

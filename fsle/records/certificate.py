@@ -1,4 +1,28 @@
-"""Certificates that a function is monotone. docs/proofs.md says what each rule means."""
+"""Certificates that a function keeps its sign, and that a pair of bounds is a fuzzy number.
+
+`fsle.proof` finds them and `fsle.checker` replays them.
+
+A certificate is a tree of rules. Each shows `f >= 0`, or `f > 0`, strictly between two levels. The
+caller says which it needs, and a rule that shows only `f >= 0` never serves for `f > 0`.
+
+- `zero`: `f` is identically zero.
+- `bernstein`: `f` is a polynomial whose Bernstein coefficients are nonnegative.
+- `positive`: `f` is an exponential, or a root of a positive radicand.
+- `ball`: a rigorous enclosure of `f` over the subinterval has the sign.
+- `form`: the signs of the terms and factors of `f`, each known by one of the three rules above,
+  give its sign.
+- `roots`: the zeros of `f` are among those of a polynomial, the `levels` separate these, and
+  `f > 0` at each of the levels.
+- `split`: the `parts` hold on the subintervals between the `levels`.
+- `rising`: `f >= 0` at the left endpoint, and its derivative is nonnegative.
+- `falling`: `f >= 0` at the right endpoint, and its derivative is nonpositive.
+- `sum`: `g >= 0` and `f - g >= 0`, for the `g` in `terms`.
+- `dominates`: `g >= 0` and `g**2 >= (f - g)**2`, for the `g` in `terms`.
+- `factors`: `f` is a positive constant times the `factors`, each of which is nonnegative.
+- `square`: a factor is nonnegative because its exponent is even.
+- `weighted`: the bound is a sum of monotone functions, whose weights contain parameters and have
+  the right signs.
+"""
 
 from __future__ import annotations
 
@@ -6,9 +30,16 @@ from typing import NamedTuple
 
 from sympy import Expr
 
+from fsle.exact.scalar import Scalar
+
 
 class Rule(NamedTuple):
-    """Why `f >= 0` (or `> 0`) strictly between two levels. The context gives `f` and the levels."""
+    """A proof that a function `f` is nonnegative, or positive, strictly between two levels.
+
+    The context supplies `f`, the levels and the strictness. `name` is one of `RULES`, and `parts`
+    prove its premises. `levels`, `factors` and `terms` say how the rule divides the subinterval or
+    decomposes `f`.
+    """
 
     name: str
     parts: tuple[Rule, ...] = ()
@@ -17,11 +48,19 @@ class Rule(NamedTuple):
     terms: tuple[Expr, ...] = ()
 
 
-class PieceProof(NamedTuple):
-    """One piece of a bound never moves the wrong way.
+BERNSTEIN = Rule("bernstein")
+RULES = (
+    *("zero", "bernstein", "positive", "ball", "form", "roots", "split", "rising", "falling"),
+    *("sum", "dominates", "factors", "square", "weighted"),
+)
 
-    `domain` lists the radicands, denominators and arguments of logarithms, each with a rule for
-    `> 0`. They make the piece analytic inside its stretch, which the rule for its slope relies on.
+
+class PieceProof(NamedTuple):
+    """A proof that one piece of a bound is monotone in the right direction.
+
+    `slope` is the rule for the sign of the derivative. It relies on the piece being analytic inside
+    its subinterval. For that, `domain` lists the radicands, denominators and arguments of
+    logarithms, each with a rule that shows it to be positive.
     """
 
     slope: Rule
@@ -29,14 +68,28 @@ class PieceProof(NamedTuple):
 
 
 class NumberProof(NamedTuple):
-    """One proof for each piece. Jumps and the order at level 1 are constants, and need none."""
+    """A proof that two bounds form a fuzzy number, with one entry for each of their pieces.
+
+    The jumps and the width at level 1 are constants, whose signs need no certificate.
+    """
 
     lower: tuple[PieceProof, ...]
     upper: tuple[PieceProof, ...]
 
 
-BERNSTEIN = Rule("bernstein")
-RULES = (
-    *("zero", "bernstein", "positive", "ball", "form", "roots", "split", "rising", "falling"),
-    *("sum", "dominates", "factors", "square", "weighted"),
-)
+class SignProof(NamedTuple):
+    """A proof that `sign * f > 0` on a subinterval, or that `f` vanishes there if `sign` is 0."""
+
+    sign: int
+    rule: Rule
+
+
+class SubintervalProof(NamedTuple):
+    """The signs that select the formula of a bound, such as a product's, on one subinterval.
+
+    The subinterval runs from the `end` of the previous one to this `end`. The signs are in the
+    order in which the formula asks for them.
+    """
+
+    end: Scalar
+    signs: tuple[SignProof, ...]

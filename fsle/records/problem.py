@@ -1,33 +1,59 @@
-"""A system, as written and as a pair of crisp systems: one for sums and one for widths."""
+"""A fuzzy linear system, and the question that is asked about it.
+
+With crisp coefficients the system is equivalent to two crisp systems: one for the sums
+`upper + lower` of the unknowns, and one for their widths `upper - lower`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import starmap
-from typing import NamedTuple
+from itertools import chain, starmap
+from typing import Any, NamedTuple
 
 import sympy as sp
+from flint import fmpq
 from sympy import Expr
 
+from fsle.exact.box_signs import Ranges
 from fsle.exact.curve import Curve, combine, minus
 from fsle.exact.matrix import Matrix
-from fsle.exact.scalar import Scalar, Symbolic, parameters_of, scalar
-from fsle.records.bounds import Bounds
+from fsle.exact.scalar import Scalar, Symbolic, scalar
+from fsle.linear.conditions import Condition, domain_conditions, range_conditions
+from fsle.records.bounds import Bounds, coefficients_of
+from fsle.records.factored import (
+    ElementMatrix,
+    NamedTable,
+    Points,
+    Table,
+    assemble_elements,
+    bounds_through,
+    outside_tables,
+    parts_of,
+    tables_of,
+    written_symbols,
+)
 from fsle.symbolic.expression import HALF, ZERO, Unsettled
 from fsle.symbolic.substitution import substitute
 
+QUESTIONS = ("solve", "hull", "nearest", "tolerable")
+PRODUCTS = ("exact", "secant", "tangent")
+SHAPES = ("triangular", "trapezoidal")
 
-class Split(NamedTuple):
-    """The paper's `B` and `C`, with `B - C` for sums and `B + C` for widths."""
+
+class SignParts(NamedTuple):
+    """The matrices `B` and `C` for which `B - C` acts on the sums and `B + C` on the widths.
+
+    For `A x = w` they are the positive and the negative part of `A`.
+    """
 
     positive: Matrix
     negative: Matrix
 
 
 class FuzzyTerm(NamedTuple):
-    """A fuzzy coefficient times an unknown. It varies on its own, and is never crisp."""
+    """A fuzzy coefficient times an unknown. The coefficient is independent, and never crisp."""
 
     row: int
     column: int
@@ -35,23 +61,48 @@ class FuzzyTerm(NamedTuple):
     on_right: bool = False
 
 
-class Shared(NamedTuple):
-    """One uncertain quantity that stands in several places. Its symbol has its support's sign."""
+class SharedParameter(NamedTuple):
+    """An uncertain quantity that may occur in several places, with one value in all of them.
+
+    Its symbol carries the sign of its support as a SymPy assumption.
+    """
 
     symbol: sp.Symbol
     bounds: Bounds
 
 
+class TermTable(Table[FuzzyTerm]):
+    """Fuzzy terms on one side of the equations. `rows` and `columns` are arrays of integers."""
+
+    def __init__(self, rows: Any, columns: Any, points: Points, *, on_right: bool):
+        self.rows, self.columns, self.points, self.on_right = rows, columns, points, on_right
+
+    def _item(self, index: int) -> FuzzyTerm:
+        place = int(self.rows[index]), int(self.columns[index])
+        return FuzzyTerm(*place, bounds_through(self.points[index]), self.on_right)
+
+
+class ParameterTable(NamedTable[SharedParameter]):
+    """Shared parameters that were given as an array of points."""
+
+    def _item(self, index: int) -> SharedParameter:
+        return SharedParameter(self.symbol(index), bounds_through(self.points[index]))
+
+
 @dataclass(frozen=True)
 class Problem:
-    """`left[0] x + left[1] x + ... + offsets = right[0] x + ... + rhs`.
+    """The system `left[0] x + left[1] x + ... + offsets = right[0] x + ... + rhs`.
 
     Fuzzy terms neither cancel nor cross the equals sign, so an unknown that is repeated on one side
-    needs one more matrix there. `offsets` is empty unless a constant stands on the left.
+    needs one more matrix there. `offsets` is empty unless there is a constant on the left.
 
-    The matrices hold the crisp coefficients, and the terms in `fuzzy` are added to their side. The
-    symbols of `shared` may stand in the matrices, whose signs then need not be known, and as a
-    shift of both bounds of a number. A system with either has no symbolic `parameters`.
+    The matrices contain the crisp coefficients, and the terms in `fuzzy` are added to their side.
+    The symbols of `shared` may occur in the matrices, whose signs then need not be known, and as a
+    shift of both bounds of a number. A system with fuzzy terms or shared parameters has no symbolic
+    `parameters`.
+
+    `fuzzy` and `shared` may contain tables, and a matrix may be kept as its elements. Only the
+    enclosure of a hull answers such a *factored* problem, and any other method gets it `expanded`.
     """
 
     left: tuple[Matrix, ...]
@@ -60,43 +111,70 @@ class Problem:
     offsets: tuple[Bounds, ...]
     unknowns: tuple[str, ...]
     level: sp.Symbol
-    fuzzy: tuple[FuzzyTerm, ...] = ()
-    shared: tuple[Shared, ...] = ()
+    fuzzy: Sequence[FuzzyTerm] = ()
+    shared: Sequence[SharedParameter] = ()
 
     @property
     def is_crisp(self) -> bool:
-        """Whether the coefficients are. Only then do the matrices below describe the system."""
+        """Whether all coefficients are crisp. Only then do the matrices describe the system."""
         return not self.fuzzy and not self.shared
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is just `A x = w`."""
-        dual = self.right or any(term.on_right for term in self.fuzzy)
+        """Whether the system is `A x = w`, with one matrix and no constant on the left."""
+        firsts = [table[0] for table in tables_of(self.fuzzy)]
+        dual = self.right or any(term.on_right for term in (*firsts, *outside_tables(self.fuzzy)))
         return len(self.left) == 1 and not dual and not self.offsets
 
     @property
     def given(self) -> tuple[Bounds, ...]:
-        """Every fuzzy number in the system."""
-        return self.rhs + self.offsets + tuple(own.bounds for own in self.fuzzy + self.shared)
+        """Every fuzzy number in the system, except those in tables, which need no proof."""
+        written = outside_tables(self.fuzzy) + outside_tables(self.shared)
+        return self.rhs + self.offsets + tuple(number.bounds for number in written)
+
+    @property
+    def has_elements(self) -> bool:
+        return any(isinstance(matrix, ElementMatrix) for matrix in self.left + self.right)
+
+    @property
+    def is_factored(self) -> bool:
+        return self.has_elements or bool(tables_of(self.fuzzy)) or bool(tables_of(self.shared))
+
+    @property
+    def expanded(self) -> Problem:
+        """The same problem, with every matrix assembled and every table written out."""
+        if not self.is_factored:
+            return self
+        left, right = (tuple(map(assemble_elements, side)) for side in (self.left, self.right))
+        return replace(
+            self, left=left, right=right, fuzzy=tuple(self.fuzzy), shared=tuple(self.shared)
+        )
+
+    @property
+    def tabled_names(self) -> list[str]:
+        """The names of the shared parameters that are in tables."""
+        tables = (part for part in parts_of(self.shared) if isinstance(part, ParameterTable))
+        return [name for table in tables for name in table.names]
 
     def _net(self, each: Callable[[Matrix], Matrix]) -> Matrix:
+        """Return the sum of `each(matrix)` over the left side minus that over the right side."""
         left = reduce(Matrix.__add__, map(each, self.left))
         return reduce(Matrix.__sub__, map(each, self.right), left)
 
     @cached_property
     def for_sums(self) -> Matrix:
-        """`A`, or `A - D`."""
+        """The matrix of the system for the sums: `A`, or `A - D` for `A x = D x + w`."""
         return self._net(lambda matrix: matrix)
 
     @cached_property
     def for_widths(self) -> Matrix:
-        """`|A|`, or `|A| - |D|`."""
+        """The matrix of the system for the widths: `|A|`, or `|A| - |D|` for `A x = D x + w`."""
         return self._net(abs)
 
     @cached_property
-    def split(self) -> Split:
+    def split(self) -> SignParts:
         b = (self.for_widths + self.for_sums).map(lambda a: a * HALF)
-        return Split(b, self.for_widths - b)
+        return SignParts(b, self.for_widths - b)
 
     @cached_property
     def embedding(self) -> Matrix:
@@ -106,14 +184,14 @@ class Problem:
 
     @cached_property
     def targets(self) -> tuple[Bounds, ...]:
-        """What is left of the constants once the equations for the bounds are crisp."""
+        """The right-hand sides of the crisp equations: `rhs` minus `offsets`, bound by bound."""
         if not self.offsets:
             return self.rhs
         return tuple(Bounds(*map(minus, w, c)) for w, c in zip(self.rhs, self.offsets, strict=True))
 
     @cached_property
     def ranges(self) -> tuple[Bounds, ...]:
-        """The range of `rhs - offsets` at each level, which the hull starts from."""
+        """The difference `rhs - offsets` in interval arithmetic, from which the hull starts."""
         if not self.offsets:
             return self.rhs
         pairs = zip(self.rhs, self.offsets, strict=True)
@@ -129,7 +207,7 @@ class Problem:
 
     @property
     def is_triangular(self) -> bool:
-        """Whether every width is a multiple of `1 - z`, as the paper's Algorithm 2 needs."""
+        """Whether each target's width is a multiple of `1 - z`, as in Mikaeilvand's Algorithm 2."""
         return all(
             len(d.pieces) == 1
             and d.is_linear
@@ -138,7 +216,7 @@ class Problem:
         )
 
     def weighted(self, lower: tuple[Scalar, ...], upper: tuple[Scalar, ...]) -> Curve:
-        """The right-hand side of a weighted sum of the lower and the upper equations."""
+        """Return the right-hand side of a weighted sum of the lower and the upper equations."""
         rows = zip(lower, upper, self.targets, strict=True)
         return combine(
             [term for p, q, w in rows for term in ((p, w.lower), (q, w.upper)) if term[0]]
@@ -147,13 +225,17 @@ class Problem:
     def mapped(
         self, entry: Callable[[Scalar], Scalar], number: Callable[[int, Bounds], Bounds]
     ) -> Problem:
-        """With each symbolic coefficient changed, and each number, which comes with its row."""
+        """Return the problem with its matrices and its constants transformed.
+
+        `entry` is applied to the entries of each matrix that is not rational. `number` is applied
+        to each right-hand side and each offset, and also receives its row.
+        """
 
         def matrix(old: Matrix) -> Matrix:
             return old if old.is_rational else old.map(entry)
 
         return replace(
-            self,
+            self.expanded,
             left=tuple(map(matrix, self.left)),
             right=tuple(map(matrix, self.right)),
             rhs=tuple(starmap(number, enumerate(self.rhs))),
@@ -161,7 +243,7 @@ class Problem:
         )
 
     def at(self, value: Expr) -> Problem:
-        """With a value for the one parameter. The pieces stay as they are, for the checker."""
+        """Substitute a value for the only parameter. The knots are kept, for the checker."""
         (symbol,) = self.parameters
 
         def fixed(a: Scalar) -> Scalar:
@@ -174,22 +256,116 @@ class Problem:
 
         problem = self.mapped(fixed, lambda _, bounds: Bounds(*map(curve, bounds)))
         if problem.parameters:
-            raise Unsettled("fsle has no proofs for {} inside a function", symbol)
+            raise Unsettled("fsle has no method of proof for {} inside a function", symbol)
         return problem
 
     @cached_property
     def parameters(self) -> frozenset[sp.Symbol]:
-        """The symbols that stand for crisp values."""
-        return self.symbols - {symbol for symbol, _ in self.shared}
+        """The symbolic parameters, which stand for crisp values."""
+        return self.symbols - {symbol for symbol, _ in outside_tables(self.shared)}
 
     @cached_property
     def declared(self) -> frozenset[sp.Symbol]:
-        """All parameters, symbolic or shared. A shared one may stand in the outputs alone."""
-        return self.symbols | {symbol for symbol, _ in self.shared}
+        """All parameters, including the shared ones that occur only in the outputs."""
+        tables = (part for part in parts_of(self.shared) if isinstance(part, ParameterTable))
+        tabled = {table.symbol(i) for table in tables for i in range(len(table))}
+        return self.symbols | {symbol for symbol, _ in outside_tables(self.shared)} | tabled
 
     @cached_property
     def symbols(self) -> frozenset[sp.Symbol]:
-        """Those that stand in the equations."""
-        matrices = (m for m in self.left + self.right if not m.is_rational)
-        found = parameters_of(a for matrix in matrices for a in matrix.entries())
-        return found.union(*(pair.parameters() for pair in self.given))
+        """The symbols that are written in the equations. Those of a table are not among them."""
+        in_matrices = frozenset().union(*map(written_symbols, self.left + self.right))
+        return in_matrices.union(*(pair.parameters() for pair in self.given))
+
+
+def supports_of(shared: Iterable[SharedParameter]) -> Ranges:
+    """Return the cut at level 0 of each shared parameter."""
+    return {symbol: (bounds.lower.at(ZERO), bounds.upper.at(ZERO)) for symbol, bounds in shared}
+
+
+def problem_domain(problem: Problem) -> list[Condition]:
+    """Return the conditions on the parameters under which the system is defined.
+
+    They are the declared ranges, and those that exclude the poles in a parameter which a number
+    from an earlier result can have.
+    """
+    if not problem.parameters:
+        return []
+    curves = chain.from_iterable(problem.given)
+    return range_conditions(problem.parameters) + domain_conditions(coefficients_of(curves))
+
+
+class Outputs(NamedTuple):
+    """Named linear combinations of the unknowns, one in each row, each plus a constant term.
+
+    The weights and the constant terms may contain parameters. `constants` is empty if all are zero.
+    """
+
+    names: tuple[str, ...]
+    matrix: Matrix
+    constants: tuple[Scalar, ...] = ()
+
+    @property
+    def affine(self) -> Matrix:
+        """The matrix, with the constant terms in one more column if there are any."""
+        if not self.constants:
+            return self.matrix
+        return self.matrix.beside(Matrix.from_lists(([c] for c in self.constants), 1))
+
+
+@dataclass(frozen=True)
+class Question:
+    """One of the `QUESTIONS` about a system, with its options."""
+
+    name: str = "solve"
+    only: tuple[int, ...] = ()  # hull: the indices of the wanted outputs or unknowns
+    outputs: Outputs | None = None  # hull: the combinations to bound in place of the unknowns
+    tolerance: fmpq | None = None  # hull: the allowed excess, relative to the largest endpoint
+    product: str = "exact"  # solve: always "exact" for a crisp matrix, where all three agree
+    shape: str | None = None  # nearest: the shape of `x`
+    levels: tuple[Scalar, ...] = ()  # tolerable: the levels at all of which `A x` must lie in `w`
+
+    @property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        """The symbols that are written in the outputs."""
+        return written_symbols(self.outputs.affine) if self.outputs else frozenset()
+
+    @property
+    def expanded(self) -> Question:
+        """The same question, with the forces of elements written out as a matrix."""
+        if self.outputs is None:
+            return self
+        return replace(
+            self, outputs=self.outputs._replace(matrix=assemble_elements(self.outputs.matrix))
+        )
+
+    def choices(self, problem: Problem) -> tuple[str, ...]:
+        """Return the names from which `only` chooses."""
+        return self.outputs.names if self.outputs else problem.unknowns
+
+    def names(self, problem: Problem) -> tuple[str, ...]:
+        """Return the names of the unknowns or outputs that are asked for."""
+        choices = self.choices(problem)
+        return tuple(choices[j] for j in self.only) if self.only else choices
+
+    def combinations(self, problem: Problem) -> Matrix:
+        """Return one row of weights on the unknowns for each of `names`."""
+        width = len(problem.unknowns)
+        chosen = self.only or range(len(self.choices(problem)))
+        if self.outputs:
+            return Matrix(tuple(self.outputs.matrix.rows[i] for i in chosen), width)
+        return Matrix(tuple({j: fmpq(1)} for j in chosen), width)
+
+    def constants(self, problem: Problem) -> list[Scalar]:
+        """Return the constant term of each of `names`."""
+        chosen = self.only or range(len(self.choices(problem)))
+        given = self.outputs.constants if self.outputs else ()
+        return [given[i] if given else ZERO for i in chosen]
+
+    def affine_rows(self, problem: Problem) -> Matrix:
+        """Return the `combinations`, with the `constants` in one more column."""
+        column = Matrix.from_lists(([c] for c in self.constants(problem)), 1)
+        return self.combinations(problem).beside(column)
+
+
+SOLVE = Question()

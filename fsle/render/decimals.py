@@ -1,12 +1,18 @@
-"""Decimals for display. Their digits come from `symbolic.digits`, and they decide nothing."""
+"""Decimals for display, and Python's format specifications, such as `.3f`, for exact values.
+
+A `Style` replaces a constant by a `Numeral`, which remembers it. The digits come from
+`fsle.symbolic.digits`, and no verdict depends on them.
+"""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from decimal import Decimal
 from functools import partial
 from itertools import islice
-from typing import Any, Self, TypeAlias
+from typing import Any, NamedTuple, Protocol, Self
 
 import sympy as sp
 from flint import fmpq
@@ -14,19 +20,32 @@ from sympy import Expr
 
 from fsle.errors import InputError, UndecidedError
 from fsle.exact.scalar import Scalar
-from fsle.grammar.numerals import rounded
-from fsle.symbolic.digits import round_significant, significant
+from fsle.grammar.limits import MOST_SHOWN_DIGITS
+from fsle.grammar.numerals import round_to_digits
+from fsle.grammar.source import quote
+from fsle.symbolic.digits import NEAREST, round_significant, significant, to_places
 from fsle.symbolic.expression import from_rational, symbols_of
+from fsle.symbolic.factored import product_of
 
-Style: TypeAlias = Callable[[Expr], Expr]  # how a constant is shown
-GLANCE = 6  # digits of a rounded number, where the user has asked for none
-MOST_TYPED = 10  # digits of a decimal that is still read at a glance
-MOST_IN_FLOAT = 17
-MOST_LOOKED_AT = 200  # values, to tell whether data were decimals
+DEFAULT_DIGITS = 6  # A rounded number has this many digits unless the user asks otherwise.
+MOST_TYPED = 10  # A decimal of up to this many digits is still read at a glance.
+MOST_IN_FLOAT = 17  # This many significant digits identify any float.
+MOST_INSPECTED = 200  # This many values are inspected to tell whether data were decimals.
+_SPEC = re.compile(
+    r"(?P<padding>(?:.?[<>^])?(?:[1-9][0-9]{0,3})?)(?P<grouping>[,_]?)"
+    r"(?:\.(?P<precision>[0-9]{1,9}))?(?P<kind>[eEfFgG%]?)",
+    re.DOTALL,
+)
+
+
+class Style(Protocol):
+    """A way to show a constant. Any rounding that it needs goes in the given direction."""
+
+    def __call__(self, constant: Expr, /, *, direction: int = NEAREST) -> Expr: ...
 
 
 class Numeral(sp.AtomicExpr):  # type: ignore[misc]
-    """The text of a positive constant, times ten to `power`.
+    """A positive constant that is shown as `digits` times ten to the `power`.
 
     Unlike a float it takes no part in SymPy's arithmetic, so nothing is rounded twice.
     """
@@ -54,82 +73,93 @@ class Numeral(sp.AtomicExpr):  # type: ignore[misc]
 
 
 def numeral(constant: Expr, text: str, power: int = 0, *, is_exact: bool = False) -> Expr:
-    """The constant, shown as this text. A minus sign stays outside, where printers look for it."""
+    """Show the constant as this text. A minus sign stays outside, where printers look for it."""
     if text.startswith("-"):
         return -Numeral(-constant, text[1:], power, is_exact)
     return Numeral(constant, text, power, is_exact)
 
 
-def unstyled(constant: Expr) -> Expr:
-    return constant.xreplace({found: found.constant for found in constant.atoms(Numeral)})
+def restore_constants(constant: Expr) -> Expr:
+    """Put the exact constants back in place of their numerals."""
+    return constant.xreplace({shown: shown.constant for shown in constant.atoms(Numeral)})
 
 
 def is_rounded(expr: Expr) -> bool:
-    return any(not found.is_exact for found in expr.atoms(Numeral))
+    return any(not shown.is_exact for shown in expr.atoms(Numeral))
 
 
 def _is_short_integer(constant: Expr, digits: int) -> bool:
-    return bool(constant.is_Integer and abs(constant.p) < 10 ** max(digits, GLANCE))
+    return bool(constant.is_Integer and abs(constant.p) < 10 ** max(digits, DEFAULT_DIGITS))
 
 
-def _significant(constant: Expr, digits: int) -> Expr:
+def _significant(constant: Expr, digits: int, *, direction: int = NEAREST) -> Expr:
     with suppress(UndecidedError, InputError):
-        near = significant(constant, digits)
-        if not near:
+        rounded_value = significant(constant, digits, direction)
+        if not rounded_value:
             return sp.S.Zero
-        if not (_is_short_integer(constant, digits) and near == from_rational(constant)):
-            return numeral(constant, *rounded(near, digits))
+        if not (_is_short_integer(constant, digits) and rounded_value == from_rational(constant)):
+            return numeral(constant, *round_to_digits(rounded_value, digits))
     return constant
 
 
 def to_digits(digits: int) -> Style:
-    """A short integer stays as it is, and so does anything whose digits cannot be made certain."""
+    """Return the style that rounds to this many significant digits.
+
+    A short integer stays as it is, and so does anything whose digits cannot be made certain.
+    """
     return partial(_significant, digits=digits)
 
 
-def decimal(expr: Expr, digits: int) -> Expr:
-    """The expression with its constants rounded. It is fit for display only."""
-    return restyled(expr, to_digits(digits))
+def decimal(expr: Expr, digits: int, direction: int = NEAREST) -> Expr:
+    """Round the constants of an expression. The result is fit for display only."""
+    return style_constants(expr, partial(to_digits(digits), direction=direction))
 
 
 def is_decimal(value: object, digits: int = MOST_TYPED) -> bool:
-    """Whether so many digits write the value exactly."""
+    """Tell whether this many significant digits write the value exactly."""
     if isinstance(value, sp.Rational):
         value = from_rational(value)
     return isinstance(value, fmpq) and round_significant(value, digits) == value
 
 
-def spelled(constant: Expr, digits: int = MOST_TYPED) -> Expr:
-    """With a decimal for each rational term or factor where that is exact."""
+def exact_decimal(constant: Expr, digits: int = MOST_TYPED, *, direction: int = NEAREST) -> Expr:
+    """Write each rational term or factor as a decimal where that is exact.
+
+    Nothing is rounded, so the direction does not matter.
+    """
     if constant.is_Add or constant.is_Mul:
-        return constant.func(*(spelled(part, digits) for part in constant.args))
+        return constant.func(*(exact_decimal(part, digits) for part in constant.args))
     if _is_short_integer(constant, digits) or not is_decimal(constant, digits):
         return constant
-    return numeral(constant, *rounded(from_rational(constant), digits), is_exact=True)
+    return numeral(constant, *round_to_digits(from_rational(constant), digits), is_exact=True)
 
 
-def glanced(constant: Expr) -> Expr:
-    """As a decimal: exact if that is short, and otherwise rounded."""
+def short_decimal(constant: Expr, *, direction: int = NEAREST) -> Expr:
+    """Write a constant as a decimal, which is exact if that is short and is otherwise rounded."""
     if constant.has(Numeral):
         return constant
-    return spelled(constant) if is_decimal(constant) else _significant(constant, GLANCE)
+    return (
+        exact_decimal(constant)
+        if is_decimal(constant)
+        else _significant(constant, DEFAULT_DIGITS, direction=direction)
+    )
 
 
-def look_typed(values: Iterable[Scalar], *, given: bool = False) -> bool:
-    """Whether data were decimals, which fsle reads as fractions and does not record.
+def look_like_decimals(values: Iterable[Scalar], *, given: bool = False) -> bool:
+    """Guess whether data were decimals, which fsle reads as fractions without recording it.
 
-    Tenths and fifths tell. Halves and quarters come out of any calculation, so they count only
-    in `given` data, and only if no value there needs a fraction.
+    A denominator that is divisible by 5 suggests so. Halves and quarters come out of any
+    calculation, so they count only in `given` data, and only if no value there needs a fraction.
     """
-    looked_at = list(islice(values, MOST_LOOKED_AT))
-    decimals = [a for a in looked_at if isinstance(a, fmpq) and is_decimal(a, 2 * MOST_IN_FLOAT)]
-    if given and len(decimals) == len(looked_at):
+    inspected = list(islice(values, MOST_INSPECTED))
+    decimals = [a for a in inspected if isinstance(a, fmpq) and is_decimal(a, 2 * MOST_IN_FLOAT)]
+    if given and len(decimals) == len(inspected):
         return any(a.q != 1 for a in decimals)
     return any(a.q % 5 == 0 for a in decimals)
 
 
-def restyled(expr: Expr, style: Style) -> Expr:
-    """The expression with each of its largest constant parts in the style, exponents excepted."""
+def style_constants(expr: Expr, style: Callable[[Expr], Expr]) -> Expr:
+    """Apply the style to each maximal constant part of an expression, except to exponents."""
     if not isinstance(expr, Expr) or expr.is_Symbol or isinstance(expr, sp.Piecewise):
         return expr
     if not symbols_of(expr):
@@ -137,8 +167,69 @@ def restyled(expr: Expr, style: Style) -> Expr:
     if expr.is_Add or expr.is_Mul:
         constant = expr.func(*(arg for arg in expr.args if not symbols_of(arg)))
         is_unwritten = constant in ((1, -1) if expr.is_Mul else (0,))
-        rest = (restyled(arg, style) for arg in expr.args if symbols_of(arg))
-        return expr.func(constant if is_unwritten else style(constant), *rest)
+        rest = (style_constants(arg, style) for arg in expr.args if symbols_of(arg))
+        join = product_of if expr.is_Mul else sp.Add
+        return join(constant if is_unwritten else style(constant), *rest)
     if expr.is_Pow and expr.exp.is_Rational:
-        return sp.Pow(restyled(expr.base, style), expr.exp, evaluate=False)
-    return expr.func(*(restyled(arg, style) for arg in expr.args), evaluate=False)
+        return sp.Pow(style_constants(expr.base, style), expr.exp, evaluate=False)
+    return expr.func(*(style_constants(arg, style) for arg in expr.args), evaluate=False)
+
+
+class Spec(NamedTuple):
+    """A format specification: the style of each constant, and the padding of the whole text."""
+
+    style: Style | None
+    padding: str
+
+
+def _as_decimal(value: fmpq) -> Decimal:
+    """Convert a value that is rounded already. Python's decimal context rounds nothing here."""
+    places = value.q.bit_length()
+    digits = str((value * fmpq(10) ** places).p)
+    kept = digits.rstrip("0")
+    return Decimal(f"{kept}e{len(digits) - len(kept) - places}" if value else 0)
+
+
+def _scientific(value: Decimal, places: int) -> str:
+    mantissa = format(value, f".{places}e").partition("e")[0]
+    return f"{mantissa}e{value.adjusted():+03}"
+
+
+def _formatted_text(
+    constant: Expr, kind: str, precision: int, grouping: str, direction: int
+) -> str:
+    """Write a constant as `format` writes a float, but from its exact value."""
+    if kind == "%":
+        return _formatted_text(100 * constant, "f", precision, grouping, direction) + "%"
+    if kind == "f":
+        rounded_value = _as_decimal(to_places(constant, precision, direction))
+        return format(rounded_value, f"{grouping}.{precision}f")
+    if kind == "e":
+        return _scientific(_as_decimal(significant(constant, precision + 1, direction)), precision)
+    rounded_value = _as_decimal(significant(constant, max(precision, 1), direction))
+    if -4 <= rounded_value.adjusted() < max(precision, 1):
+        return format(rounded_value, f"{grouping}f")
+    return _scientific(rounded_value, len(rounded_value.as_tuple().digits) - 1)
+
+
+def _format_constant(
+    constant: Expr, kind: str, precision: int, grouping: str, *, direction: int = NEAREST
+) -> Expr:
+    text = _formatted_text(constant, kind.lower(), precision, "," * bool(grouping), direction)
+    text = text.replace(",", grouping)
+    return numeral(constant, text.upper() if kind.isupper() else text)
+
+
+def read_spec(spec: str) -> Spec:
+    """Parse a format specification, or raise `InputError`."""
+    if (match := _SPEC.fullmatch(spec)) is None:
+        raise InputError(
+            f"{quote(spec)} is not a format for bounds; write one like .3f, .4g or >30.2e"
+        )
+    padding, grouping, precision, kind = match.groups("")
+    if int(precision or 0) > MOST_SHOWN_DIGITS:
+        raise InputError(f"a format can show at most {MOST_SHOWN_DIGITS:,} digits")
+    if not (grouping or precision or kind):
+        return Spec(None, padding)
+    digits = int(precision or DEFAULT_DIGITS)
+    return Spec(partial(_format_constant, kind=kind, precision=digits, grouping=grouping), padding)

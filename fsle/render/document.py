@@ -1,4 +1,8 @@
-"""The record of a derivation: blocks of prose and mathematics, in no particular notation."""
+"""A document: blocks of prose and mathematics, in no particular notation.
+
+Text and LaTeX are both printed from it. Its mathematics is a list of atoms, which are set side by
+side.
+"""
 
 from __future__ import annotations
 
@@ -13,19 +17,20 @@ from fsle.exact.curve import Curve
 from fsle.exact.matrix import Matrix
 from fsle.render.decimals import Style
 from fsle.render.graphs.figures import Figure
+from fsle.symbolic.digits import NEAREST
 from fsle.symbolic.expression import LEVEL
 
 _LINES = {"lower": "underline", "upper": "overline"}
 
 
 class Advice(str):
-    """Words about the software. They show on a screen, and stay off a LaTeX page."""
+    """Words about the software, which are shown on a screen and are left off a LaTeX page."""
 
 
 class Glyph(NamedTuple):
-    """A fixed piece of notation. It never holds a user's text.
+    """A fixed piece of notation, which never contains a user's text.
 
-    Each single letter in it is fsle's own, and is changed where the user has taken that letter.
+    Each single letter in it is fsle's own, and is changed if the user has taken that letter.
     """
 
     text: str
@@ -39,17 +44,20 @@ class Name(NamedTuple):
     mark: str = "fuzzy"
 
 
-class Cases(NamedTuple):
-    """A bound as it is shown. `formulas[i]` holds up to `knots[i]`, and the last up to level 1."""
+class ShownBound(NamedTuple):
+    """A bound as it is shown.
+
+    `formulas[i]` applies up to `knots[i]`, and the last formula applies up to level 1.
+    """
 
     formulas: tuple[Expr, ...]
     knots: tuple[Expr, ...]
 
 
 class Sketch(NamedTuple):
-    """A bound that is too long for a summary, by its values at levels 0 and 1."""
+    """A bound that is too long for a summary, shown by its values at levels 0 and 1."""
 
-    ends: tuple[Expr, ...]
+    values: tuple[Expr, ...]
     pieces: int
 
     @property
@@ -57,23 +65,36 @@ class Sketch(NamedTuple):
         return f" in {self.pieces} pieces" if self.pieces > 1 else " on a curve"
 
 
-Bound: TypeAlias = Curve | Cases | Sketch
+Bound: TypeAlias = Curve | ShownBound | Sketch
 
 
 class Pair(NamedTuple):
+    """The two bounds of a fuzzy number, shown in parentheses."""
+
     lower: Bound
     upper: Bound
 
 
-class Term(NamedTuple):
-    """A coefficient times an unknown, with its sign in front unless it is the first."""
+class Points(NamedTuple):
+    """A triangular number as its three points, or a trapezoidal number as its four."""
+
+    values: tuple[Expr, ...]
+
+
+class SignedTerm(NamedTuple):
+    """A coefficient times an unknown. The first term of a sum has no plus sign in front."""
 
     coefficient: Expr
     name: str
     first: bool
 
+    def sign_and_size(self) -> tuple[bool, Expr]:
+        """Return whether the coefficient is written with a minus, and what follows that sign."""
+        negative = bool(self.coefficient.as_coeff_Mul()[0] < 0)
+        return negative, -self.coefficient if negative else self.coefficient
 
-Atom: TypeAlias = Glyph | Name | Pair | Term | Bound | Expr
+
+Atom: TypeAlias = Glyph | Name | Pair | Points | SignedTerm | Bound | Expr
 Math = list[Atom]
 Words = list[str | Math]  # strings are fsle's own words, in plain ASCII
 
@@ -83,42 +104,49 @@ class Heading(NamedTuple):
 
 
 class Prose(NamedTuple):
+    """A paragraph. If it is `strong`, LaTeX sets its words up to the first colon in bold."""
+
     words: Words
     strong: bool = False
 
 
 class Equations(NamedTuple):
-    """Rows of `left = right`, aligned. `braced` rows are a system; `given` ones are input."""
+    """Aligned rows of `left = right`. Rows that are `braced` are a system, and `given` ones are
+    input.
+    """
 
     rows: list[tuple[Math, Math]]
     braced: bool = False
     given: bool = False
+    outward: bool = False  # whether its bounds are an enclosure, and so are rounded outward
 
 
-class Table(NamedTuple):
-    """A matrix."""
+class MatrixBlock(NamedTuple):
+    """A labelled matrix, whose entries are put in the style only when they are shown."""
 
     label: Glyph
     matrix: Matrix
     style: Style | None = None
 
 
-class Vector(NamedTuple):
-    """The first entries of a vector with `size` of them."""
+class VectorBlock(NamedTuple):
+    """The first entries of a labelled vector that has `size` entries in all."""
 
     label: Glyph
     entries: Math
     size: int
+    direction: int = NEAREST  # in which its entries are rounded
 
 
-class Grid(NamedTuple):
-    """A table of cuts, with an atom in each cell: the level, then the two ends for each unknown."""
+class CutGrid(NamedTuple):
+    """A table of cuts. Each row has the level, and then the two endpoints of each unknown."""
 
     heads: Math
     rows: list[Math]
+    outward: bool = False  # as for `Equations`
 
     def as_rows(self) -> list[tuple[Math, Math]]:
-        """One equation for each end."""
+        """Return one equation for each endpoint, for a page that is too narrow for the table."""
         return [
             ([head, glyph("("), row[0], glyph(")")], [row[j]])
             for j, head in enumerate(self.heads[1:], 1)
@@ -126,35 +154,52 @@ class Grid(NamedTuple):
         ]
 
 
+class Table(NamedTuple):
+    """A table with a heading for each column. Each cell is words, mathematics or both.
+
+    Like prose it belongs to an argument, so its numbers stay exact when digits are asked for.
+    """
+
+    heads: list[Words]
+    rows: list[list[Words]]
+
+
 class Declaration(NamedTuple):
     """A line that lets a system be read back: `unknowns`, `level` or a parameter's sign.
 
-    In LaTeX it is a comment, unless it has `math`, on which the results depend.
+    In LaTeX it is a comment, unless it has `math`, which states an assumption that the results
+    need.
     """
 
     line: str
     math: tuple[Atom, ...] = ()
 
 
-Block = Heading | Prose | Equations | Table | Vector | Grid | Declaration
+Block = Heading | Prose | Equations | MatrixBlock | VectorBlock | CutGrid | Table | Declaration
 
 
 class Document(NamedTuple):
+    """Blocks, with the user's symbol for the level and a function that makes their graph."""
+
     blocks: list[Block]
     level: sp.Symbol
     figure: Callable[[], Figure] | None = None
     decimals: bool = False  # whether the data came in decimals
+    digits: int | None = None  # the significant digits to which the blocks have been rounded
+    bare: list[Block] | None = None  # what stands for the whole in a user's own equation
 
 
 def glyph(text: str) -> Glyph:
-    """Notation as it is typed, such as `(B + C)^-1` or `lower(w) >= 0`."""
+    """Make a glyph from notation as it is typed, such as `(B + C)^-1` or `lower(w) >= 0`."""
     latex = re.sub(r"(lower|upper)\((\w)\)", lambda m: f"\\{_LINES[m[1]]}{{{m[2]}}}", text)
+    latex = re.sub(r"(line\{\w\}) ?(?=\\(?:under|over)line)", r"\1\\,", latex)  # lines would merge
     for typed, typeset in {"^-1": "^{-1}", ">=": r"\ge", "<=": r"\le", "!=": r"\ne"}.items():
         latex = latex.replace(typed, typeset)
     return Glyph(text, latex.replace("...", r"\cdots"))
 
 
 def say(*words: str | Math) -> Prose:
+    """Make a paragraph from words and mathematics."""
     return Prose(list(words))
 
 
@@ -163,7 +208,10 @@ def advice(sentence: str) -> Prose:
 
 
 def note(sentence: str) -> Prose:
-    """One of fsle's own sentences, with notation between dollars. There `z` is the level."""
+    """Make a paragraph from fsle's own text, with notation between dollars.
+
+    In that notation, `z` stands for the level.
+    """
     words: Words = []
     for k, part in enumerate(sentence.split("$")):
         atoms = (LEVEL if piece == "z" else glyph(piece) for piece in re.split(r"\b(z)\b", part))
@@ -172,7 +220,10 @@ def note(sentence: str) -> Prose:
 
 
 def indexed(letter: str | Glyph, index: int) -> Glyph:
+    """Add a subscript to a letter. The index counts from 0, and the subscript from 1."""
     text, latex = (letter, letter) if isinstance(letter, str) else letter
+    if "_" in latex:
+        return Glyph(f"{text}[{index + 1}]", f"({latex})_{{{index + 1}}}")
     return Glyph(f"{text}{index + 1}", f"{latex}_{{{index + 1}}}")
 
 

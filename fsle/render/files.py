@@ -9,7 +9,7 @@ _MOST_LINKS = 40
 
 
 def _descriptor(path: Path) -> int | None:
-    """The open stream that a name such as /dev/stdout stands for."""
+    """Return the descriptor of the open stream that a name such as /dev/stdout stands for."""
     for _ in range(_MOST_LINKS):
         if path.name.isdecimal() and os.path.realpath(path.parent) == os.path.realpath("/dev/fd"):
             return int(path.name)
@@ -20,7 +20,10 @@ def _descriptor(path: Path) -> int | None:
 
 
 def _replace(target: Path, content: bytes) -> None:
-    """The draft stands beside the target, so that it inherits the permissions of that folder."""
+    """Write a draft, and rename it to the target.
+
+    The draft stands beside the target, so that it inherits the permissions of that folder.
+    """
     draft = target.with_name(f".fsle-{os.urandom(8).hex()}.tmp")
     draft.touch(0o600 if target.exists() else 0o666, exist_ok=False)
     try:
@@ -33,6 +36,7 @@ def _replace(target: Path, content: bytes) -> None:
 
 
 def write(name: str | os.PathLike[str], content: bytes) -> None:
+    """Write the content to a file, device, pipe or open stream, or raise `InputError`."""
     path = Path(name)
     try:
         if (descriptor := _descriptor(path)) is not None:  # opening it anew would empty a log
@@ -46,7 +50,10 @@ def write(name: str | os.PathLike[str], content: bytes) -> None:
         raise InputError(f"cannot write {name}: {error.strerror}") from None
 
 
-def encoded(text: str, name: str | os.PathLike[str] = "") -> bytes:
-    """UTF-8. Excel takes a CSV file for that only if it starts with a mark."""
+def encode_text(text: str, name: str | os.PathLike[str] = "") -> bytes:
+    """Encode text as UTF-8 for the file with this name.
+
+    A CSV file that is not ASCII gets a byte order mark, without which Excel misreads it.
+    """
     is_marked = Path(name).suffix.lower() == ".csv" and not text.isascii()
     return text.encode("utf-8-sig" if is_marked else "utf-8", errors="backslashreplace")

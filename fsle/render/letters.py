@@ -1,67 +1,129 @@
-"""No letter stands for two things: fsle's own letters give way to the user's names."""
+"""The letters of a document, none of which may have two meanings.
+
+Those of fsle's own letters that the user has taken are changed. Each root of a polynomial gets a
+free letter and one definition, in place of SymPy's `CRootOf`.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
 
-from fsle.grammar.identifiers import GREEK, key
-from fsle.render.document import Atom, Block, Glyph, Table, Vector
-from fsle.render.notation import changed, maths
+import sympy as sp
 
-# A letter on its own: not part of a word or a command, and not the T of a transpose.
+from fsle.grammar.identifiers import GREEK, key
+from fsle.render.decimals import (
+    DEFAULT_DIGITS,
+    decimal,
+)
+from fsle.render.document import (
+    ABOUT,
+    Atom,
+    Block,
+    Equations,
+    Glyph,
+    MatrixBlock,
+    Name,
+    Prose,
+    SignedTerm,
+    VectorBlock,
+    glyph,
+    say,
+)
+from fsle.render.traversal import expressions, map_expressions, map_math, maths
+from fsle.symbolic.expression import LEVEL, symbols_of, walk
+
+# This matches a letter on its own: no part of a word or a command, nor the T of a transpose.
 _LETTER = re.compile(r"(?<![A-Za-z\\])(?!(?<=\^)T|(?<=\^\{)T|(?<=sf\{)T)[A-Za-z](?![A-Za-z])")
 _SMALL = "uvyhcfmtsrpqgdbaw" + "ξηρστφψχθμ"
 _CAPITAL = "MNPQRUVWKGHDFL" + "ΓΘΛΞΦΨΩ"
+_ROOT_NAMES = ("zeta", "kappa", "omega", "nu", "root")
 
 
 def letter_of(name: str) -> str:
-    """`d`, `d1` and `d_max` all take the letter d."""
+    """Return the letter that a name takes: `d`, `d1` and `d_max` all take d."""
     return re.split(r"[\d_']", key(name))[0]
 
 
 def _vector_letter(unknowns: Sequence[str]) -> str | None:
-    """The vector of `u1`, `u2`, ... is `u`, and so is that of the one unknown `u`."""
+    """Return `u` for the unknowns `u1`, `u2`, ..., or for the one unknown `u`, or else None."""
     stem = letter_of(unknowns[0])
     is_numbered = all(key(name) == f"{stem}{j + 1}" for j, name in enumerate(unknowns))
     is_alone = list(map(key, unknowns)) == [stem]
     return stem if (is_numbered or is_alone) and _LETTER.fullmatch(stem) else None
 
 
-def _changes(own: set[str], unknowns: Sequence[str], others: Iterable[str]) -> dict[str, str]:
+def _letter_changes(
+    used: set[str], unknowns: Sequence[str], others: Iterable[str]
+) -> dict[str, str]:
+    """Map `x` to the user's letter for the unknowns, and each taken letter to a free one."""
     taken = set(map(letter_of, others))
     changes = {}
     if (vector := _vector_letter(unknowns)) and vector not in taken:
         changes["x"] = vector
     taken |= set(map(letter_of, unknowns))
-    spare = [c for c in _SMALL + _CAPITAL if c not in own and letter_of(c) not in taken]
-    for letter in sorted((own & taken) - changes.keys()):
+    spare = [c for c in _SMALL + _CAPITAL if c not in used and letter_of(c) not in taken]
+    for letter in sorted((used & taken) - changes.keys()):
         changes[letter] = next((c for c in spare if c.isupper() == letter.isupper()), letter)
         spare = [c for c in spare if c != changes[letter]]
     return changes
 
 
-def _latex(letter: str) -> str:
+def _letter_latex(letter: str) -> str:
     return f"{{\\{GREEK[letter]}}}" if letter in GREEK else letter
 
 
-def relettered(blocks: list[Block], unknowns: Sequence[str], others: Iterable[str]) -> list[Block]:
-    """`others` are the names of the level, the parameters and the outputs."""
+def rename_clashing_letters(
+    blocks: list[Block], unknowns: Sequence[str], others: Iterable[str]
+) -> list[Block]:
+    """Change those of fsle's own letters that the user's names have taken.
+
+    The `others` are the names of the level, the parameters and the outputs.
+    """
     atoms = (atom for block in blocks for math in maths(block) for atom in math)
-    own = {c for atom in atoms if isinstance(atom, Glyph) for c in _LETTER.findall(atom.latex)}
-    if not own:
+    used = {c for atom in atoms if isinstance(atom, Glyph) for c in _LETTER.findall(atom.latex)}
+    if not used:
         return blocks
-    changes = _changes(own, unknowns, others)
+    changes = _letter_changes(used, unknowns, others)
 
     def glyph(old: Glyph) -> Glyph:
-        text = _LETTER.sub(lambda found: changes.get(found[0], found[0]), old.text)
-        latex = _LETTER.sub(lambda found: _latex(changes.get(found[0], found[0])), old.latex)
+        text = _LETTER.sub(lambda match: changes.get(match[0], match[0]), old.text)
+        latex = _LETTER.sub(lambda match: _letter_latex(changes.get(match[0], match[0])), old.latex)
         return old if (text, latex) == old else Glyph(text, latex)
 
     def atom(old: Atom) -> Atom:
         return glyph(old) if isinstance(old, Glyph) else old
 
     def block(old: Block) -> Block:
-        if isinstance(old, Table | Vector):
+        if isinstance(old, MatrixBlock | VectorBlock):
             return old._replace(label=glyph(old.label))
-        return changed(old, lambda math: list(map(atom, math)))
+        return map_math(old, lambda math: list(map(atom, math)))
 
     return list(map(block, blocks))
+
+
+def _define_root(name: sp.Symbol, root: sp.CRootOf) -> list[Block]:
+    place = f"real root number {root.index + 1}, counted from the left,"
+    return [
+        say("The value ", [name, ABOUT, decimal(root, DEFAULT_DIGITS)], f" is {place} of"),
+        Equations([([], [root.poly.as_expr(LEVEL), glyph(" = 0")])]),
+    ]
+
+
+def with_named_roots(blocks: list[Block], level: sp.Symbol) -> list[Block]:
+    """Replace each `CRootOf` by a name, and append the definitions of those names.
+
+    A system or a number without prose keeps the call, since it has to be read back.
+    """
+    if not any(isinstance(block, Prose) for block in blocks):
+        return blocks
+    shown = [math for block in blocks for math in maths(block)]
+    exprs = [expr for math in shown for expr in expressions(math)]
+    roots = dict.fromkeys(n for expr in exprs for n in walk(expr) if isinstance(n, sp.CRootOf))
+    if not roots:
+        return blocks
+    names = {atom.name for math in shown for atom in math if isinstance(atom, Name | SignedTerm)}
+    names |= {symbol.name for expr in (level, *exprs) for symbol in symbols_of(expr)}
+    taken = set(map(letter_of, names))
+    letter = next((letter for letter in _ROOT_NAMES if letter not in taken), "polyroot")
+    symbols = {root: sp.Symbol(f"{letter}{k}") for k, root in enumerate(roots, 1)}
+    named = [map_expressions(block, lambda expr: expr.xreplace(symbols)) for block in blocks]
+    return named + [block for root, name in symbols.items() for block in _define_root(name, root)]

@@ -1,6 +1,8 @@
-"""What text and LaTeX share: bounds as formulas, and one change made throughout a document."""
+"""The style in which the constants of a document are shown, for text and LaTeX alike.
 
-from collections.abc import Callable, Iterator
+This is where an enclosure is rounded outward.
+"""
+
 from typing import cast
 
 import sympy as sp
@@ -8,177 +10,136 @@ from flint import fmpq_poly
 from sympy import Expr
 
 from fsle.exact.curve import Curve
-from fsle.exact.piece import written
-from fsle.exact.scalar import expression
-from fsle.render.decimals import Style, is_rounded, restyled, to_digits, unstyled
+from fsle.render.decimals import Style, restore_constants, style_constants, to_digits
 from fsle.render.document import (
     Atom,
     Block,
     Bound,
-    Cases,
+    CutGrid,
     Equations,
-    Grid,
     Math,
+    MatrixBlock,
+    Name,
     Pair,
+    Points,
     Prose,
+    ShownBound,
     Sketch,
     Table,
-    Term,
-    Vector,
-    indexed,
+    VectorBlock,
     say,
 )
+from fsle.render.outward import OUTWARD, directed_cases, is_outward, round_formula, style_if_exact
+from fsle.render.traversal import formulas_of, map_atom, map_bound, map_expressions
+from fsle.symbolic.digits import DOWN, NEAREST, UP
 from fsle.symbolic.expression import height
 from fsle.symbolic.polynomial import as_polynomial, polynomial_expression
 
-MOST_SHOWN = 12  # rows and columns of a matrix
-_LONG_QUOTIENT = 20  # bits
+_LONG_QUOTIENT = 20  # A quotient is long if a coefficient has more bits than this.
 _ROUNDED = "Decimals are approximate, rounded to "
-
-
-def cases_of(bound: Curve | Cases) -> Cases:
-    if isinstance(bound, Cases):
-        return bound
-    pieces, knots = bound.merged()
-    return Cases(tuple(map(written, pieces)), tuple(map(expression, knots[:-1])))
-
-
-def maths(block: Block) -> list[Math]:
-    """All the mathematics that a block shows."""
-    if isinstance(block, Prose):
-        return [word for word in block.words if not isinstance(word, str)]
-    if isinstance(block, Equations):
-        return [side for row in block.rows for side in row]
-    if isinstance(block, Table):
-        return [[block.label], *corner(block)]
-    if isinstance(block, Vector):
-        return [[block.label], block.entries]
-    return [block.heads, *block.rows] if isinstance(block, Grid) else []
-
-
-def changed(block: Block, change: Callable[[Math], Math]) -> Block:
-    """With a change to all its mathematics, but for labels and the entries of a matrix."""
-    if isinstance(block, Prose):
-        return block._replace(words=[w if isinstance(w, str) else change(w) for w in block.words])
-    if isinstance(block, Equations):
-        return block._replace(rows=[(change(left), change(right)) for left, right in block.rows])
-    if isinstance(block, Vector):
-        return block._replace(entries=change(block.entries))
-    if isinstance(block, Grid):
-        return Grid(change(block.heads), list(map(change, block.rows)))
-    return block
-
-
-def expressions(math: Math) -> Iterator[Expr]:
-    for atom in math:
-        if isinstance(atom, Pair):
-            yield from expressions(list(atom))
-        elif isinstance(atom, Curve | Cases):
-            formulas, knots = cases_of(atom)
-            yield from formulas + knots
-        elif isinstance(atom, Sketch):
-            yield from atom.ends
-        elif isinstance(atom, Term):
-            yield atom.coefficient
-        elif isinstance(atom, sp.Basic):
-            yield atom
-
-
-def is_approximate(math: Math) -> bool:
-    bounds = (part for atom in math for part in (atom if isinstance(atom, Pair) else [atom]))
-    return any(map(is_rounded, expressions([b for b in bounds if not isinstance(b, Curve)])))
+_OUTWARD = " The bounds are rounded outward, which adds to their error."
 
 
 def is_long_quotient(formula: Expr) -> bool:
-    """Whether it is one polynomial over another, with coefficients too long to compare."""
+    """Tell whether a formula is a rational function with coefficients too long to compare."""
     if not formula.is_Mul or height(formula) <= _LONG_QUOTIENT:
         return False
-    top, bottom = map(as_polynomial, sp.fraction(formula))
-    return top is not None and bottom is not None and bottom.degree() > 0
+    numerator, denominator = map(as_polynomial, sp.fraction(formula))
+    return numerator is not None and denominator is not None and denominator.degree() > 0
 
 
-def _scaled(formula: Expr) -> Expr:
-    """A long quotient gets a denominator that starts with 1, so that its decimals are moderate."""
+def _normalised_quotient(formula: Expr) -> Expr:
+    """Scale a long quotient so that the lowest coefficient of its denominator is 1.
+
+    That keeps the decimals of its coefficients moderate.
+    """
     if not is_long_quotient(formula):
         return formula
-    top, bottom = (cast(fmpq_poly, as_polynomial(part)) for part in sp.fraction(formula))
-    first = next(c for c in bottom.coeffs() if c)
-    return polynomial_expression(top / first) / polynomial_expression(bottom / first)
+    numerator, denominator = (cast(fmpq_poly, as_polynomial(part)) for part in sp.fraction(formula))
+    first = next(c for c in denominator.coeffs() if c)
+    return polynomial_expression(numerator / first) / polynomial_expression(denominator / first)
 
 
-def _mapped_bound(bound: Bound, function: Callable[[Expr], Expr]) -> Bound:
+def _directed_bound(bound: Bound, style: Style, direction: int) -> Bound:
     if isinstance(bound, Sketch):
-        return bound._replace(ends=tuple(map(function, bound.ends)))
-    return Cases(*(tuple(map(function, part)) for part in cases_of(bound)))
+        return map_bound(bound, lambda value: round_formula(value, style, direction))
+    return directed_cases(formulas_of(bound), style, direction)
 
 
-def _mapped_atom(atom: Atom, function: Callable[[Expr], Expr]) -> Atom:
+def _outward_points(points: Points, style: Style) -> Points:
+    """Round the points outward. A triangle becomes a trapezoid if its peak has to be rounded."""
+    lower = [round_formula(value, style, DOWN) for value in points.values[:2]]
+    upper = [round_formula(value, style, UP) for value in points.values[-2:]]
+    return Points((*lower, *upper[lower[1] == upper[0] :]))
+
+
+def _directed_atom(atom: Atom, style: Style, direction: int) -> Atom:
+    """Round an atom of an enclosure. A pair has its own directions, and a level has none."""
     if isinstance(atom, Pair):
-        return Pair(*(_mapped_bound(bound, function) for bound in atom))
-    if isinstance(atom, Curve | Cases | Sketch):
-        return _mapped_bound(atom, function)
-    if isinstance(atom, Term) and atom.coefficient not in (1, -1):
-        return atom._replace(coefficient=function(atom.coefficient))
-    return function(atom) if isinstance(atom, Expr) else atom
+        lower, upper = atom
+        return Pair(_directed_bound(lower, style, DOWN), _directed_bound(upper, style, UP))
+    if isinstance(atom, Points):
+        return _outward_points(atom, style)
+    if direction == NEAREST:
+        return map_atom(atom, lambda expr: style_if_exact(expr, style))
+    if isinstance(atom, Curve | ShownBound | Sketch):
+        return _directed_bound(atom, style, direction)
+    return map_atom(atom, lambda expr: round_formula(expr, style, direction))
 
 
-def mapped(block: Block, function: Callable[[Expr], Expr]) -> Block:
-    """With a function applied to each formula, knot and value."""
-    return changed(block, lambda math: [_mapped_atom(atom, function) for atom in math])
+def _direction_of(label: Math) -> int:
+    """Return the direction in which to round what has this label, such as `lower(x)`."""
+    marks = [atom.mark for atom in label if isinstance(atom, Name)]
+    return OUTWARD.get(marks[0], NEAREST) if marks else NEAREST
 
 
-def styled(block: Block, style: Style) -> Block:
-    if isinstance(block, Table):
+def _styled_outward(block: Equations | CutGrid, style: Style) -> Block:
+    def under(label: Math, atom: Atom) -> Atom:
+        return _directed_atom(atom, style, _direction_of(label))
+
+    if isinstance(block, CutGrid):
+        labels = [[head] for head in block.heads]
+        return block._replace(rows=[list(map(under, labels, row)) for row in block.rows])
+    rows = [(left, [under(left, atom) for atom in right]) for left, right in block.rows]
+    return block._replace(rows=rows)
+
+
+def apply_style(block: Block, style: Style) -> Block:
+    """Show each constant of a block in the style. This is where an enclosure is rounded outward."""
+    if isinstance(block, MatrixBlock):
         return block._replace(style=style)
-    return mapped(block, lambda expr: restyled(_scaled(expr), style))
+    if isinstance(block, Equations | CutGrid) and block.outward:
+        return _styled_outward(block, style)
+    if isinstance(block, VectorBlock) and block.direction != NEAREST:
+        entries = [_directed_atom(atom, style, block.direction) for atom in block.entries]
+        return block._replace(entries=entries)
+    return map_expressions(block, lambda expr: style_constants(_normalised_quotient(expr), style))
 
 
 def in_style(blocks: list[Block], style: Style) -> list[Block]:
-    """Prose stays exact: a proof or a witness with rounded values would not be one."""
+    """Show all blocks but prose in the style, and drop any earlier remark on rounding.
 
-    def afresh(constant: Expr) -> Expr:
-        return style(unstyled(constant))
+    Prose stays exact, since a proof or a witness with rounded values would not be one.
+    """
+
+    def afresh(constant: Expr, *, direction: int = NEAREST) -> Expr:
+        return style(restore_constants(constant), direction=direction)
 
     kept = (b for b in blocks if not (isinstance(b, Prose) and b.words[:1] == [_ROUNDED]))
-    return [block if isinstance(block, Prose) else styled(block, afresh) for block in kept]
+    return [
+        block if isinstance(block, Prose | Table) else apply_style(block, afresh) for block in kept
+    ]
 
 
-def rounding_remark(digits: int) -> Prose:
-    count = f"{digits} significant digit{'s' * (digits > 1)}"
-    return say(_ROUNDED, f"{count}.")
+def rounding_remark(digits: int | None, *, outward: bool = False) -> Prose:
+    """Say to how many digits decimals are rounded. Those of a table have places instead."""
+    count = f"{digits} significant digit{'s' * (digits > 1)}" if digits else "the places shown"
+    return say(_ROUNDED, f"{count}." + _OUTWARD * outward)
 
 
 def with_digits(blocks: list[Block], digits: int | None) -> list[Block]:
+    """Round the blocks to the significant digits, if any are given, and add a remark on that."""
     if digits is None:
         return blocks
-    return [*in_style(blocks, to_digits(digits)), rounding_remark(digits)]
-
-
-def corner(table: Table) -> list[list[Expr]]:
-    """The top left entries of a matrix, in the table's style."""
-    width, rows = min(MOST_SHOWN, table.matrix.width), table.matrix.rows[:MOST_SHOWN]
-    cells = [[expression(row.get(j, 0)) for j in range(width)] for row in rows]
-    return [[restyled(a, table.style) for a in row] for row in cells] if table.style else cells
-
-
-def elision(table: Table, columns: int = MOST_SHOWN) -> str:
-    height, width = table.matrix.height, table.matrix.width
-    if height <= MOST_SHOWN and width <= columns:
-        return ""
-    shown = f"{min(MOST_SHOWN, height)} rows and {min(columns, width)} columns"
-    return f"Only the first {shown} of this {height} by {width} matrix are shown."
-
-
-def entry_by_entry(vector: Vector) -> Equations:
-    """For a vector whose entries are too large to stand in one pair of brackets."""
-    return Equations([([indexed(vector.label, i)], [a]) for i, a in enumerate(vector.entries)])
-
-
-def column_groups(widths: list[float], room: float) -> list[list[int]]:
-    """The columns of a `Grid` in groups that fit: the first, and whole pairs of the rest."""
-    groups = [[0]]
-    for j in range(1, len(widths), 2):
-        if len(groups[-1]) > 1 and sum(widths[k] for k in (*groups[-1], j, j + 1)) > room:
-            groups.append([0])
-        groups[-1] += [j, j + 1]
-    return groups
+    remark = rounding_remark(digits, outward=any(map(is_outward, blocks)))
+    return [*in_style(blocks, to_digits(digits)), remark]

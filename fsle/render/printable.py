@@ -12,11 +12,11 @@ from typing import Any
 from sympy import Expr
 
 from fsle.grammar.printer import text_of
-from fsle.render.latex.formulas import Formulas
 from fsle.symbolic.expression import LEVEL, height
 
 
 def _recast(number: Expr, kind: type) -> Expr:
+    """Copy a number into an instance of another class, without evaluating anything."""
     copy: Expr = object.__new__(kind)
     for base in kind.__mro__:
         for name in vars(base).get("__slots__", ()):
@@ -27,7 +27,9 @@ def _recast(number: Expr, kind: type) -> Expr:
 
 @cache
 def _printing(plain: type) -> type:
-    """A subclass that differs in printing alone. It compares and hashes as `plain` does."""
+    """Make a subclass of `plain` that differs in printing alone, and compares and hashes alike."""
+
+    from fsle.render.latex.formulas import Formulas
 
     def text(self: Expr, printer: object) -> str:
         return text_of(_recast(self, plain))
@@ -49,6 +51,7 @@ def _printing(plain: type) -> type:
 
 
 def printable(number: Expr) -> Expr:
+    """Return the number, as an instance of such a subclass if Python could not print it."""
     limit = sys.get_int_max_str_digits()
     is_long = limit and height(number) > 3 * limit  # a digit has more than three bits
     return _recast(number, _printing(number.__class__)) if is_long else number

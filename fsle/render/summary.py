@@ -1,21 +1,24 @@
-"""Any document as a summary, which is short and shows at once whatever it holds.
+"""A summary of any document, which is short and is quick to make whatever the document contains.
 
-Two passes do that. The first cuts whatever is large, without building its formulas. The second
-writes long numbers as decimals. A remark says what was done.
+The first pass shortens whatever is large, without building its formulas. The second writes long
+numbers as decimals, a crisp number once, and a shared shape once. A closing remark says what was
+left out or rounded.
 """
 
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from typing import cast
 
 import sympy as sp
 from sympy import Expr
 
 from fsle.errors import FsleError
+from fsle.exact.closed_form import readable_value
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import expression
-from fsle.render.decimals import MOST_IN_FLOAT, glanced, is_decimal, spelled
+from fsle.render.decimals import MOST_IN_FLOAT, exact_decimal, is_decimal, short_decimal
 from fsle.render.document import (
     ABOUT,
     DOTS,
@@ -30,34 +33,44 @@ from fsle.render.document import (
     Math,
     Name,
     Pair,
+    Points,
     Prose,
+    SignedTerm,
     Sketch,
-    Term,
+    Table,
+    glyph,
     say,
 )
-from fsle.render.notation import (
-    changed,
-    expressions,
-    is_approximate,
-    is_long_quotient,
-    maths,
-    styled,
+from fsle.render.notation import apply_style, is_long_quotient
+from fsle.render.points import with_points
+from fsle.render.summary_shapes import with_named_shapes
+from fsle.render.summary_systems import (
+    WIDEST_ROW,
+    equations_width,
+    in_matrix_form,
+    is_small,
+    with_first_terms,
 )
 from fsle.render.text import Text
-from fsle.symbolic.expression import LEVEL, ONE, ZERO, children, height, symbols_of, walk
+from fsle.render.traversal import expressions, formulas_of, is_approximate, map_math, maths
+from fsle.symbolic.expression import LEVEL, ONE, ZERO, children, height, symbols_of, varies, walk
 
 MOST_BLOCKS, MOST_ROWS, MOST_WORDS, MOST_LETTERS = 100, 24, 80, 60
 MOST_PIECES = 6
-WIDEST_ROW = 80  # characters, which typeset fill a notebook's cell in a small window
-LARGEST_FORMULA, LARGEST_CONSTANT = 100, 16  # operations and operands
-LONG, LONG_BESIDE_DECIMALS = 40, 10  # bits of a numerator or a denominator
-_LEFT_OUT = sp.Symbol("...")
+LARGEST_SYSTEM = 4000  # A system of more characters than this is not small, whatever its shape.
+LARGEST_FORMULA, LARGEST_CONSTANT = 100, 16  # These count operations and operands.
+LONG, LONG_BESIDE_DECIMALS = 40, 10  # These count the bits of a numerator or a denominator.
+MOST_DIGITS = 8  # A fraction with more digits in all is long.
+_LEFT_OUT, _MINUS = sp.Symbol("..."), glyph(" - ")
 
 
-def _is_larger(exprs: Iterable[Expr], most: int, *, constants: bool) -> bool:
-    """Counts no further than it must. Unless `constants`, each of those counts as one."""
-    waiting = list(islice(exprs, most + 1))
-    for _ in range(most):
+def _is_larger(exprs: Iterable[Expr], limit: int, *, constants: bool) -> bool:
+    """Tell whether the expressions have more than `limit` nodes, counting no further than that.
+
+    Unless `constants` is set, a whole constant counts as one node.
+    """
+    waiting = list(islice(exprs, limit + 1))
+    for _ in range(limit):
         if not waiting:
             return False
         node = waiting.pop()
@@ -69,7 +82,8 @@ def _is_large(exprs: Iterable[Expr]) -> bool:
     return _is_larger(exprs, LARGEST_FORMULA, constants=False)
 
 
-def _bound(bound: Bound) -> Bound:
+def _shorten_bound(bound: Bound) -> Bound:
+    """Replace a bound by a `Sketch` if it has too many pieces or too large a formula."""
     if not isinstance(bound, Curve):
         return bound
     pieces = bound.merged().pieces
@@ -77,71 +91,87 @@ def _bound(bound: Bound) -> Bound:
     parts = (part for b, c in terms for part in (expression(c), LEVEL if type(b) is int else b))
     bases = (basis for piece in pieces for basis in piece if not isinstance(basis, int))
     # A function with long numbers in it takes twice the room, even rounded.
-    most = LARGEST_FORMULA // (2 if any(height(basis) > LONG // 2 for basis in bases) else 1)
-    if len(pieces) <= MOST_PIECES and not _is_larger(parts, most, constants=False):
+    limit = LARGEST_FORMULA // (2 if any(height(basis) > LONG // 2 for basis in bases) else 1)
+    if bound.parameters() and len(pieces) <= MOST_PIECES:  # Two values cannot stand in for these.
+        parts, limit = (formula for formula in formulas_of(bound).formulas), 2 * limit
+    if len(pieces) <= MOST_PIECES and not _is_larger(parts, limit, constants=False):
         return bound
-    ends = [_LEFT_OUT, _LEFT_OUT]
+    values = [_LEFT_OUT, _LEFT_OUT]
     with suppress(FsleError, ZeroDivisionError):  # an undecided candidate may have no values
-        ends = [expression(bound.at(level)) for level in (ZERO, ONE)]
-    return Sketch(tuple(_LEFT_OUT if _is_large([end]) else end for end in ends), len(pieces))
+        values = [readable_value(bound.at(level)) for level in (ZERO, ONE)]
+    return Sketch(
+        tuple(_LEFT_OUT if _is_large([value]) else value for value in values), len(pieces)
+    )
 
 
-def _clipped(text: str, most: int = MOST_LETTERS) -> str:
-    return text if len(text) <= most else text[: most - 3] + "..."
+def _truncate(text: str, limit: int = MOST_LETTERS) -> str:
+    return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
-def _atom(atom: Atom) -> Atom:
+def _shorten_atom(atom: Atom) -> Atom:
     if isinstance(atom, Pair):
-        return Pair(*map(_bound, atom))
+        return Pair(*map(_shorten_bound, atom))
     if isinstance(atom, Curve):
-        return _bound(atom)
+        return _shorten_bound(atom)
+    if isinstance(atom, Points):
+        return Points(tuple(_LEFT_OUT if _is_large([value]) else value for value in atom.values))
     if isinstance(atom, Name):
-        return atom._replace(name=_clipped(atom.name))
-    if isinstance(atom, Term):
+        return atom._replace(name=_truncate(atom.name))
+    if isinstance(atom, SignedTerm):
         coefficient = _LEFT_OUT if _is_large([atom.coefficient]) else atom.coefficient
-        return atom._replace(coefficient=coefficient, name=_clipped(atom.name))
+        return atom._replace(coefficient=coefficient, name=_truncate(atom.name))
     return DOTS if isinstance(atom, sp.Basic) and _is_large([atom]) else atom
 
 
-def _math(math: Math) -> Math:
-    return [*map(_atom, math[:MOST_WORDS]), *[DOTS] * (len(math) > MOST_WORDS)]
+def _shorten_math(math: Math) -> Math:
+    return [*map(_shorten_atom, math[:MOST_WORDS]), *[DOTS] * (len(math) > MOST_WORDS)]
 
 
-def _cut(block: Block) -> Block:
+def _shorten_block(block: Block) -> Block:
     if isinstance(block, Declaration):
-        return block._replace(line=_clipped(block.line, 3 * MOST_LETTERS))
+        return block._replace(line=_truncate(block.line, 3 * MOST_LETTERS))
     if isinstance(block, Prose) and len(block.words) > MOST_WORDS:
         block = block._replace(words=[*block.words[:MOST_WORDS], " ..."])
     if isinstance(block, Equations) and len(block.rows) > MOST_ROWS:
         block = block._replace(rows=[*block.rows[:MOST_ROWS], ([], [DOTS])])
-    return changed(block, _math)
+    if isinstance(block, Table) and len(block.rows) > MOST_ROWS:
+        block = block._replace(rows=[*block.rows[:MOST_ROWS], [[[DOTS]] for _ in block.heads]])
+    return map_math(block, _shorten_math)
+
+
+def _is_long_constant(irrational: Expr) -> bool:
+    has_long_number = height(irrational) > LONG // 2
+    return has_long_number or _is_larger([irrational], LARGEST_CONSTANT, constants=True)
 
 
 def _is_long(expr: Expr, *, decimals: bool) -> bool:
-    """Whether a constant in it is hard to read. With `decimals`, a short decimal never is."""
+    """Tell whether a constant in it is hard to read. With `decimals`, a short decimal never is."""
     for node in walk(expr):
         if isinstance(node, sp.CRootOf):
             return True
         if node.is_Rational and not (decimals and is_decimal(node)):
             if height(node) > (LONG_BESIDE_DECIMALS if decimals else LONG):
                 return True
-        elif not symbols_of(node) and _is_larger([node], LARGEST_CONSTANT, constants=True):
+            if node.q > 1 and len(f"{abs(node.p)}{node.q}") > MOST_DIGITS:
+                return True
+        elif not (node.is_Rational or symbols_of(node)) and _is_long_constant(node):
             return True
     return False
 
 
-def _expressions(block: Block) -> list[Expr]:
+def _block_expressions(block: Block) -> list[Expr]:
     return [expr for math in maths(block) for expr in expressions(math)]
 
 
 def _all_decimals(exprs: list[Expr], digits: int) -> bool:
+    """Tell whether decimals of this many digits write every constant exactly."""
     numbers = (node for expr in exprs for node in walk(expr) if not symbols_of(node))
     are_decimals = all(is_decimal(number, digits) for number in numbers)
     return are_decimals and not any(map(is_long_quotient, exprs))
 
 
-def _marked(math: Math) -> Math:
-    """In a sentence: `z ~ 0.1`, and no second decimal for a value that came with one."""
+def _mark_approximate(math: Math) -> Math:
+    """Write `z ~ 0.1` for `z = 0.1` in a rounded sentence, and drop a repeated decimal."""
     if not is_approximate(math):
         return math
     pairs = zip(math, [*math[1:], None], strict=True)
@@ -151,32 +181,52 @@ def _marked(math: Math) -> Math:
     return [ABOUT if atom is EQUALS else atom for atom in kept]
 
 
-def _readable(block: Block, decimals: bool) -> Block:
-    exprs = _expressions(block)
+def _make_readable(block: Block, decimals: bool) -> Block:
+    """Round a block if it has long numbers, or else write exact decimals if the data had them."""
+    exprs = _block_expressions(block)
     if isinstance(block, Equations) and block.given:
         decimals = decimals or _all_decimals(exprs, MOST_IN_FLOAT)
     if any(_is_long(expr, decimals=decimals) or is_long_quotient(expr) for expr in exprs):
-        block = styled(block, glanced)
-        return changed(block, _marked) if isinstance(block, Prose) else block
-    return styled(block, spelled) if decimals else block
+        block = apply_style(block, short_decimal)
+        return map_math(block, _mark_approximate) if isinstance(block, Prose | Table) else block
+    return apply_style(block, exact_decimal) if decimals else block
 
 
-def _first_terms(side: Math, room: int, text: Text) -> Math:
-    starts = [k for k, atom in enumerate(side) if k and (atom is PLUS or isinstance(atom, Term))]
-    if not starts or len(text.math(side)) <= room:
-        return side
-    fitting = [k for k in starts if len(text.math(side[:k])) + len(" + ...") <= room]
-    return [*side[: max(fitting, default=starts[0])], PLUS, DOTS]
+def _value_if_crisp(atom: Atom) -> Expr | None:
+    """Return the value of a pair or of points that show a crisp number, and otherwise None."""
+    values = set(expressions([atom])) if isinstance(atom, Points | Pair) else set()
+    return None if len(values) != 1 or varies(value := values.pop()) else value
 
 
-def _narrowed(block: Block, text: Text) -> Block:
-    """With only as many terms in an equation as fit a notebook's cell."""
-    if not isinstance(block, Equations) or not block.given:
-        return block
-    rights = [_first_terms(right, WIDEST_ROW // 2, text) for _, right in block.rows]
-    room = max(WIDEST_ROW // 2, WIDEST_ROW - max(len(text.math(right)) for right in rights))
-    lefts = [_first_terms(left, room, text) for left, _ in block.rows]
-    return block._replace(rows=list(zip(lefts, rights, strict=True)))
+def _with_crisp_values(math: Math) -> Math:
+    """Show each crisp number once, and not as a pair of equal bounds."""
+    shown: Math = []
+    for atom in math:
+        value = _value_if_crisp(atom)
+        if value is not None and shown[-1:] == [PLUS] and value.could_extract_minus_sign():
+            shown[-1:] = [_MINUS, -value] if not value.is_Add else [PLUS, atom]
+        else:
+            shown.append(atom if value is None else value)
+    return shown
+
+
+def _fit_system_to_width(block: Equations, document: Document, *, typeset: bool) -> Block:
+    """Make a given system readable, and make it fit a notebook's cell as far as possible."""
+    text = Text(document.level)
+    for form in (block, *with_points([block])):
+        readable = cast(Equations, _make_readable(form, document.decimals))
+        shown = cast(Equations, map_math(readable, _with_crisp_values))
+        if equations_width(shown, text) <= WIDEST_ROW:
+            return shown
+    if not is_small(shown) or equations_width(shown, text) * len(shown.rows) > LARGEST_SYSTEM:
+        return with_first_terms(shown, text)
+    return in_matrix_form(shown, text) if typeset else shown
+
+
+def _fit_to_width(block: Block, document: Document, *, typeset: bool) -> Block:
+    if isinstance(block, Equations) and block.given:
+        return _fit_system_to_width(block, document, typeset=typeset)
+    return map_math(_make_readable(block, document.decimals), _with_crisp_values)
 
 
 def _count_rounded(blocks: list[Block]) -> int:
@@ -189,24 +239,38 @@ def _has_sketch(blocks: list[Block]) -> bool:
     return any(isinstance(bound, Sketch) for bound in bounds)
 
 
-def summary(document: Document) -> list[Block]:
-    short, text = list(map(_cut, document.blocks[:MOST_BLOCKS])), Text(document.level)
-    blocks = [_narrowed(_readable(block, document.decimals), text) for block in short]
+def summary(document: Document, *, typeset: bool = False, pairs: bool = False) -> list[Block]:
+    """Return the blocks of the document's summary.
+
+    One that will be `typeset` may have matrices. With `pairs`, each number stays a pair of bounds
+    in the level alone, as the arguments of a call need.
+    """
+    short = list(map(_shorten_block, document.blocks[:MOST_BLOCKS]))
+    if pairs:
+        blocks = [_make_readable(block, document.decimals) for block in short]
+    else:
+        named = with_named_shapes(short, document.level)
+        blocks = [_fit_to_width(block, document, typeset=typeset) for block in named]
     remarks = {
         "The rest is left out of this summary.": len(document.blocks) > MOST_BLOCKS,
         "A long bound is shown by its values at levels 0 and 1.": _has_sketch(blocks),
         "Long numbers are rounded.": _count_rounded(blocks) > _count_rounded(short),
     }
-    said = [remark for remark, applies in remarks.items() if applies]
-    return [*blocks, say(" ".join(said))] if said else blocks
+    applicable = [remark for remark, applies in remarks.items() if applies]
+    return [*blocks, say(" ".join(applicable))] if applicable else blocks
 
 
 def as_typed(document: Document) -> list[Block]:
-    """Exact and whole. If the data had decimals, so has each display that needs no fraction."""
+    """Return all the blocks, exact, in the notation that the data came in.
+
+    If the data had decimals, so has each block that needs no fraction.
+    """
     if not document.decimals:
         return document.blocks
-    style = partial(spelled, digits=MOST_IN_FLOAT)
+    style = partial(exact_decimal, digits=MOST_IN_FLOAT)
     return [
-        styled(block, style) if _all_decimals(_expressions(block), MOST_IN_FLOAT) else block
+        apply_style(block, style)
+        if _all_decimals(_block_expressions(block), MOST_IN_FLOAT)
+        else block
         for block in document.blocks
     ]

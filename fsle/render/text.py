@@ -1,4 +1,4 @@
-"""The record as plain text. Bounds print as SymPy prints them."""
+"""A document as plain text. Bounds are printed as SymPy prints them."""
 
 import sympy as sp
 from sympy import Expr
@@ -10,33 +10,38 @@ from fsle.render.decimals import Numeral
 from fsle.render.document import (
     Atom,
     Block,
-    Cases,
+    CutGrid,
     Declaration,
     Equations,
     Glyph,
-    Grid,
     Heading,
     Math,
+    MatrixBlock,
     Name,
     Pair,
+    Points,
     Prose,
+    ShownBound,
+    SignedTerm,
     Sketch,
     Table,
-    Term,
-    Vector,
+    VectorBlock,
     Words,
 )
-from fsle.render.notation import column_groups, corner, elision, entry_by_entry, is_approximate
+from fsle.render.excerpts import column_groups, elision, entry_by_entry
+from fsle.render.traversal import is_approximate, leading_entries, with_sides
 from fsle.symbolic.expression import LEVEL
 from fsle.symbolic.substitution import rename
 
-LINE = 100  # characters, for a table or a vector
+LINE = 100  # A table or a vector is broken if it is wider than this many characters.
 
 
 class _DecimalPrinter(Printer):
+    """A printer for expressions that contain a `Numeral`, or the dots for an omitted part."""
+
     def _as_ordered_terms(self, expr: Expr, order: object = None) -> list[Expr]:
-        """In the order that SymPy would choose if the numerals were numbers."""
-        numbers = {found: sp.Integer(k) for k, found in enumerate(expr.atoms(Numeral), 2)}
+        """Order the terms as SymPy would if the numerals were numbers."""
+        numbers = {numeral: sp.Integer(k) for k, numeral in enumerate(expr.atoms(Numeral), 2)}
         terms = {term.xreplace(numbers): term for term in expr.args}
         if not numbers or len(terms) < len(expr.args):
             return list(super()._as_ordered_terms(expr, order))
@@ -47,13 +52,16 @@ class _DecimalPrinter(Printer):
 
 
 def _columns(cells: list[list[str]]) -> list[str]:
+    """Join the cells of each row into a line, with the columns aligned on the right."""
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.rjust, row, widths)) for row in cells]
 
 
 class Text:
+    """Prints blocks and their parts as plain text, with the user's symbol for the level."""
+
     def __init__(self, level: sp.Symbol):
-        self._level, self._printer = level, _DecimalPrinter()
+        self._level, self._printer = level, _DecimalPrinter(level)
 
     def _expression(self, expr: Expr) -> str:
         return str(self._printer.doprint(expr))
@@ -65,20 +73,22 @@ class Text:
             name = name_text(atom.name)
             return f"{atom.mark}({name})" if atom.mark in ("lower", "upper") else name
         if isinstance(atom, Pair):
-            return f"({self.atom(atom.lower)}, {self.atom(atom.upper)})"
+            return f"({', '.join(map(self.atom, with_sides(atom)))})"
+        if isinstance(atom, Points):
+            return f"({', '.join(map(self.atom, atom.values))})"
         if isinstance(atom, Curve):
-            if len(atom.pieces) == 1 and (plain := rational_polynomial(atom.pieces[0])) is not None:
-                return polynomial_text(plain, self._level.name)
+            if len(atom.pieces) == 1 and (p := rational_polynomial(atom.pieces[0])) is not None:
+                return polynomial_text(p, self._level.name)
             return self._expression(atom.expression(self._level))
-        if isinstance(atom, Cases):
+        if isinstance(atom, ShownBound):
             return self._cases(atom)
         if isinstance(atom, Sketch):
-            return "from {} to {}".format(*map(self.atom, atom.ends)) + atom.remark
-        if isinstance(atom, Term):
+            return "from {} to {}".format(*map(self.atom, atom.values)) + atom.remark
+        if isinstance(atom, SignedTerm):
             return self._term(atom)
         return self._expression(rename(atom, LEVEL, self._level))
 
-    def _cases(self, cases: Cases) -> str:
+    def _cases(self, cases: ShownBound) -> str:
         formulas = list(map(self.atom, cases.formulas))
         if not cases.knots:
             return formulas[0]
@@ -86,9 +96,8 @@ class Text:
         pairs = zip(formulas, [*limits, "True"], strict=True)
         return f"Piecewise({', '.join(f'({formula}, {limit})' for formula, limit in pairs)})"
 
-    def _term(self, term: Term) -> str:
-        negative = bool(term.coefficient.as_coeff_Mul()[0] < 0)
-        size = -term.coefficient if negative else term.coefficient
+    def _term(self, term: SignedTerm) -> str:
+        negative, size = term.sign_and_size()
         factor = f"({self._expression(size)})*" if size.is_Add else f"{self._expression(size)}*"
         sign = ("", "-") if term.first else (" + ", " - ")
         return sign[negative] + ("" if size == 1 else factor) + name_text(term.name)
@@ -102,29 +111,35 @@ class Text:
     def _equations(self, block: Equations) -> str:
         rows = [(self.math(a), is_approximate(a + b), self.math(b)) for a, b in block.rows]
         width = max((len(left) for left, _, _ in rows if len(left) < 50), default=0)
-        lines = (f"{a:{width}} {'~' if near else '='} {b}" if a else b for a, near, b in rows)
+        lines = (f"{a:{width}} {'~' if rounded else '='} {b}" if a else b for a, rounded, b in rows)
         return "\n".join(lines)
 
-    def _table(self, table: Table) -> str:
-        entries = corner(table)
+    def _matrix(self, table: MatrixBlock) -> str:
+        entries = leading_entries(table)
         cells = [list(map(self._expression, row)) for row in entries]
         lines = [f"[{line}]" for line in _columns(cells)]
         label = table.label.text + (" ~ " if any(map(is_approximate, entries)) else " = ")
         remark = elision(table)
         return label + ("\n" + " " * len(label)).join(lines) + f"\n{remark}" * bool(remark)
 
-    def _vector(self, vector: Vector) -> str:
+    def _vector(self, vector: VectorBlock) -> str:
         entries = [*map(self.atom, vector.entries), *["..."] * (len(vector.entries) < vector.size)]
         sign = "~" if is_approximate(vector.entries) else "="
         line = f"{vector.label.text} {sign} [{', '.join(entries)}]"
         return line if len(line) <= LINE else self._equations(entry_by_entry(vector))
 
-    def _grid(self, grid: Grid) -> str:
+    def _grid(self, grid: CutGrid) -> str:
         cells = [list(map(self.atom, row)) for row in (grid.heads, *grid.rows)]
         widths = [max(map(len, column)) + 2.0 for column in zip(*cells, strict=True)]
         groups = column_groups(widths, LINE)
         parts = (_columns([[row[j] for j in group] for row in cells]) for group in groups)
         return "\n\n".join("\n".join(lines) for lines in parts)
+
+    def _table(self, table: Table) -> str:
+        cells = [list(map(self.words, row)) for row in (table.heads, *table.rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        cells.insert(1, ["-" * width for width in widths])
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
     def block(self, block: Block) -> str:
         if isinstance(block, Heading):
@@ -133,11 +148,13 @@ class Text:
             return self.words(block.words).strip()
         if isinstance(block, Declaration):
             return block.line
-        if isinstance(block, Vector):
+        if isinstance(block, VectorBlock):
             return self._vector(block)
-        if isinstance(block, Grid):
+        if isinstance(block, Table):
+            return self._table(block)
+        if isinstance(block, CutGrid):
             return self._grid(block)
-        return self._equations(block) if isinstance(block, Equations) else self._table(block)
+        return self._equations(block) if isinstance(block, Equations) else self._matrix(block)
 
     def blocks(self, blocks: list[Block]) -> str:
         gaps = ("\n" if isinstance(block, Declaration) else "\n\n" for block in blocks)

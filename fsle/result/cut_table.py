@@ -1,38 +1,75 @@
-"""The table of alpha-cuts of a result."""
+"""The table of the alpha-cuts of a result.
+
+`CutTable` gives the cuts as exact rows, as CSV and as a data frame. It displays them as a grid
+with a row for each level and two columns for each unknown, in which the decimal points line up.
+"""
 
 from __future__ import annotations
 
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cached_property, partial
+from math import nextafter
 from typing import Any, NamedTuple
 
 from sympy import Expr
 
-from fsle.errors import InputError
+from fsle.aliases import DataFrame
+from fsle.errors import InputError, import_optional
+from fsle.exact.closed_form import readable_value
 from fsle.exact.scalar import Scalar, expression
-from fsle.extras import optional
 from fsle.grammar.limits import checked_digits
-from fsle.grammar.numerals import rounded
+from fsle.grammar.numerals import round_to_digits
 from fsle.records.answer import Answer
-from fsle.render import displayed, files
-from fsle.render.decimals import MOST_IN_FLOAT
-from fsle.render.document import Block, Document, Heading, say
-from fsle.render.notation import with_digits
+from fsle.records.bounds import Bounds
+from fsle.render import displayed
+from fsle.render.decimals import (
+    DEFAULT_DIGITS,
+    MOST_IN_FLOAT,
+    MOST_TYPED,
+    decimal,
+    exact_decimal,
+    is_decimal,
+    is_rounded,
+)
+from fsle.render.document import Block, CutGrid, Document, Heading, Math, Name, say
+from fsle.render.files import encode_text, write
+from fsle.render.notation import rounding_remark, with_digits
+from fsle.render.outward import is_enclosure
+from fsle.render.places import with_common_places
 from fsle.render.printable import printable
-from fsle.render.report import documents, grids
-from fsle.render.report.outcomes import MOST_IN_SUMMARY, subject
-from fsle.render.report.systems import assumed
-from fsle.symbolic.digits import nearest_float, significant
-from fsle.symbolic.expression import symbols_of, to_rational
+from fsle.render.report.derivation import MOST_IN_SUMMARY, range_noun
+from fsle.render.report.systems import assumptions_sentence
+from fsle.result.documents import answer_document, answer_report, verdict, verdict_text
+from fsle.symbolic.digits import DOWN, NEAREST, UP, nearest_float, significant
+from fsle.symbolic.expression import LEVEL, symbols_of, to_rational
 
 MOST_LEVELS_IN_SUMMARY = 21
 
 
 class Cut(NamedTuple):
+    """One row of a table: the alpha-cut of one unknown at one level.
+
+    Attributes
+    ----------
+    unknown : str
+        The name of the unknown.
+    level : sympy.Expr
+        The membership level.
+    lower, upper : sympy.Expr
+        The exact endpoints of the cut.
+
+    Examples
+    --------
+    >>> import fsle
+    >>> fsle.solve([[4]], [(1, 2, 4)]).table([0.5]).rows[0]
+    Cut(unknown='x1', level=1/2, lower=3/8, upper=3/4)
+    """
+
     unknown: str
     level: Expr
     lower: Expr
@@ -42,38 +79,29 @@ class Cut(NamedTuple):
 Cut.__module__ = "fsle.result"  # the name under which pickles know it
 
 
-def _as_text(name: str) -> str:
-    """A CSV cell that no spreadsheet takes for a formula, whichever separator it expects."""
-    if name.lstrip()[:1] in "=+-@＝＋－＠" or name[0] in "\t\r\n":
-        name = "'" + name
-    return name if re.fullmatch(r"\w+", name) else '"{}"'.format(name.replace('"', '""'))
-
-
-def _constant(value: Expr) -> Expr:
-    if symbols_of(value):
-        raise InputError("decimals need values for the parameters; choose them with subs first")
-    return value
-
-
-def _decimal(value: Expr, digits: int | None) -> str:
-    """Without `digits`, the shortest text of the nearest float, if floats reach that far."""
-    if digits is None:
-        with suppress(OverflowError):
-            if abs(near := nearest_float(value)) >= sys.float_info.min:
-                return repr(near).removesuffix(".0")
-    digits = digits or MOST_IN_FLOAT
-    text, power = rounded(significant(value, digits), digits)
-    return f"{text}e{power}" if power else text
-
-
 class CutTable(displayed.Displayed):
-    """The cuts of a result at some levels. `Result.table` makes it."""
+    """The alpha-cuts of a result at some levels, as `Result.table` returns them.
+
+    Print the table or let Jupyter display it. `rows` has the exact cuts, and `to_csv`,
+    `to_pandas` and `to_latex` export them. The decimals of an enclosure are rounded outward.
+
+    Examples
+    --------
+    >>> import fsle
+    >>> print(fsle.solve([[4]], [(1, 2, 4)]).table(3))
+    Solved: the system has exactly one fuzzy solution.
+    <BLANKLINE>
+      z  lower(x1)  upper(x1)
+    0.0      0.250      1.000
+    0.5      0.375      0.750
+    1.0      0.500      0.500
+    """
 
     def __init__(self, answer: Answer, levels: Sequence[Scalar], digits: int | None):
         self._answer, self._levels, self._digits = answer, levels, checked_digits(digits)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Through the public class, which imports this module."""
+        """Pickle as a call of `Result.table`, whose module imports this one."""
         from fsle.result import Result
 
         levels = list(map(expression, self._levels))
@@ -81,73 +109,279 @@ class CutTable(displayed.Displayed):
 
     @cached_property
     def rows(self) -> tuple[Cut, ...]:
-        """The unknown, the level, the lower and the upper end: exact, and unknown by unknown."""
+        """The exact cuts: all the levels of the first unknown, then those of the second, and so on.
+
+        Each is a named tuple ``(unknown, level, lower, upper)``.
+
+        Examples
+        --------
+        >>> import fsle
+        >>> [(row.level, row.lower) for row in fsle.solve([[4]], [(1, 2, 4)]).table(3).rows]
+        [(0, 1/4), (1/2, 3/8), (1, 1/2)]
+        """
         return tuple(
-            Cut(name, *(printable(expression(v)) for v in (at, lower.at(at), upper.at(at))))
+            Cut(name, *(printable(readable_value(v)) for v in (at, lower.at(at), upper.at(at))))
             for name, (lower, upper) in zip(self._answer.names, self._answer.x, strict=True)
             for at in self._levels
         )
 
+    def _with_directions(self, endpoints: Sequence[Expr]) -> Iterator[tuple[Expr, int]]:
+        """Pair the two endpoints of a cut with the directions in which they are rounded."""
+        directions = (DOWN, UP) if is_enclosure(self._answer) else (NEAREST, NEAREST)
+        return zip(map(_without_parameters, endpoints), directions, strict=True)
+
+    def _level_direction(self, level: Expr) -> int:
+        """Return the direction in which a level is rounded.
+
+        That is upward for an enclosure, which contains the hull's cuts at all higher levels too.
+        A short decimal needs no rounding, and its float is read as the decimal that it prints as.
+        """
+        return UP if is_enclosure(self._answer) and not is_decimal(level, 15) else NEAREST
+
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The rows in decimals, under a line of headings. They also go to `path`, if given."""
+        """Return the rows as CSV, in decimals, under a line of headings.
+
+        The decimals are those of the nearest floats, unless the table was made with `digits` or is
+        that of an enclosure. A name that a spreadsheet would take for a formula gets a leading
+        apostrophe.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A file to which the text is also written, whole or not at all.
+
+        Returns
+        -------
+        str
+            The text, with the columns unknown, level, lower and upper.
+
+        Raises
+        ------
+        InputError
+            If a cut depends on a parameter, or the file cannot be written.
+
+        Examples
+        --------
+        >>> import fsle
+        >>> print(fsle.solve([[4]], [(1, 2, 4)]).table(2).to_csv())
+        unknown,level,lower,upper
+        x1,0,0.25,1
+        x1,1,0.5,0.5
+        """
         lines = [",".join(Cut._fields)]
-        for name, level, *ends in self.rows:
-            cells = (_decimal(_constant(end), self._digits) for end in ends)
-            lines.append(",".join([_as_text(name), _decimal(level, None), *cells]))
+        for name, level, *endpoints in self.rows:
+            cells = (
+                _csv_number(endpoint, self._digits, direction)
+                for endpoint, direction in self._with_directions(endpoints)
+            )
+            at = _csv_number(level, None, self._level_direction(level))
+            lines.append(",".join([_csv_name(name), at, *cells]))
         text = "\n".join(lines) + "\n"
         if path is not None:
-            files.write(path, files.encoded(text, path))
+            write(path, encode_text(text, path))
         return text
 
-    def _float(self, value: Expr) -> float:
-        if self._digits:
-            value = to_rational(significant(value, self._digits))
-        return nearest_float(value)
+    def _floats(self, endpoints: Sequence[Expr]) -> list[float]:
+        return [
+            _rounded_float(endpoint, self._digits, direction)
+            for endpoint, direction in self._with_directions(endpoints)
+        ]
 
-    def to_pandas(self) -> Any:
-        """The rows as a data frame of floats. Needs pandas."""
-        pandas = optional("pandas")
+    def to_pandas(self) -> DataFrame:
+        """Return the rows as a data frame of floats. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are unknown, level, lower and upper, and ``attrs["verdict"]`` says what the
+            numbers are.
+
+        Raises
+        ------
+        InputError
+            If a cut depends on a parameter, or is too large for a float.
+
+        Examples
+        --------
+        >>> import fsle
+        >>> fsle.solve([[4]], [(1, 2, 4)]).table(2).to_pandas()
+          unknown  level  lower  upper
+        0      x1    0.0   0.25    1.0
+        1      x1    1.0   0.50    0.5
+        """
+        pandas = import_optional("pandas")
         try:
             rows = [
-                (name, nearest_float(level), *(self._float(_constant(end)) for end in ends))
-                for name, level, *ends in self.rows
+                (name, _level_float(level, self._level_direction(level)), *self._floats(endpoints))
+                for name, level, *endpoints in self.rows
             ]
         except OverflowError:
             raise InputError("these numbers are too large for floats; use rows or to_csv") from None
         frame = pandas.DataFrame(rows, columns=list(Cut._fields))
-        frame.attrs["verdict"] = documents.verdict_text(self._answer)
+        frame.attrs["verdict"] = verdict_text(self._answer)
         return frame
 
     def _blocks(self, digits: int | None, *, brief: bool = False) -> list[Block]:
+        """Return the grid. A `brief` one has only the first unknowns and levels, and says so."""
         answer, levels = self._answer, self._levels
         names = answer.names[: MOST_IN_SUMMARY if brief else None]
         shown = levels[: MOST_LEVELS_IN_SUMMARY if brief else None]
-        blocks = grids.cut_blocks(names, answer.x, shown, digits)
+        blocks = _grid_blocks(names, answer.x, shown, digits, outward=is_enclosure(answer))
         if len(names) < len(answer.x):
             blocks.append(
-                say(f"These are the first {len(names)} of {len(answer.x)} {subject(answer)}s.")
+                say(f"These are the first {len(names)} of {len(answer.x)} {range_noun(answer)}s.")
             )
         if len(shown) < len(levels):
             blocks.append(say(f"These are the first {len(shown)} of {len(levels)} levels."))
         return blocks
 
-    def _report(self, digits: int | None, *, steps: bool = False, brief: bool = False) -> Document:
-        """The verdict comes along, since it says what the numbers are, and when they hold."""
+    def _report(
+        self,
+        digits: int | None,
+        *,
+        steps: bool = False,
+        brief: bool = False,
+        form: displayed.Form = "bounds",
+    ) -> Document:
+        """Return the grid under the verdict, which says what the numbers are and when they hold."""
         answer, table = self._answer, self._blocks(digits, brief=brief)
         if steps:
-            worked = documents.answer_report(answer, steps=True)
-            return worked._replace(
-                blocks=[*with_digits(worked.blocks, digits), Heading("The cuts"), *table]
+            derivation = displayed.in_form(answer_report(answer, steps=True), form)
+            return derivation._replace(
+                blocks=[*with_digits(derivation.blocks, digits), Heading("The cuts"), *table]
             )
-        blocks = [documents.verdict(answer), *assumed(answer.problem.parameters), *table]
-        return documents.answer_document(answer, blocks)._replace(figure=None, decimals=False)
+        blocks = [verdict(answer), *assumptions_sentence(answer.problem.parameters), *table]
+        document = answer_document(answer, blocks)._replace(figure=None, decimals=False)
+        return displayed.in_form(document, form)
 
     def _document(self, *, steps: bool = False, brief: bool = False) -> Document:
         return self._report(self._digits, steps=steps, brief=brief)
 
+    def _in_form(self, form: displayed.Form, *, steps: bool) -> Document:
+        return self._report(self._digits, steps=steps, form=form)
+
     def to_latex(
-        self, *, steps: bool = False, standalone: bool = False, digits: int | None = None
+        self,
+        *,
+        steps: bool = False,
+        standalone: bool = False,
+        digits: int | None = None,
+        width: float | None = None,
+        bare: bool = False,
+        form: displayed.Form = "bounds",
     ) -> str:
-        """A `tabular`, under the verdict. The keywords are those of `Result.to_latex`."""
-        document = self._report(checked_digits(digits) or self._digits, steps=steps)
-        return displayed.latex(document, standalone=standalone, digits=None)
+        """Return the table as a LaTeX ``tabular``, under the verdict. It needs only amsmath.
+
+        Parameters
+        ----------
+        steps : bool, default False
+            Whether the derivation and the proofs come before the table.
+        standalone : bool, default False
+            Whether to give a whole document for pdflatex, instead of a fragment.
+        digits : int, optional
+            The number of significant digits. It defaults to that with which the table was made.
+        width : float, optional
+            The width of the line in points. Unknowns that do not fit go below the others.
+        bare : bool, default False
+            Whether to give only the ``tabular``, to go inside a ``table`` of your own.
+        form : {"bounds", "points"}, default "bounds"
+            How the derivation writes triangular and trapezoidal numbers.
+
+        Returns
+        -------
+        str
+            The LaTeX source.
+
+        Examples
+        --------
+        >>> import fsle
+        >>> "tabular" in fsle.solve([[4]], [(1, 2, 4)]).table(3).to_latex(digits=2)
+        True
+        """
+        if bare and steps:
+            raise InputError("bare gives only the tabular, so it excludes steps")
+        document = self._report(checked_digits(digits) or self._digits, steps=steps, form=form)
+        return displayed.latex(document, standalone=standalone, width=width, bare=bare)
+
+
+def _csv_name(name: str) -> str:
+    """Return a CSV cell that no spreadsheet takes for a formula, whichever separator it expects."""
+    if name.lstrip()[:1] in "=+-@＝＋－＠" or name[0] in "\t\r\n":
+        name = "'" + name
+    return name if re.fullmatch(r"\w+", name) else '"{}"'.format(name.replace('"', '""'))
+
+
+def _without_parameters(value: Expr) -> Expr:
+    if symbols_of(value):
+        raise InputError("decimals need values for the parameters; choose them with subs first")
+    return value
+
+
+def _csv_number(value: Expr, digits: int | None, direction: int = NEAREST) -> str:
+    """Write a value with `digits` digits, or else as the shortest text of the nearest float.
+
+    That text may lie on either side of the value, so a directed rounding takes 17 digits instead.
+    So does a value beyond the range of floats.
+    """
+    if digits is None and direction == NEAREST:
+        with suppress(OverflowError):
+            if abs(nearest := nearest_float(value)) >= sys.float_info.min:
+                return repr(nearest).removesuffix(".0")
+    digits = digits or MOST_IN_FLOAT
+    text, power = round_to_digits(significant(value, digits, direction), digits)
+    return f"{text}e{power}" if power else text
+
+
+def _level_float(level: Expr, direction: int) -> float:
+    """Return a level as a float. If it is rounded up, so is the decimal that it prints as."""
+    near = nearest_float(level, direction)
+    prints_lower = direction == UP and Fraction(repr(near)) < Fraction(near)
+    return min(nextafter(near, 2), 1.0) if prints_lower else near
+
+
+def _rounded_float(value: Expr, digits: int | None, direction: int) -> float:
+    """Return the value as a float, rounded in `direction`, and to `digits` digits if given."""
+    full = nearest_float(value, direction)
+    if digits is None:
+        return full
+    short = nearest_float(to_rational(significant(value, digits, direction)))
+    # The float of a decimal that was rounded outward may itself lie just inside the value.
+    return {DOWN: min(short, full), NEAREST: short, UP: max(short, full)}[direction]
+
+
+def _grid_blocks(
+    names: Sequence[str],
+    x: Sequence[Bounds],
+    levels: Sequence[Scalar],
+    digits: int | None,
+    *,
+    outward: bool,
+) -> list[Block]:
+    """Return the grid of the cuts of `x` at the levels, with a remark if any cell is rounded."""
+    headings: Math = [LEVEL]
+    columns = [_level_cells(list(map(expression, levels)))]
+    for name, bounds in zip(names, x, strict=False):
+        headings += [Name(name, side) for side in bounds._fields]
+        values = [readable_value(curve.at(level)) for curve in bounds for level in levels]
+        endpoints = _endpoint_cells(values, digits, outward=outward)
+        columns += [endpoints[: len(levels)], endpoints[len(levels) :]]
+    grid = CutGrid(headings, [list(row) for row in zip(*columns, strict=True)], outward)
+    has_rounded = any(is_rounded(cell) for column in columns for cell in column)
+    return [grid, rounding_remark(None, outward=outward)] if has_rounded else [grid]
+
+
+def _level_cells(levels: list[Expr]) -> list[Expr]:
+    """Write the levels. They are never rounded, since the cuts belong to the exact levels."""
+    return _endpoint_cells(levels, None) if all(map(is_decimal, levels)) else levels
+
+
+def _endpoint_cells(values: list[Expr], digits: int | None, *, outward: bool = False) -> list[Expr]:
+    """Write the endpoints of one unknown. The first half of `values` are the lower ones."""
+    half = len(values) // 2
+    directions = [DOWN] * half + [UP] * half if outward else [NEAREST] * len(values)
+    most = digits or (MOST_TYPED if all(map(is_decimal, values)) else DEFAULT_DIGITS)
+    cells = [
+        exact_decimal(value, most) if is_decimal(value, most) else decimal(value, most, direction)
+        for value, direction in zip(values, directions, strict=True)
+    ]
+    return with_common_places(cells, directions, may_drop_digits=True)

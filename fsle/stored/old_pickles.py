@@ -1,7 +1,7 @@
-"""Pickles of 0.1.0, which name classes from inside fsle and hold their fields.
+"""Reading the pickles of 0.1.0, which name classes from inside fsle and contain their fields.
 
-A class that they name and that has moved gets a line in `_MOVED`. Their state is a pair, whose
-second part has the slots of the public class.
+A class that they name and that has moved gets a line in `_MOVED`. The state of a public object is a
+pair, whose second part has its slots. The last four functions each read one such state.
 """
 
 import pkgutil
@@ -12,15 +12,11 @@ from typing import Any, Self
 
 import sympy as sp
 
-from fsle.methods.crisp.evidence import Faults
+from fsle.methods.crisp.evidence import Farkas, Faults, Solution
 from fsle.methods.hull.evidence import Hull
-from fsle.records.answer import Answer, Evidence
+from fsle.records.answer import Answer, Evidence, Undecided
 from fsle.records.bounds import Bounds
-from fsle.records.kinds.doubt import Doubt
-from fsle.records.kinds.farkas import Farkas
-from fsle.records.kinds.solution import Solution
-from fsle.records.problem import Problem
-from fsle.records.question import Question
+from fsle.records.problem import Problem, Question
 
 _FIELDS = f"{__name__}:Fields"
 _MOVED = {
@@ -39,6 +35,7 @@ class Fields(tuple[Any, ...]):
 
 
 def _moved(places: dict[str, str], name: str) -> Any:
+    """Resolve a name that a pickle looks up in the module where 0.1.0 had it."""
     if name not in places:
         raise AttributeError(name)
     return pkgutil.resolve_name(places[name])
@@ -54,7 +51,7 @@ def _problem(old: Any) -> Problem:
 
 def _evidence(old: Any) -> Evidence:
     if old.doubt is not None:
-        return Doubt(*old.doubt)
+        return Undecided(*old.doubt)
     if old.farkas is not None:
         return Farkas(*old.farkas)
     if old.faults:
@@ -66,7 +63,7 @@ def _evidence(old: Any) -> Evidence:
 
 
 def _answer(old: Any) -> Answer:
-    """`old` is an `Answer` that was never initialised, and has the attributes of 0.1.0."""
+    """Convert an `Answer` that was never initialised, and has the attributes of 0.1.0."""
     question = Question("hull" if old.method == "hull" else "solve", old.only)
     verdict = old.method, old.status, _evidence(old), old.x, old.conditions, old.unique
     return Answer(_problem(old.problem), question, *verdict, old.proofs, old.given_proofs)

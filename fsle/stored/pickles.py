@@ -1,7 +1,9 @@
 """The state that the public classes pickle.
 
 It is the JSON record, with FLINT's and SymPy's own values in place of their text, which would be
-slow to parse. So a pickle names no class from inside fsle, and has the same versions as JSON.
+slow to parse. So a pickle names no class from inside fsle, and has the same versions as JSON. A
+"plain" value below is one that is free of fsle's classes. A state that is no dictionary comes from
+0.1.0.
 """
 
 from collections.abc import Iterable
@@ -19,11 +21,10 @@ from fsle.records.bounds import Bounds
 from fsle.records.certificate import NumberProof, PieceProof, Rule
 from fsle.records.problem import Problem
 from fsle.stored import old_pickles
-from fsle.stored.codec import TextReader
-from fsle.stored.fields import Field
+from fsle.stored.codec import Domain, Field, TextReader, TextWriter
 from fsle.stored.results import read_result, version_of, write_result
 from fsle.stored.systems import read_system, reader_for, write_system
-from fsle.stored.writing import Domain, TextWriter
+from fsle.symbolic.ranges import has_range
 
 
 def _plain(value: Scalar) -> Any:
@@ -35,7 +36,7 @@ def _scalar(value: Any) -> Scalar:
 
 
 def _converted(values: dict[Any, Any], convert: Any) -> dict[Any, Any]:
-    """A row or a piece. Most are rational, and need no copy."""
+    """Convert the values of a matrix row or of a piece. Most are rational, and need no copy."""
     if set(map(type, values.values())) <= {fmpq}:
         return values
     return {place: convert(value) for place, value in values.items()}
@@ -76,7 +77,9 @@ def _bounds(plain: Any) -> Bounds:
     return Bounds(*map(_curve, plain))
 
 
-class _Writer(TextWriter):
+class _PickleWriter(TextWriter):
+    """Writes plain values where `TextWriter` writes text."""
+
     def expression(self, expr: Expr) -> Any:
         return expr
 
@@ -89,7 +92,7 @@ class _Writer(TextWriter):
     def matrix(self, matrix: Matrix) -> Any:
         return [_converted(row, _plain) for row in matrix.rows]
 
-    def curve(self, curve: Curve) -> Any:
+    def curve(self, curve: Curve, side: int = 0) -> Any:
         return [_converted(piece, _plain) for piece in curve.pieces], self.vector(curve.knots)
 
     def pairs(self, pairs: Iterable[Bounds]) -> list[Any]:
@@ -99,14 +102,14 @@ class _Writer(TextWriter):
         return list(_plain_domain(rows))
 
     def proofs(self, proofs: Iterable[NumberProof]) -> list[Any]:
-        """Most numbers share one proof, which is then pickled once."""
+        """Write each distinct proof once, since most numbers share one."""
         listed = list(proofs)
         plain = {p: tuple(tuple(map(_plain_piece, side)) for side in p) for p in set(listed)}
         return [plain[proof] for proof in listed]
 
 
-class _Reader(TextReader):
-    """Whoever loads a pickle trusts it, so its values are not checked."""
+class _PickleReader(TextReader):
+    """Reads plain values. Whoever loads a pickle trusts it, so they are not checked."""
 
     @staticmethod
     def symbol(field: Field) -> sp.Symbol:
@@ -116,6 +119,9 @@ class _Reader(TextReader):
         return field.raw
 
     def scalar(self, field: Field) -> Scalar:
+        return _scalar(field.raw)
+
+    def coefficient(self, field: Field, *, signed: bool) -> Scalar:
         return _scalar(field.raw)
 
     def matrix(self, field: Field, height: int, width: int, *, signed: bool = True) -> Matrix:
@@ -137,8 +143,8 @@ class _Reader(TextReader):
 
 
 def number_state(bounds: Bounds, level: sp.Symbol) -> object:
-    (plain,) = _Writer(level).pairs([bounds])
-    return {"version": 1, "level": level, "bounds": plain}
+    (plain,) = _PickleWriter(level).pairs([bounds])
+    return {"version": 3 if has_range(bounds.parameters()) else 1, "level": level, "bounds": plain}
 
 
 def number_from(state: Any) -> tuple[Bounds, sp.Symbol]:
@@ -149,7 +155,10 @@ def number_from(state: Any) -> tuple[Bounds, sp.Symbol]:
 
 
 def system_state(problem: Problem) -> object:
-    return {"version": 1 if problem.is_crisp else 2} | write_system(problem, _Writer(problem.level))
+    problem = problem if problem.has_elements else problem.expanded
+    is_new = problem.has_elements or has_range(problem.parameters)
+    version = 3 if is_new else 1 if problem.is_crisp else 2
+    return {"version": version} | write_system(problem, _PickleWriter(problem.level))
 
 
 def system_from(state: Any) -> Problem:
@@ -157,14 +166,14 @@ def system_from(state: Any) -> Problem:
         return old_pickles.system(state)
     record = Field(state)
     version = version_of(record)
-    return read_system(record, reader_for(record, _Reader), version)
+    return read_system(record, reader_for(record, _PickleReader), version)
 
 
 def result_state(answer: Answer) -> object:
-    return write_result(answer, _Writer(answer.problem.level))
+    return write_result(answer, _PickleWriter(answer.problem.level))
 
 
 def result_from(state: Any) -> Answer:
     if not isinstance(state, dict):
         return old_pickles.result(state)
-    return read_result(Field(state), _Reader)
+    return read_result(Field(state), _PickleReader)

@@ -1,59 +1,54 @@
-"""The fields that all results share, and the format's versions."""
+"""A whole result as a versioned record, and that record as JSON text."""
 
+import json
 from typing import Any
 
 from fsle.errors import InputError
-from fsle.linear.conditions import RELATIONS, Condition
-from fsle.records.answer import CLASSICAL, Answer, Status
-from fsle.records.problem import Problem
-from fsle.records.question import SOLVE, Question
-from fsle.stored.codec import TextReader
-from fsle.stored.fields import Field, filled
-from fsle.stored.kinds import known_kinds, storer
-from fsle.stored.questions import read_question, write_question
-from fsle.stored.systems import read_system, reader_for, write_system
-from fsle.stored.writing import TextWriter
+from fsle.grammar import limits
+from fsle.input.values.loading import decode_text
+from fsle.methods.table import KINDS, format_of
+from fsle.records.answer import Answer, Undecided
+from fsle.records.problem import SOLVE, Question
+from fsle.stored.codec import Field, TextReader, TextWriter
+from fsle.stored.systems import read_question, read_system, reader_for, write_question, write_system
+from fsle.stored.verdicts import (
+    FIRST_METHODS,
+    implied_question_and_kind,
+    read_verdict,
+    write_verdict,
+)
+from fsle.symbolic.ranges import has_range
 
-VERSION = 2
+VERSION = 3  # This is the newest version of the format that can be read.
+# These are the kinds of evidence that version 1 knows.
 _FIRST_KINDS = ("solution", "faults", "farkas", "hull", "doubt")
-_FIRST_METHODS = (*CLASSICAL, "general", "hull")
-# Version 1 names no kind. These fields tell it, and without them the method does.
-_TELLING_FIELDS = {"doubt": "doubt", "farkas": "farkas", "witnesses": "faults"}
+FORMAT = "fsle-result"
 
 
 def _fits_version_1(answer: Answer) -> bool:
     question = answer.question
     implied = Question("hull", question.only) if answer.method == "hull" else SOLVE
-    known = answer.evidence.kind in _FIRST_KINDS and answer.method in _FIRST_METHODS
+    known = answer.evidence.kind in _FIRST_KINDS and answer.method in FIRST_METHODS
     return known and answer.problem.is_crisp and question == implied
 
 
 def write_result(answer: Answer, out: TextWriter) -> dict[str, Any]:
-    """In the lowest version that holds it, which the most releases can read."""
-    system, verdict = write_system(answer.problem, out), write_verdict(answer, out)
-    if _fits_version_1(answer):
+    """Write a result in the lowest version that can contain it, which the most releases read."""
+    system = write_system(answer.problem, out, answer.question.symbols)
+    evidence = format_of(answer.evidence.kind)
+    verdict = write_verdict(answer, out, evidence)
+    is_ranged = has_range(answer.problem.parameters)
+    if _fits_version_1(answer) and not is_ranged:
         return {"version": 1} | system | verdict
-    question = write_question(answer.question, out)
-    return {"version": 2} | system | question | {"kind": answer.evidence.kind} | verdict
-
-
-def write_verdict(answer: Answer, out: TextWriter) -> dict[str, Any]:
-    always = {
-        "status": answer.status.value,
-        "method": answer.method,
-        "unique": answer.unique,
-        "x": out.pairs(answer.x),
-    }
-    optional = filled(
-        only=list(answer.question.only),
-        conditions=[[out.expression(c.expr), c.relation] for c in answer.conditions],
-        x_proofs=out.proofs(answer.proofs),
-        rhs_proofs=out.proofs(answer.given_proofs),
-    )
-    return always | optional | storer(answer.evidence.kind).write(answer.evidence, out)
+    question = write_question(answer.question, answer.problem, out)
+    version = 3 if is_ranged or answer.problem.is_factored else max(2, evidence.version)
+    if answer.question.outputs and answer.question.outputs.constants:
+        version = 3
+    return {"version": version} | system | question | {"kind": answer.evidence.kind} | verdict
 
 
 def version_of(record: Field) -> int:
+    """Return the record's format version, and refuse one that is too new."""
     if (version := record.get("version").below(10**9, 1)) > VERSION:
         raise InputError(
             f"the result has format version {version}, newer than {VERSION}; upgrade fsle"
@@ -64,52 +59,52 @@ def version_of(record: Field) -> int:
 def read_result(record: Field, reader: type[TextReader]) -> Answer:
     version = version_of(record)
     values = reader_for(record, reader)
-    return read_verdict(record, values, read_system(record, values, version), version)
-
-
-def _implied_question(record: Field, problem: Problem) -> Question:
-    only = tuple(field.below(len(problem.unknowns)) for field in record.listed("only"))
-    if record.get("method").among(_FIRST_METHODS) == "hull":
-        return Question("hull", only)
-    if only:
-        raise record.get("only").error("it belongs to a hull")
-    return SOLVE
-
-
-def _implied_kind(record: Field, question: Question) -> str:
-    told = [kind for name, kind in _TELLING_FIELDS.items() if record.get(name).raw]
-    if len(told) > 1:
-        raise record.get("status").error("it does not fit the other fields")
-    if told:
-        return told[0]
-    return "hull" if question.name == "hull" else "solution"
-
-
-def _condition(field: Field, values: TextReader) -> Condition:
-    expr, relation = field.items(2)
-    return Condition(values.expression(expr, constant=True), RELATIONS[relation.among(RELATIONS)])
-
-
-def read_verdict(record: Field, values: TextReader, problem: Problem, version: int) -> Answer:
+    problem = read_system(record, values, version)
+    if version < 3 and has_range(problem.parameters):
+        raise record.get("version").error("the range of a parameter needs version 3")
     if version == 1:
-        question = _implied_question(record, problem)
-        kind = _implied_kind(record, question)
+        question, kind = implied_question_and_kind(record, problem)
     else:
-        question = read_question(record, values, problem)
-        kind = record.get("kind").among(known_kinds())
-    count, unique = len(question.names(problem)), record.get("unique")
-    answer = Answer(
-        problem,
-        question,
-        method=record.get("method").of(str),
-        status=Status(record.get("status").among([status.value for status in Status])),
-        evidence=storer(kind).read(record, values, problem, question),
-        x=values.pairs(record.get("x").items(0, count)),
-        conditions=tuple(_condition(field, values) for field in record.listed("conditions")),
-        unique=None if unique.raw is None else unique.of(bool),
-        proofs=values.proofs(record.listed("x_proofs", 0, count)),
-        given_proofs=values.proofs(record.listed("rhs_proofs", 0, len(problem.given))),
-    )
-    if not answer.is_whole:
-        raise record.get("status").error("it does not fit the other fields")
-    return answer
+        question, kind = read_question(record, values, problem), record.get("kind").among(KINDS)
+    if version < (needed := format_of(kind).version):
+        raise record.get("version").error(f"the kind {kind} needs version {needed}")
+    is_undecided_hull = question.name == "hull" and kind == Undecided.kind
+    if problem.is_factored and not (question.tolerance or is_undecided_hull):
+        raise record.get("matrix").error("elements and tables belong to a hull with a tolerance")
+    return read_verdict(record, values, problem, question, format_of(kind))
+
+
+def json_of_answer(answer: Answer) -> str:
+    """Return the JSON text of a result, with one line for each field."""
+    record = {"format": FORMAT} | write_result(answer, TextWriter(answer.problem.level))
+    fields = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in record.items())
+    return "{\n" + ",\n".join(fields) + "\n}"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(record := dict(pairs)) < len(pairs):
+        raise ValueError("a field is given twice")
+    return record
+
+
+def _parsed_record(text: str | bytes) -> Field:
+    """Parse JSON text within the limits on its size, and check that it claims to be a result."""
+    if not isinstance(text, str | bytes):
+        raise InputError(f"from_json needs the text of a result, not {type(text).__name__}")
+    limits.require_length(len(text), limits.MOST_JSON_TEXT, "the result")
+    text = text.removeprefix("\ufeff") if isinstance(text, str) else decode_text(text, "the result")
+    if text.count(",") + 2 * (text.count("[") + text.count("{")) > limits.MOST_JSON_VALUES:
+        raise InputError(f"the result is past the limit of {limits.MOST_JSON_VALUES:,} values")
+    try:
+        record = json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise InputError("the result is nested too deeply to be one of fsle's") from None
+    except ValueError as error:
+        raise InputError(f"the result is not valid JSON: {error}") from None
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise InputError(f'this is not a result of fsle: it lacks "format": "{FORMAT}"')
+    return Field(record)
+
+
+def answer_from_json(text: str | bytes) -> Answer:
+    return read_result(_parsed_record(text), TextReader)

@@ -1,9 +1,12 @@
-"""Symbolic algebra: functions, enclosures, rings, identities, and the signs of constants.
+"""Rigorous work with SymPy expressions: enclosures, identities, roots, signs and digits.
 
-SymPy holds expressions here and never decides anything: its comparisons, assumptions and
-monotonicity tests can be wrong. Signs come from Arb's balls or from FLINT's polynomials.
+SymPy represents expressions here and never decides anything, since its comparisons, assumptions and
+monotonicity tests can be wrong. Signs come from Arb's balls (`ball_arithmetic`) or from FLINT's
+polynomials (`ring` and `algebra`). Read `constants` first, which combines the two to find the sign
+of a number. Importing this package applies the repairs to SymPy that `repair` explains.
 """
 
-from fsle.symbolic.repair import repair_roots
+from fsle.symbolic.repair import repair_roots, repair_signs
 
 repair_roots()
+repair_signs()

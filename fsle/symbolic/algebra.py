@@ -1,4 +1,7 @@
-"""What the polynomial ring of an expression tells: identities, factors, and where zeros can lie."""
+"""Identities, factors and possible zeros of an expression, from the polynomial ring of its atoms.
+
+The module `ring` explains atoms, generators and their relations.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -10,7 +13,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 from sympy import Expr
 
 from fsle.symbolic.expression import LEVEL, ONE, ZERO, Undefined, symbols_of, to_rational, varies
-from fsle.symbolic.functions import is_root
+from fsle.symbolic.functions import is_radical
 from fsle.symbolic.quotient import Quotient
 from fsle.symbolic.ring import Ring
 
@@ -21,12 +24,13 @@ HIGHEST_NORM_DEGREE = 1200
 
 @lru_cache(maxsize=1 << 12)
 def reduces_to_zero(expr: Expr) -> bool:
-    """True proves that the expression is zero wherever it is defined. False proves nothing."""
+    """Try to prove that the expression is zero wherever it is defined. False proves nothing."""
     ring = Ring([expr])
     return not ring.reduced(ring.element(expr))
 
 
-def _factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+def polynomial_factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """Factor a polynomial. From one that is too large, only monomials are split off."""
     if len(polynomial) <= MOST_FACTORED_TERMS and polynomial.total_degree() <= 200:
         return polynomial.factor()
     monomial = polynomial.term_content()
@@ -34,48 +38,63 @@ def _factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]
 
 
 def _has_written_factors(expr: Expr) -> bool:
-    """Multiplied out, `(k - sqrt(2))**2` would not factor again."""
+    """Tell whether an expression in parameters is written as a product, and should stay one.
+
+    Once it is multiplied out, `(k - sqrt(2))**2` would not factor again.
+    """
     is_product = expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
     return bool(is_product and symbols_of(expr) and not varies(expr))
 
 
 def _factorize_each(product: Expr) -> tuple[Expr, tuple[tuple[Expr, int], ...]]:
+    """Factor each part of a product separately, and collect the factors that agree up to sign."""
     parts = [(arg, 1) for arg in product.args] if product.is_Mul else [product.args]
     constant, powers = sp.S.One, Counter[Expr]()
     for part, n in parts:
-        own, factors = factorize(part)
-        if own == 0 and n < 0:
+        coefficient, factors = factorize(part)
+        if coefficient == 0 and n < 0:
             raise Undefined("{} divides by zero", product)
-        constant *= own**n
+        constant *= coefficient**n
         for factor, m in factors:
-            side = -1 if -factor in powers else 1
-            constant *= side ** abs(m * n)
-            powers[side * factor] += int(m * n)
+            sign = -1 if -factor in powers else 1
+            constant *= sign ** abs(m * n)
+            powers[sign * factor] += int(m * n)
     return constant, tuple((factor, n) for factor, n in powers.items() if n and constant)
 
 
 @lru_cache(maxsize=1 << 10)
 def factorize(expr: Expr) -> tuple[Expr, tuple[tuple[Expr, int], ...]]:
-    """A rational number and factors with exponents. Each factor is a polynomial in the atoms."""
+    """Write the expression as a rational number times powers of polynomials in its atoms.
+
+    The result is the number and the pairs of a factor and its exponent, which may be negative.
+    """
     if _has_written_factors(expr):
         return _factorize_each(expr)
     ring = Ring([expr])
     value = ring.reduced(ring.element(expr))
     for t, generator in zip(ring.variables, ring.generators, strict=True):
-        if is_root(generator) and generator.base == LEVEL and generator.exp.is_Rational:
+        if is_radical(generator) and generator.base == LEVEL and generator.exp.is_Rational:
             if generator.exp.p == 1 and generator.exp.q <= 12:
                 # Written in t = sqrt(z) alone, (t - 1)**2 = z - 2*t + 1 shows its factors.
                 images = [*ring.variables[:-1], t ** int(generator.exp.q), ring.spare]
-                value = Quotient(value.top.compose(*images), value.bottom.compose(*images))
+                value = Quotient(*(part.compose(*images) for part in value.parts))
             break
-    (top, above), (bottom, below) = _factors(value.top), _factors(value.bottom)
+    (p, above), (q, below) = (
+        polynomial_factors(value.numerator),
+        polynomial_factors(value.denominator),
+    )
     factors = [*above, *((factor, -n) for factor, n in below)]
     written = tuple((ring.polynomial_expression(factor), int(n)) for factor, n in factors)
-    return to_rational(top / bottom), written
+    return to_rational(p / q), written
 
 
 def _eliminate(ring: Ring, polynomial: fmpq_mpoly, effort: int) -> fmpq_mpoly | None:
-    """A polynomial in the level and the spare variable alone that is zero where this one is."""
+    """Eliminate every generator but the level from a polynomial, by resultants with the relations.
+
+    The result is a polynomial in the level and the spare variable that is zero wherever the given
+    one is. It is None if a generator is transcendental, or if the degrees are too high for the
+    effort.
+    """
     level, conjugates = len(ring.variables) - 1, 1
     relations = {relation.index: relation for relation in ring.relations}
     for index in range(level):
@@ -96,119 +115,137 @@ def _eliminate(ring: Ring, polynomial: fmpq_mpoly, effort: int) -> fmpq_mpoly | 
 
 
 def _by_spare_power(polynomial: fmpq_mpoly) -> list[fmpq_poly]:
-    """The coefficients of the powers of the spare variable, from the first that is not zero."""
-    found: dict[int, fmpq_poly] = {}
+    """Return the coefficients of the spare variable's powers, from the lowest that is not zero."""
+    by_power: dict[int, fmpq_poly] = {}
     for (*_, level, spare), coefficient in polynomial.terms():
-        found.setdefault(int(spare), fmpq_poly())[int(level)] = coefficient
-    return [found.get(k, fmpq_poly()) for k in range(min(found), max(found) + 1)]
+        by_power.setdefault(int(spare), fmpq_poly())[int(level)] = coefficient
+    return [by_power.get(k, fmpq_poly()) for k in range(min(by_power), max(by_power) + 1)]
 
 
 def _annihilator(ring: Ring, value: Quotient, effort: int) -> list[fmpq_poly] | None:
-    found = _eliminate(ring, ring.spare * value.bottom - value.top, effort)
-    return None if found is None or found.is_zero() else _by_spare_power(found)
+    """Return the coefficients of a nonzero polynomial that has the value as a root, or None.
+
+    The coefficients are polynomials in the level. A factor that only adds the root 0 is left out.
+    """
+    resultant = _eliminate(ring, ring.spare * value.denominator - value.numerator, effort)
+    return None if resultant is None or resultant.is_zero() else _by_spare_power(resultant)
 
 
 @lru_cache(maxsize=1 << 10)
-def confining_polynomial(expr: Expr, effort: int = 1) -> fmpq_poly | None:
-    """A square-free polynomial between whose roots an algebraic `expr` is never or always zero.
+def eliminant_of(expr: Expr, effort: int = 1) -> fmpq_poly | None:
+    """Return a square-free polynomial between whose roots `expr` is either never or always zero.
 
-    Eliminating the roots gives `y**k * R(y, z) = 0` for `y = expr`. Where `expr` is not zero, `R`
-    is, so by continuity `R(0, z) = 0` at each end of such a stretch. None if `expr` is not
-    algebraic, or too large for the effort.
+    For an algebraic function `y = expr` of the level `z`, eliminating the radicals gives
+    `y**k * R(y, z) = 0` with a polynomial `R`. On a subinterval where `y` is not zero, `R` is. By
+    continuity, `R(0, z) = 0` at an endpoint where `y` becomes zero. The result is the square-free
+    part of this eliminant, or None if `expr` is not algebraic, or is too large for the effort.
     """
     ring = Ring([expr])
     value = ring.reduced(ring.element(expr))
-    norm = _eliminate(ring, value.top, effort)
+    norm = _eliminate(ring, value.numerator, effort)
     if norm is None:
         return None
-    found = _annihilator(ring, value, effort) if norm.is_zero() else _by_spare_power(norm)
-    return None if found is None else found[0] // found[0].gcd(found[0].derivative())
+    powers = _annihilator(ring, value, effort) if norm.is_zero() else _by_spare_power(norm)
+    return None if powers is None else powers[0] // powers[0].gcd(powers[0].derivative())
 
 
 def zero_gap(constant: Expr) -> fmpq | None:
-    """An algebraic constant that is nearer to zero than this is zero (Cauchy's root bound)."""
+    """Return a number that `|constant|` exceeds or equals unless it is zero (Cauchy's root bound).
+
+    The result is None if the constant is not seen to be algebraic, or if its degree is too high.
+    """
     ring = Ring([constant])
-    found = _annihilator(ring, ring.reduced(ring.element(constant)), 4)
-    if found is None:
+    coefficients = _annihilator(ring, ring.reduced(ring.element(constant)), 4)
+    if coefficients is None:
         return None
-    first, *rest = (abs(coefficient[0]) for coefficient in found)
+    first, *rest = (abs(coefficient[0]) for coefficient in coefficients)
     return first / (first + max(rest, default=ZERO))
 
 
 def is_number_field(ring: Ring) -> bool:
-    """Whether every generator but the level is a root of numbers, and they are few."""
-    roots = all(is_root(g) and not symbols_of(g) for g in ring.generators[:-1])
+    """Tell whether all generators but the level are radicals of numbers, of low total degree."""
+    roots = all(is_radical(g) and not symbols_of(g) for g in ring.generators[:-1])
     complete = len(ring.relations) == len(ring.generators) - 1
     return roots and complete and prod(r.degree for r in ring.relations) <= MOST_CONJUGATES
 
 
-def rationalized(ring: Ring, value: Quotient) -> Quotient:
-    """In a number field, the same value with the roots cleared from a constant denominator."""
+def rationalize_denominator(ring: Ring, value: Quotient) -> Quotient:
+    """Clear the radicals from a constant denominator. The ring must be a number field."""
     value = ring.reduced(value)
-    if value.bottom.is_one() or value.bottom.degrees()[len(ring.variables) - 1]:  # the level
+    level = len(ring.variables) - 1
+    if value.denominator.is_one() or value.denominator.degrees()[level]:
         return value
-    found = _eliminate(ring, ring.spare - value.bottom, 1)
-    if found is None or found.subs({len(ring.variables): ZERO}).is_zero():
+    resultant = _eliminate(ring, ring.spare - value.denominator, 1)
+    if resultant is None or resultant.subs({len(ring.variables): ZERO}).is_zero():
         return value
-    # From c0 + c1*b + c2*b**2 + ... = 0 comes 1/b = -(c1 + c2*b + ...)/c0.
-    first, *rest = (coefficient[0] for coefficient in _by_spare_power(found))
-    inverse = 0 * value.top
+    # The denominator b has c0 + c1*b + c2*b**2 + ... = 0, so 1/b = -(c1 + c2*b + ...)/c0.
+    first, *rest = (coefficient[0] for coefficient in _by_spare_power(resultant))
+    inverse = 0 * value.numerator
     for coefficient in reversed(rest):
-        inverse = ring.reduced(ring.of(inverse * value.bottom - coefficient / first)).top
-    return ring.reduced(ring.of(value.top * inverse))
+        inverse = ring.reduced(ring.of(inverse * value.denominator - coefficient / first)).numerator
+    return ring.reduced(ring.of(value.numerator * inverse))
 
 
 def tidy_element(ring: Ring, value: Quotient) -> Expr:
-    """The element as a person would write it: in lowest terms, with a factored denominator."""
-    simple = rationalized(ring, value) if is_number_field(ring) else ring.reduced(value)
-    if len(simple.bottom) == 1:
+    """Write an element of the ring in lowest terms, with a factored denominator."""
+    simple = rationalize_denominator(ring, value) if is_number_field(ring) else ring.reduced(value)
+    if len(simple.denominator) == 1:
         return ring.expression(simple)
     if simple is not value and any(map(symbols_of, ring.generators[:-1])):
         # Factors in parameters stay apart, where the relations have merged them and cancelled none.
-        top, bottom = (ring.reduced(ring.of(part)) for part in (value.top, value.bottom))
-        is_whole = top.bottom.is_one() and bottom.bottom.is_one()
-        if is_whole and simple.bottom.total_degree() == bottom.top.total_degree():
-            scale, factors = _factors(value.bottom)
-            if all(ring.reduced(ring.of(f)).top == f for f, _ in factors):
-                return _over(ring, top.top / scale, factors)
-    scale, factors = _factors(simple.bottom)
-    return _over(ring, simple.top / scale, factors)
+        p, q = (ring.reduced(ring.of(part)) for part in value.parts)
+        are_polynomials = p.denominator.is_one() and q.denominator.is_one()
+        if are_polynomials and simple.denominator.total_degree() == q.numerator.total_degree():
+            scale, factors = polynomial_factors(value.denominator)
+            if all(ring.reduced(ring.of(f)).numerator == f for f, _ in factors):
+                return _over_factors(ring, p.numerator / scale, factors)
+    scale, factors = polynomial_factors(simple.denominator)
+    return _over_factors(ring, simple.numerator / scale, factors)
 
 
-def _over(ring: Ring, numerator: fmpq_mpoly, factors: list[tuple[fmpq_mpoly, int]]) -> Expr:
-    content, top = ring.polynomial_expression(numerator).as_content_primitive()
-    return sp.Mul(content, top, *(ring.polynomial_expression(f) ** -int(n) for f, n in factors))
+def _over_factors(ring: Ring, p: fmpq_mpoly, factors: list[tuple[fmpq_mpoly, int]]) -> Expr:
+    """Write the quotient of the polynomial `p` and a product of powers as an expression."""
+    content, primitive = ring.polynomial_expression(p).as_content_primitive()
+    powers = (ring.polynomial_expression(f) ** -int(n) for f, n in factors)
+    return sp.Mul(content, primitive, *powers)
 
 
 @lru_cache(maxsize=1 << 13)
 def tidy(constant: Expr) -> Expr:
-    """A neat spelling, equal wherever both are defined. Functions in it are left as they are."""
+    """Simplify an expression to one that is equal wherever both are defined.
+
+    Arithmetic and radicals are simplified. Other functions are left as they are.
+    """
     ring = Ring([constant], functions=False)
     return tidy_element(ring, ring.element(constant))
 
 
 @lru_cache(maxsize=1 << 10)
 def in_atoms_of(expr: Expr, part: Expr) -> Expr | None:
-    """`part` as a polynomial in the atoms of `expr`, and so analytic wherever `expr` is.
+    """Write `part` as a polynomial in the atoms of `expr`, or return None if it is not one.
 
-    None if it is not one. Constants in it may be new, so the caller checks that they are real.
+    Such a polynomial is analytic wherever `expr` is. It may contain constants that `expr` does not,
+    so the caller must check that they are real.
     """
     ring = Ring([expr, part])
     value = ring.element(part)
     new = ring.families - Ring([expr]).families
-    if any(symbols_of(base) for _, base in new) or not value.bottom.is_one():
+    if any(symbols_of(base) for _, base in new) or not value.denominator.is_one():
         return None
-    return ring.polynomial_expression(value.top)
+    return ring.polynomial_expression(value.numerator)
 
 
 def conjugate_forms(expr: Expr) -> Iterator[Expr]:
-    """The quotient with one square root moved across its bar, which can cancel a 0/0."""
+    """Yield the quotient expanded by the conjugate of its numerator or of its denominator.
+
+    Each form moves one square root across the fraction bar, which can cancel a 0/0.
+    """
     ring = Ring([expr], functions=False)
     value = ring.reduced(ring.element(expr))
     for index in (relation.index for relation in ring.relations if relation.degree == 2):
         images = [-t if k == index else t for k, t in enumerate([*ring.variables, ring.spare])]
-        for side in (value.top, value.bottom):
-            conjugate = ring.of(side.compose(*images))
-            top, bottom = (ring.reduced(ring.of(p) * conjugate) for p in (value.top, value.bottom))
-            if bottom:
-                yield ring.expression(top / bottom)
+        for part in value.parts:
+            conjugate = ring.of(part.compose(*images))
+            p, q = (ring.reduced(ring.of(factor) * conjugate) for factor in value.parts)
+            if q:
+                yield ring.expression(p / q)

@@ -1,4 +1,7 @@
-"""The sign of an exact real constant: from a ball if it is not zero, from algebra if it is."""
+"""Whether an exact constant is real and finite, and what its sign is.
+
+Ball arithmetic proves that a constant is positive or negative, and algebra proves that it is zero.
+"""
 
 from functools import lru_cache
 
@@ -7,42 +10,55 @@ from flint import arb
 from sympy import Expr
 
 from fsle.symbolic.algebra import reduces_to_zero, zero_gap
-from fsle.symbolic.ball_arithmetic import Range, enclose, holds_on, precision
+from fsle.symbolic.ball_arithmetic import enclose, holds_on, interval_sign, precision, root_ball
 from fsle.symbolic.expression import LEVEL, Undefined, Unsettled, height, symbols_of, walk
-from fsle.symbolic.functions import NONZERO, POSITIVE, Guard, own_guards
+from fsle.symbolic.functions import NONZERO, POSITIVE, Guard, operation_guards
 from fsle.symbolic.ring import normal
-from fsle.symbolic.roots import root_ball
 from fsle.symbolic.substitution import at_level
 
 _NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 
 
 def _is_positive(exponent: Expr) -> bool:
+    """Tell whether an exponent is proved to be positive at every level in [0, 1]."""
     if symbols_of(exponent) == {LEVEL}:
         return holds_on(exponent, sp.S.Zero, sp.S.One, strict=True)
     return not symbols_of(exponent) and sign_of(exponent) > 0
 
 
 def node_guards(node: Expr) -> list[Guard]:
-    """A number that is infinite or complex in itself gets a guard that never holds."""
+    """Return the conditions under which the outermost operation of a node is real and finite.
+
+    A number that is itself infinite or complex gets a guard that is never satisfied.
+    """
     if node in _NOT_FINITE:
         return [Guard(sp.S.Zero, POSITIVE, node)]
     if node is sp.I or (isinstance(node, sp.CRootOf) and root_ball(node, 64) is None):
         return [Guard(sp.S.NegativeOne, POSITIVE, node)]
-    return own_guards(node, _is_positive)
+    return operation_guards(node, _is_positive)
 
 
 @lru_cache(maxsize=1 << 12)
 def guards(expr: Expr) -> tuple[Guard, ...]:
-    """All that must hold for the expression to be real and finite, inner conditions first."""
+    """Return all conditions under which the expression is real and finite, inner ones first."""
     return tuple(guard for node in walk(expr) for guard in node_guards(node))
 
 
 def violation(guard: Guard, sign: int, levels: tuple[Expr, ...] = ()) -> Undefined:
-    """The error for a guard that has the wrong sign."""
+    """Return the error for a guard whose expression has this forbidden sign."""
     if guard.signs == NONZERO:
-        return Undefined("{} has a pole" if levels else "{} divides by zero", guard.node, levels)
-    return Undefined("{} is not real" if sign < 0 else "{} is not finite", guard.node, levels)
+        return pole(guard.node, levels) if levels else Undefined("{} divides by zero", guard.node)
+    if sign < 0:
+        advice = "roots and logarithms need arguments in their domains"
+        return Undefined("{} is not real", guard.node, levels, advice)
+    advice = "cut the bound off near that level, as gaussian(mean, sigma, cutoff) does"
+    return Undefined("{} is not finite", guard.node, levels, advice if levels else "")
+
+
+def pole(node: Expr, levels: tuple[Expr, ...]) -> Undefined:
+    """Return the error for an expression that has a pole at a level, or between two."""
+    advice = "a bound must be finite at every level from 0 to 1"
+    return Undefined("{} has a pole", node, levels, advice)
 
 
 def require_defined(expr: Expr, level: Expr | None = None) -> None:
@@ -53,28 +69,28 @@ def require_defined(expr: Expr, level: Expr | None = None) -> None:
             raise violation(guard, sign, () if level is None else (level,))
 
 
-def _ball_sign(span: Range | None) -> int | None:
-    if span is None or span[0] <= 0 <= span[1]:
-        return None
-    return 1 if span[0] > 0 else -1
-
-
 @lru_cache(maxsize=1 << 13)
 def _sign(constant: Expr) -> int:
+    """Return the sign of a constant that is known to be real and finite.
+
+    If neither balls nor an identity decide, the precision is doubled. An algebraic constant is zero
+    once its enclosure lies within the bound of `zero_gap`.
+    """
     if constant.is_Rational:
         return int(constant.p > 0) - int(constant.p < 0)
     bits = 256 + 4 * height(constant)
-    if sign := _ball_sign(enclose(constant, 64)) or _ball_sign(enclose(constant, bits)):
+    if sign := interval_sign(enclose(constant, 64)) or interval_sign(enclose(constant, bits)):
         return sign
     if reduces_to_zero(constant):
         return 0
-    if sign := _ball_sign(enclose(normal(constant), bits)):  # 1 - tanh(10**6) no longer cancels
+    # The normal form avoids the cancellation in a constant such as 1 - tanh(10**6).
+    if sign := interval_sign(enclose(normal(constant), bits)):
         return sign
     gap = zero_gap(constant)
-    most = 32 * bits if gap is None else 64 * (bits + gap.height_bits())
-    while (bits := 2 * bits) <= most:
+    most_bits = 32 * bits if gap is None else 64 * (bits + gap.height_bits())
+    while (bits := 2 * bits) <= most_bits:
         span = enclose(constant, bits)
-        if sign := _ball_sign(span):
+        if sign := interval_sign(span):
             return sign
         with precision(bits):
             if span and gap is not None and max(-span[0], span[1]) < arb(gap):
@@ -83,17 +99,22 @@ def _sign(constant: Expr) -> int:
 
 
 def sign_of(constant: Expr) -> int:
-    """-1, 0 or 1. Raises `Unsettled` for a transcendental constant that may be zero."""
+    """Return the sign of a constant: -1, 0 or 1.
+
+    Raises `Undefined` unless it is real and finite, and `Unsettled` if it cannot be told from zero,
+    which can happen if it is transcendental or of a very high degree.
+    """
     if not constant.is_Rational:
         require_defined(constant)
     return _sign(constant)
 
 
 def sign_at(expr: Expr, level: Expr) -> int:
-    """The sign of a function of the level at one level."""
+    """Return the sign of a function of the level at one level, where it must be defined."""
     require_defined(expr, level)
     return sign_where_defined(expr, level)
 
 
 def sign_where_defined(expr: Expr, level: Expr) -> int:
-    return _ball_sign(enclose(expr, 128, level)) or _sign(at_level(expr, level))
+    """Return what `sign_at` does, for a caller that has shown the function to be defined there."""
+    return interval_sign(enclose(expr, 128, level)) or _sign(at_level(expr, level))

@@ -1,7 +1,9 @@
-"""Decimals whose every digit is certain.
+"""Correctly rounded decimals and floats of exact constants.
 
-A value is enclosed ever more narrowly until both ends round alike. That never happens for an exact
-zero or an exact tie, so those are put to algebra. Ties round away from zero.
+A value is enclosed ever more narrowly until both endpoints round to the same number. That never
+happens for an exact zero or an exact tie, so algebra decides those. Ties round away from zero. A
+`direction` of `DOWN` or `UP` rounds toward minus or plus infinity instead, as the endpoints of an
+enclosure need.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -22,21 +24,25 @@ from fsle.symbolic.expression import (
     to_rational,
 )
 from fsle.symbolic.parameters import monomials
-from fsle.symbolic.polynomial import rational_ends
+from fsle.symbolic.polynomial import rational_bounds
 
-Ends = tuple[fmpq, fmpq]
+RationalBounds = tuple[fmpq, fmpq]
 Rounding = Callable[[fmpq], fmpq]
+DOWN, NEAREST, UP = -1, 0, 1
 MOST_CANCELLED_BITS = 2**16
 _FLOAT_BITS, _LEAST_FLOAT_EXPONENT = 53, -1074
 
 
-def _to_multiple(value: fmpq, unit: fmpq) -> fmpq:
+def round_to_multiple(value: fmpq, unit: fmpq, direction: int) -> fmpq:
+    """Round a value to a multiple of the unit."""
+    if direction != NEAREST:
+        return (direction * value / unit).ceil() * unit * direction
     size = (abs(value) / unit + HALF).floor() * unit
     return -size if value < 0 else size
 
 
 def _leading_power(value: fmpq, base: int) -> int:
-    """The exponent of the first digit of a number that is not zero."""
+    """Return the exponent of the first digit of a nonzero number in base 2 or 10."""
     size = abs(value)
     bits = size.p.bit_length() - size.q.bit_length()
     power = int(bits if base == 2 else bits * 0.30102999566398) - 2
@@ -45,83 +51,96 @@ def _leading_power(value: fmpq, base: int) -> int:
     return power
 
 
-def round_significant(value: fmpq, digits: int) -> fmpq:
+def round_significant(value: fmpq, digits: int, direction: int = NEAREST) -> fmpq:
+    """Round a rational number to so many significant decimal digits."""
     if not value:
         return value
-    return _to_multiple(value, fmpq(10) ** (_leading_power(value, 10) + 1 - digits))
+    return round_to_multiple(value, fmpq(10) ** (_leading_power(value, 10) + 1 - digits), direction)
 
 
-def _round_binary(value: fmpq) -> fmpq:
+def _round_binary(value: fmpq, direction: int) -> fmpq:
+    """Round a rational number to the precision of a float, which may be subnormal."""
     if not value:
         return value
     exponent = max(_leading_power(value, 2) + 1 - _FLOAT_BITS, _LEAST_FLOAT_EXPONENT)
-    return _to_multiple(value, fmpq(2) ** exponent)
+    return round_to_multiple(value, fmpq(2) ** exponent, direction)
 
 
-def certain(
-    rounding: Rounding, enclosures: Iterable[Ends], equals: Callable[[fmpq], bool]
+def correctly_rounded(
+    rounding: Rounding,
+    enclosures: Iterable[RationalBounds],
+    equals: Callable[[fmpq], bool],
+    direction: int = NEAREST,
 ) -> fmpq | None:
-    """The rounded value of the number in the enclosures, or None if they stay too wide.
+    """Round the number that all the enclosures contain, or return None if they stay too wide.
 
-    `equals` says whether the number is proved to be a given rational.
+    `equals` tells whether the number is proved to be a given rational. It is asked about a point at
+    which the rounding jumps, once two enclosures have contained it. `direction` is that of
+    `rounding`.
     """
     tried: set[fmpq] = set()
     for low, high in enclosures:
         below, above = rounding(low), rounding(high)
         if below == above:
             return below
-        border = ZERO if low <= 0 <= high else (below + above) / 2
-        if border in tried and equals(border):  # only a border that outlasts a narrowing
-            return rounding(border)
-        tried ^= {border}
+        step = {DOWN: above, NEAREST: (below + above) / 2, UP: below}[direction]
+        jump = ZERO if low <= 0 <= high else step
+        if jump in tried and equals(jump):
+            return rounding(jump)
+        tried ^= {jump}
     return None
 
 
-def _narrowing(constant: Expr, bits: int) -> Iterator[Ends]:
+def _ever_narrower_balls(constant: Expr, bits: int) -> Iterator[RationalBounds]:
+    """Yield enclosures of a constant at a precision that doubles, up to a limit."""
     most = MOST_CANCELLED_BITS + 4 * bits + 16 * height(constant)
     while bits <= most:
-        yield rational_ends(constant, bits)
+        yield rational_bounds(constant, bits)
         bits *= 2
 
 
 def is_proved_equal(constant: Expr, value: fmpq) -> bool:
+    """Try to prove that a constant equals a rational number. False proves nothing."""
     try:
         return sign_of(constant - to_rational(value)) == 0
     except Unsettled:
         return False
 
 
-def _rounded(constant: Expr, rounding: Rounding, digits: int) -> fmpq:
+def _round_by_rule(constant: Expr, rule: Callable[..., fmpq], digits: int, direction: int) -> fmpq:
+    """Round a constant by a rule for rational numbers that keeps about so many decimal digits."""
+    rounding = partial(rule, direction=direction)
     if constant.is_Rational:
         return rounding(from_rational(constant))
     require_defined(constant)
-    enclosures = _narrowing(constant, 4 * digits + 64)
-    found = certain(rounding, enclosures, partial(is_proved_equal, constant))
-    if found is None:
+    enclosures = _ever_narrower_balls(constant, 4 * digits + 64)
+    rounded = correctly_rounded(rounding, enclosures, partial(is_proved_equal, constant), direction)
+    if rounded is None:
         raise Unsettled("fsle cannot be certain of the digits of {}", constant)
-    return found
+    return rounded
 
 
-def significant(constant: Expr, digits: int) -> fmpq:
-    """The constant, correctly rounded to so many significant digits. May raise `Unsettled`."""
-    return _rounded(constant, partial(round_significant, digits=digits), digits)
+def significant(constant: Expr, digits: int, direction: int = NEAREST) -> fmpq:
+    """Round a constant correctly to so many significant digits, or raise `Unsettled`."""
+    return _round_by_rule(constant, partial(round_significant, digits=digits), digits, direction)
 
 
-def to_places(constant: Expr, places: int) -> fmpq:
-    """The constant, correctly rounded to so many decimal places. May raise `Unsettled`."""
-    return _rounded(constant, partial(_to_multiple, unit=fmpq(10) ** -places), abs(places))
+def to_places(constant: Expr, places: int, direction: int = NEAREST) -> fmpq:
+    """Round a constant correctly to so many decimal places, or raise `Unsettled`."""
+    rule = partial(round_to_multiple, unit=fmpq(10) ** -places)
+    return _round_by_rule(constant, rule, abs(places), direction)
 
 
-def nearest_float(constant: Expr) -> float:
-    """May raise `Unsettled`, or `OverflowError` past the range of floats."""
-    if constant.is_Rational:
+def nearest_float(constant: Expr, direction: int = NEAREST) -> float:
+    """Round a constant correctly to a float, or raise `Unsettled` or `OverflowError`."""
+    if constant.is_Rational and direction == NEAREST:
         return int(constant.p) / int(constant.q)
-    near = _rounded(constant, _round_binary, 16)
+    near = _round_by_rule(constant, _round_binary, 16, direction)
     return int(near.p) / int(near.q)
 
 
 def with_floats(expr: Expr, digits: int) -> Expr:
-    """The expression with a correctly rounded SymPy float for each of its coefficients."""
+    """Replace each coefficient of the expression by a correctly rounded SymPy float."""
     if not symbols_of(expr):
         return to_rational(significant(expr, digits)).evalf(digits)
     if expr.is_Pow and expr.exp.is_Rational:
@@ -130,9 +149,9 @@ def with_floats(expr: Expr, digits: int) -> Expr:
         return expr
     terms = []
     for monomial, coefficient in monomials(expr).items():
-        plain = monomial != 1 and coefficient in (1, -1)
+        is_unit = monomial != 1 and coefficient in (1, -1)
         factors = [with_floats(f, digits) for f in sp.Mul.make_args(monomial) if f != 1]
-        # Unevaluated, or SymPy would multiply the float into a sum, and round a second time.
-        parts = [coefficient if plain else with_floats(coefficient, digits), *factors]
+        # If the product were evaluated, SymPy would multiply the float into a sum and round again.
+        parts = [coefficient if is_unit else with_floats(coefficient, digits), *factors]
         terms.append(sp.Mul(*(part for part in parts if part is not sp.S.One), evaluate=False))
     return sp.Add(*terms, evaluate=False)

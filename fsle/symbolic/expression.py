@@ -1,10 +1,7 @@
-"""The level symbol, conversions between FLINT and SymPy, and the two ways exact work can stop."""
+"""The level symbol, the two errors of exact work, and basic operations on SymPy expressions."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from flint import fmpq
@@ -12,31 +9,46 @@ from sympy import Expr
 
 from fsle.errors import InputError, UndecidedError
 
-if TYPE_CHECKING:
-    from collections.abc import Mapping
-
 # Inside fsle every bound is written in this symbol, whatever the caller calls the level. It has
 # no assumptions, so SymPy rewrites nothing on their account.
 LEVEL = sp.Symbol("<level>")
 ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
+LONGEST_FACTORED = 256  # bits; SymPy looks for square factors, which takes long beyond this
 
 
 class Unsettled(UndecidedError):
-    """Exact work gave up. `reason` has `{}` where `subject` goes; `stretch` is two levels."""
+    """An exact computation gave up, so the question stays undecided.
 
-    def __init__(self, reason: str, subject: Expr, stretch: tuple[Expr, Expr] | None = None):
-        super().__init__(reason, subject, stretch)
-        self.reason, self.subject, self.stretch = reason, subject, stretch
+    `reason` is a sentence with `{}` in the place of the expression `subject`. If the difficulty
+    lies between two levels, they are in `subinterval`. Whatever follows a semicolon in the reason
+    is advice to the caller. `needs_effort` says that a proof of a sign stopped at its effort limit.
+    """
+
+    def __init__(
+        self,
+        reason: str,
+        subject: Expr,
+        subinterval: tuple[Expr, Expr] | None = None,
+        needs_effort: bool = False,
+    ):
+        super().__init__(reason, subject, subinterval, needs_effort)
+        self.needs_effort = needs_effort
+        self.reason, self.subject, self.subinterval = reason, subject, subinterval
 
     def __str__(self) -> str:
         return self.reason.format("an expression")
 
 
 class Undefined(InputError):
-    """`subject` has no finite real value at one level, or somewhere between two `levels`."""
+    """The expression `subject` has no finite real value.
 
-    def __init__(self, reason: str, subject: Expr, levels: tuple[Expr, ...] = ()):
-        super().__init__(reason, subject, levels)
+    `reason` is a sentence with `{}` in its place. `levels` has the level at which that happens, or
+    two between which it does, and is empty for a constant. `advice` says what to write instead.
+    """
+
+    def __init__(self, reason: str, subject: Expr, levels: tuple[Expr, ...] = (), advice: str = ""):
+        super().__init__(reason, subject, levels, advice)
+        self.advice = advice
         self.reason, self.subject, self.levels = reason, subject, levels
 
     def __str__(self) -> str:
@@ -44,19 +56,20 @@ class Undefined(InputError):
 
 
 def from_rational(value: Expr) -> fmpq:
+    """Convert a SymPy rational to a FLINT rational."""
     return fmpq(value.p, value.q)
 
 
 def to_rational(value: fmpq) -> Expr:
-    """The SymPy number, without repeating the gcd that FLINT has already taken."""
+    """Convert a FLINT rational to SymPy, without repeating the gcd that FLINT has taken."""
     p, q = int(value.p), int(value.q)
     if q == 1:
         return sp.Integer(p)
     return sp.S.Half if q == 2 and p == 1 else sp.Rational.from_coprime_ints(p, q)
 
 
-def scaled(factor: fmpq, expr: Expr) -> Expr:
-    """`factor * expr`, without having SymPy factor the radicands of a product all over again."""
+def scale_expression(factor: fmpq, expr: Expr) -> Expr:
+    """Return `factor * expr`, without having SymPy factor the radicands of a product again."""
     if expr.is_Add or expr.is_Number or not factor:
         return to_rational(factor) * expr
     coefficient, rest = expr.as_coeff_Mul(rational=True)
@@ -68,12 +81,12 @@ def scaled(factor: fmpq, expr: Expr) -> Expr:
 
 
 def children(node: Expr) -> tuple[Expr, ...]:
-    """The arguments of a node. A `CRootOf` is a number, so its polynomial is not among them."""
+    """Return the arguments of a node. A `CRootOf` counts as a number, which has none."""
     return () if isinstance(node, sp.CRootOf) else tuple(node.args)
 
 
 def walk(expr: Expr) -> Iterator[Expr]:
-    """Every distinct node once, inner ones first."""
+    """Yield every distinct node once, inner ones first."""
     seen: set[Expr] = set()
 
     def visit(node: Expr) -> Iterator[Expr]:
@@ -94,22 +107,36 @@ def symbols_of(expr: Expr) -> frozenset[sp.Symbol]:
 
 
 def varies(expr: Expr) -> bool:
-    """Whether the level occurs in the expression."""
+    """Tell whether the level occurs in the expression."""
     return LEVEL in symbols_of(expr)
 
 
 @lru_cache(maxsize=1 << 14)
 def height(expr: Expr) -> int:
-    """The bits of the longest integer in the expression."""
+    """Return the number of bits of the longest integer in the expression."""
     if expr.is_Rational:
         return int(max(expr.p.bit_length(), expr.q.bit_length()))
     return max(map(height, children(expr)), default=0)
 
 
 def replace(expr: Expr, values: Mapping[Expr, Expr], build: Callable[..., Expr]) -> Expr:
-    """Put `values` for symbols, remaking each changed node as `build(head, *arguments)`."""
+    """Substitute values for symbols, and remake each changed node as `build(head, *arguments)`."""
     if expr.is_Symbol:
         return values.get(expr, expr)
     if symbols_of(expr).isdisjoint(values):
         return expr
     return build(expr.func, *(replace(child, values, build) for child in expr.args))
+
+
+def square_root(value: Expr) -> Expr:
+    """Return the square root of an exact value that is known to be nonnegative.
+
+    The root of an irrational value is left unsimplified, since SymPy can mistake the sign of a
+    factor.
+    """
+    if value.is_Rational:
+        exact = from_rational(value)
+        if exact.p.is_square() and exact.q.is_square():
+            return to_rational(exact.sqrt())
+    is_short_rational = value.is_Rational and height(value) <= LONGEST_FACTORED
+    return sp.Pow(value, sp.S.Half, evaluate=is_short_rational)

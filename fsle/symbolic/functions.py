@@ -1,7 +1,8 @@
 """The functions that fsle can reason about: their definitions, domains and derivatives.
 
-Everything is reduced to sums, products, constant powers, exp, log, sin, cos, asin, atan and erf.
-A new function needs only a line in `_DEFINITIONS` if it can be written with those.
+Everything is reduced to sums, products, constant powers and the basic functions exp, log, sin, cos,
+asin, atan and erf. A new function that can be written with those needs only a line in
+`_DEFINITIONS`.
 """
 
 from collections.abc import Callable
@@ -47,30 +48,45 @@ _DERIVATIVES: dict[type, Callable[[Expr], Expr]] = {
     sp.erf: lambda u: 2 * sp.exp(-(u**2)) / sp.sqrt(sp.pi),
 }
 FUNCTIONS = (*_DERIVATIVES, *_DEFINITIONS)
-
-
-NO_PROOFS = "fsle has no proofs for {}"
+NO_PROOFS = "fsle has no method of proof for {}"
 
 
 def unknown_function(node: Expr) -> Unsettled:
+    """Return the error for a function that fsle cannot reason about."""
     return Unsettled(NO_PROOFS, node)
 
 
-def first_foreign(expr: Expr, heads: tuple[type, ...]) -> Expr | None:
-    """An outermost part that is neither arithmetic nor one of these functions."""
+def first_unsupported(expr: Expr, heads: tuple[type, ...]) -> Expr | None:
+    """Return an outermost part that is neither arithmetic nor one of these functions, if any."""
     if children(expr) and expr.func not in (sp.Add, sp.Mul, sp.Pow, *heads):
         return expr
-    found = (first_foreign(child, heads) for child in children(expr))
-    return next((node for node in found if node is not None), None)
+    parts = (first_unsupported(child, heads) for child in children(expr))
+    return next((node for node in parts if node is not None), None)
+
+
+def has_base(node: Expr) -> bool:
+    """Tell whether this is `log(u, base)`, which SymPy keeps only when it does not evaluate."""
+    return node.func is sp.log and len(node.args) == 2
+
+
+def with_natural_logarithms(expr: Expr) -> Expr:
+    """Replace each `log(u, base)` by `log(u)/log(base)`."""
+    if not any(map(has_base, walk(expr))):
+        return expr
+    return expr.replace(has_base, lambda node: sp.log(node.args[0]) / sp.log(node.args[1]))
 
 
 def _as_written(head: Any, *args: Expr) -> Expr:
-    """Only arithmetic is carried out. SymPy would turn `log(-1)` into `I*pi`, and may misjudge."""
+    """Build `head(*args)`, and evaluate it only if it is arithmetic.
+
+    SymPy would turn `log(-1)` into `I*pi`, and may misjudge the sign of an argument.
+    """
     is_arithmetic = head in (sp.Add, sp.Mul) or (head is sp.Pow and args[0].is_Rational)
     return head(*args) if is_arithmetic else head(*args, evaluate=False)
 
 
 def _with_argument(formula: Expr, argument: Expr) -> Expr:
+    """Substitute an argument into a formula in `ARGUMENT`, without evaluating a constant."""
     if varies(argument):
         return formula.xreplace({ARGUMENT: argument})
     return replace(formula, {ARGUMENT: argument}, _as_written)
@@ -78,7 +94,10 @@ def _with_argument(formula: Expr, argument: Expr) -> Expr:
 
 @lru_cache(maxsize=1 << 12)
 def definition(node: Expr) -> Expr | None:
-    """The node in terms of the basic functions where its guards hold; None if it is basic."""
+    """Write a node in terms of the basic functions, or return None if it is basic itself.
+
+    The two are equal wherever the guards of the node are satisfied.
+    """
     if node.func in _DEFINITIONS:
         return _with_argument(_DEFINITIONS[node.func](ARGUMENT), node.args[0])
     if node.is_Pow and varies(node.exp):
@@ -91,7 +110,10 @@ def definition(node: Expr) -> Expr | None:
 
 @lru_cache(maxsize=1 << 12)
 def derivative(expr: Expr) -> Expr:
-    """The derivative by the level. SymPy's own drops terms that it wrongly takes for zero."""
+    """Differentiate with respect to the level.
+
+    SymPy's own derivative drops terms that it wrongly takes for zero.
+    """
     if not varies(expr):
         return sp.S.Zero
     if expr == LEVEL:
@@ -102,8 +124,8 @@ def derivative(expr: Expr) -> Expr:
     if expr.is_Add:
         return sp.Add(*map(derivative, args))
     if expr.is_Mul:
-        moving = [i for i, arg in enumerate(args) if varies(arg)]
-        return sp.Add(*(sp.Mul(*args[:i], derivative(args[i]), *args[i + 1 :]) for i in moving))
+        varying = [i for i, arg in enumerate(args) if varies(arg)]
+        return sp.Add(*(sp.Mul(*args[:i], derivative(args[i]), *args[i + 1 :]) for i in varying))
     if expr.is_Pow:
         return sp.Mul(expr.exp, expr.base ** (expr.exp - 1), derivative(expr.base))
     if expr.func in _DERIVATIVES:
@@ -112,7 +134,7 @@ def derivative(expr: Expr) -> Expr:
 
 
 class Guard(NamedTuple):
-    """`node` is real and finite where the sign of `expr` is among `signs`."""
+    """A condition for `node` to be real and finite: the sign of `expr` must be among `signs`."""
 
     expr: Expr
     signs: frozenset[int]
@@ -122,14 +144,16 @@ class Guard(NamedTuple):
 NONZERO, POSITIVE, NONNEGATIVE = frozenset({-1, 1}), frozenset({1}), frozenset({0, 1})
 
 
-def own_guards(node: Expr, is_positive: Callable[[Expr], bool]) -> list[Guard]:
-    """What the outermost operation needs. `is_positive` tells if an exponent is always so.
+def operation_guards(node: Expr, is_positive: Callable[[Expr], bool]) -> list[Guard]:
+    """Return the guards of the outermost operation of a node, in the order in which to test them.
 
-    A guard may be undefined where an earlier one fails, so they must be tested in order.
+    A guard may be undefined where an earlier one fails. `is_positive` tells whether an exponent is
+    always positive, in which case the base may be zero.
     """
-    if node.func in _DEFINITIONS:  # taken from the general formula: a special one can lose them
+    if node.func in _DEFINITIONS:
+        # The general formula is used, since a particular argument can simplify a guard away.
         parts = walk(_DEFINITIONS[node.func](ARGUMENT))
-        general = (guard for part in parts for guard in own_guards(part, is_positive))
+        general = (guard for part in parts for guard in operation_guards(part, is_positive))
         return [Guard(_with_argument(g.expr, node.args[0]), g.signs, node) for g in general]
     if node.is_Pow and node.exp.is_Integer:
         return [Guard(node.base, NONZERO, node)] if node.exp.p < 0 else []
@@ -142,6 +166,6 @@ def own_guards(node: Expr, is_positive: Callable[[Expr], bool]) -> list[Guard]:
     return []
 
 
-def is_root(expr: Expr) -> bool:
-    """Whether this is a fractional power, and so positive wherever its base is."""
+def is_radical(expr: Expr) -> bool:
+    """Tell whether this is a power with a constant exponent that is not an integer."""
     return bool(expr.is_Pow and not expr.exp.is_Integer and not varies(expr.exp))

@@ -3,21 +3,25 @@
 from collections.abc import Iterable
 from functools import lru_cache, reduce
 from itertools import pairwise
+from math import prod
 
 import sympy as sp
-from flint import fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 from sympy import Expr
 
-from fsle.symbolic.algebra import confining_polynomial, factorize
+from fsle.symbolic.algebra import eliminant_of, factorize
 from fsle.symbolic.constants import sign_of
 from fsle.symbolic.expression import LEVEL, symbols_of, to_rational, walk
 from fsle.symbolic.functions import NONNEGATIVE, POSITIVE
 from fsle.symbolic.polynomial import rational_between, real_roots
+from fsle.symbolic.ranges import Limit, has_range, limits_of
+from fsle.symbolic.ring import Ring
 from fsle.symbolic.substitution import rename, substitute
 
-Signs = frozenset[int]
+Signs = frozenset[int]  # a subset of {-1, 0, 1}
 ANY = frozenset({-1, 0, 1})
 MOST_TRIALS = 6
+MOST_RANGE_TERMS = 20_000  # A polynomial may grow to this many terms when its ranges are mapped.
 _TRIAL_SIZES = [
     *(sp.Rational(p, q) for p, q in ((17, 11), (3, 19), (709, 7), (3, 1), (2, 1), (4, 1), (9, 1))),
     *(sp.sqrt(2), sp.pi),
@@ -25,55 +29,75 @@ _TRIAL_SIZES = [
 
 
 def declared_signs(symbol: sp.Symbol) -> Signs:
-    """What the assumptions of a symbol allow. Every parameter is taken to be real."""
+    """Return the signs that a symbol's assumptions allow. Every parameter is taken to be real."""
     facts = symbol.assumptions0
     names = {-1: "negative", 0: "zero", 1: "positive"}
     return frozenset(sign for sign, name in names.items() if facts.get(name) is not False)
 
 
+def is_allowed(value: Expr, symbol: sp.Symbol) -> bool:
+    """Tell whether a value is proved to have a symbol's declared sign, and to lie in its range."""
+    in_range = (possible_signs(limit.offset(value)) <= limit.signs for limit in limits_of(symbol))
+    return possible_signs(value) <= declared_signs(symbol) and all(in_range)
+
+
 def trial_values(symbols: Iterable[sp.Symbol]) -> list[dict[Expr, Expr]]:
-    """A few choices of values that the symbols' assumptions allow. They can refute, never prove."""
+    """Return a few allowed choices of values for the symbols. They can refute, but never prove."""
     allowed = {symbol: _allowed_values(symbol) for symbol in sorted(symbols, key=str)}
     if not all(allowed.values()):
         return []
     return [
-        {s: own[(turn + place) % len(own)] for place, (s, own) in enumerate(allowed.items())}
+        {s: values[(turn + k) % len(values)] for k, (s, values) in enumerate(allowed.items())}
         for turn in range(max(map(len, allowed.values()), default=1))
     ]
 
 
 def _allowed_values(symbol: sp.Symbol) -> list[Expr]:
-    """An assumption that SymPy does not know restricts nothing."""
+    """Return a few values that meet the symbol's assumptions, of which unknown ones are ignored."""
     facts = [(f"is_{name}", fact) for name, fact in symbol.assumptions0.items()]
-    values = [*(side * size for size in _TRIAL_SIZES for side in (1, -1)), sp.S.Zero]
+    values = [*(sign * size for size in _TRIAL_SIZES for sign in (1, -1)), sp.S.Zero]
+    if limits := limits_of(symbol):
+        values = [_map_into_range(limits, size) for size in _TRIAL_SIZES]
     fitting = [v for v in values if all(getattr(v, name, fact) == fact for name, fact in facts)]
     return fitting[:MOST_TRIALS]
 
 
+def _map_into_range(limits: tuple[Limit, ...], size: Expr) -> Expr:
+    """Map a positive number to the interior of a range."""
+    first, *second = (to_rational(limit.value) for limit in limits)
+    if second:
+        return (first + second[0] * size) / (1 + size)
+    return first + size if limits[0].is_lower else first - size
+
+
 def sum_signs(a: Signs, b: Signs) -> Signs:
+    """Return the possible signs of a sum, given those of its two terms."""
     return frozenset(s for x in a for y in b for s in (ANY if x * y < 0 else [x or y]))
 
 
 def product_signs(a: Signs, b: Signs) -> Signs:
+    """Return the possible signs of a product, given those of its two factors."""
     return frozenset(x * y for x in a for y in b)
 
 
 def power_signs(base: Signs, n: int) -> Signs:
+    """Return the possible signs of an integer power where it is defined, given its base's."""
     return frozenset(sign ** abs(n) for sign in base if sign or n > 0)
 
 
 def monomials(expr: Expr) -> dict[Expr, Expr]:
-    """The terms of a sum as constant coefficients of products of parameters."""
-    found: dict[Expr, Expr] = {}
+    """Map each product of parameters in a sum to its constant coefficient."""
+    coefficients: dict[Expr, Expr] = {}
     for term in sp.Add.make_args(expr):
         factors = sp.Mul.make_args(term)
         monomial = sp.Mul(*filter(symbols_of, factors))
         coefficient = sp.Mul(*(factor for factor in factors if not symbols_of(factor)))
-        found[monomial] = found.get(monomial, sp.S.Zero) + coefficient
-    return found
+        coefficients[monomial] = coefficients.get(monomial, sp.S.Zero) + coefficient
+    return coefficients
 
 
 def _by_form(expr: Expr) -> Signs:
+    """Bound the signs of an expression by the rules of signs for its terms and factors."""
     if not symbols_of(expr):
         return frozenset({sign_of(expr)})
     if expr.is_Symbol:
@@ -91,47 +115,123 @@ def _by_form(expr: Expr) -> Signs:
     return POSITIVE if expr.func in (sp.exp, sp.cosh) else ANY
 
 
+def _on_half_line(polynomial: fmpq_mpoly, index: int, limits: tuple[Limit, ...]) -> fmpq_mpoly:
+    """Substitute for one variable as `_map_into_range` does, and clear the positive denominator."""
+    context = polynomial.context()
+    variables = list(context.gens())
+    u, first = variables[index], limits[0]
+
+    def composed(old: fmpq_mpoly, image: fmpq_mpoly) -> fmpq_mpoly:
+        return old.compose(*variables[:index], image, *variables[index + 1 :])
+
+    if len(limits) == 1:
+        return composed(polynomial, first.value + u if first.is_lower else first.value - u)
+    # The variable is high - (high - low)/(1 + u), and reversing the powers takes the reciprocal.
+    low, high = first.value, limits[1].value
+    scaled = composed(polynomial, high - (high - low) * u)
+    degree = scaled.degrees()[index]
+    terms = {(*e[:index], degree - e[index], *e[index + 1 :]): c for e, c in scaled.terms()}
+    return composed(context.from_dict(terms), 1 + u)
+
+
+def _by_ranges(factor: Expr) -> Signs:
+    """Bound the signs of a polynomial in several atoms, of which some are symbols with a range.
+
+    Each range is mapped to the positive numbers, and then the rules of signs apply to the terms.
+    For bounded ranges this is the test of the Bernstein coefficients. At a closed endpoint only the
+    terms of the lowest or of the highest possible degree remain, so a strict sign needs a strict
+    term at each vertex of closed endpoints.
+    """
+    ring = Ring([factor])
+    polynomial, denominator = ring.element(factor).parts
+    degrees = [int(degree) for degree in polynomial.degrees()]
+    atoms = {k: atom for k, atom in enumerate(ring.generators) if degrees[k] > 0}
+    ranges = {k: limits_of(atom) for k, atom in atoms.items() if atom.is_Symbol and limits_of(atom)}
+    size = len(polynomial) * prod(degrees[k] + 1 for k in ranges)
+    if not denominator.is_one() or size > MOST_RANGE_TERMS:
+        return ANY
+    for k, limits in ranges.items():
+        polynomial = _on_half_line(polynomial, k, limits)
+    others = {k: _by_form(atom) for k, atom in atoms.items() if k not in ranges}
+    # For each variable with a closed endpoint, these are the powers that remain at such endpoints.
+    remaining = {
+        k: powers
+        for k, limits in ranges.items()
+        if (powers := {side * degrees[k] for side, limit in enumerate(limits) if limit.is_closed})
+    }
+    seen, strict_vertices = set[int](), set[tuple[int, ...]]()
+    for exponents, coefficient in polynomial.terms():
+        parts = (power_signs(others[k], int(exponents[k])) for k in others if exponents[k])
+        signs = reduce(product_signs, parts, frozenset({1 if coefficient > 0 else -1}))
+        seen |= signs
+        if 0 not in signs and all(int(exponents[k]) in remaining[k] for k in remaining):
+            strict_vertices.add(tuple(int(exponents[k]) for k in remaining))
+    if seen >= {-1, 1}:
+        return ANY
+    is_strict = len(strict_vertices) == prod(map(len, remaining.values()))
+    return frozenset(seen - {0} if is_strict else seen | {0})
+
+
 def _is_continuous(power: Expr) -> bool:
+    """Tell whether a power with a rational exponent is defined for all values of its symbols."""
     if not (power.exp.is_Rational and power.exp.p > 0):
         return False
     return bool(power.exp.is_Integer or possible_signs(power.base) <= NONNEGATIVE)
 
 
-def telling_values(exprs: Iterable[Expr]) -> list[dict[Expr, Expr]] | None:
-    """Allowed values of one parameter at which polynomials take every pattern of signs they can.
+def cell_samples(exprs: Iterable[Expr]) -> list[dict[Expr, Expr]] | None:
+    """Return allowed values of one parameter at which the expressions take all their sign patterns.
 
-    None unless all are polynomials in one parameter and roots in it, with algebraic coefficients.
+    The possible zeros divide the real line into points and open intervals, on each of which every
+    sign is constant. The result has one value from each such cell. It is None unless all the
+    expressions are polynomials in one parameter and in radicals of it, with algebraic coefficients.
     """
     exprs = list(exprs)
     symbols = frozenset().union(*map(symbols_of, exprs))
     if len(symbols) != 1:
         return None
     (symbol,) = symbols
-    product = fmpq_poly([0, 1])
+    endpoints = {fmpq(0), *(limit.value for limit in limits_of(symbol))}
+    product = prod((fmpq_poly([-endpoint, 1]) for endpoint in endpoints), start=fmpq_poly([1]))
     for expr in exprs:
         powers = (node for node in walk(expr) if node.is_Pow and symbols_of(node))
         if not all(map(_is_continuous, powers)):
             return None
-        if (confining := confining_polynomial(rename(expr, symbol, LEVEL))) is None:
+        if (eliminant := eliminant_of(rename(expr, symbol, LEVEL))) is None:
             return None
-        product *= confining
+        product *= eliminant
     roots = real_roots(product)
     gaps = pairwise([roots[0] - 2, *roots, roots[-1] + 2])
     values = [*(to_rational(rational_between(a, b)) for a, b in gaps), *roots]
-    return [{symbol: value} for value in values if sign_of(value) in declared_signs(symbol)]
+    return [{symbol: value} for value in values if is_allowed(value, symbol)]
+
+
+def _signs_at(expr: Expr, values: list[dict[Expr, Expr]]) -> Signs:
+    """Return the signs at the values, or all signs once both strict ones have occurred.
+
+    That spares the proof of an exact zero at an irrational root, which can be slow.
+    """
+    seen: set[int] = set()
+    for value in values:
+        seen.add(sign_of(substitute(expr, value)))
+        if seen >= {-1, 1}:
+            return ANY
+    return frozenset(seen)
 
 
 @lru_cache(maxsize=1 << 12)
 def possible_signs(expr: Expr) -> Signs:
-    """A set that holds the sign for every allowed value. It may be larger than need be."""
+    """Return a set that contains the sign for all allowed values. It may be larger than need be."""
     signs = _by_form(expr)
     if len(signs) == 1 or not (expr.is_Add or expr.is_Mul):
         return signs
     constant, factors = factorize(expr)
     product = _by_form(constant)
     for factor, n in factors:
-        own = _by_form(factor)
-        if len(own) > 1 and factor.is_Add and (values := telling_values([factor])):
-            own = frozenset(sign_of(substitute(factor, value)) for value in values)
-        product = product_signs(product, power_signs(own, n))
+        factor_signs = _by_form(factor)
+        if len(factor_signs) > 1 and factor.is_Add and (values := cell_samples([factor])):
+            factor_signs = _signs_at(factor, values)
+        elif len(factor_signs) > 1 and factor.is_Add and has_range(symbols_of(factor)):
+            factor_signs &= _by_ranges(factor)
+        product = product_signs(product, power_signs(factor_signs, n))
     return signs & product

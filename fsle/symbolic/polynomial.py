@@ -1,5 +1,6 @@
 """Polynomials in one variable with rational coefficients: Descartes' rule and exact real roots."""
 
+from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
 from itertools import pairwise
 
@@ -7,17 +8,16 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 from sympy import Expr
 
-from fsle.symbolic.ball_arithmetic import enclose, exact_value
+from fsle.symbolic.ball_arithmetic import enclose, exact_value, real_root_balls, sign_changes
 from fsle.symbolic.constants import sign_at, sign_of
 from fsle.symbolic.expression import LEVEL, ONE, from_rational, height, to_rational
-from fsle.symbolic.roots import real_root_balls, sign_changes
 
 ROOT_VARIABLE = sp.Symbol("x")
 
 
 @lru_cache(maxsize=1 << 12)
 def as_polynomial(expr: Expr, variable: sp.Symbol = LEVEL) -> fmpq_poly | None:
-    """The expression as a polynomial with rational coefficients, if it is written as one."""
+    """Return the expression as a polynomial over the rationals, or None if it is not written so."""
     if expr.is_Rational:
         return fmpq_poly([from_rational(expr)])
     if expr == variable:
@@ -41,7 +41,7 @@ def polynomial_expression(polynomial: fmpq_poly, variable: sp.Symbol = LEVEL) ->
 
 
 def bernstein_signs(polynomial: fmpq_poly, start: fmpq, end: fmpq) -> list[int]:
-    """The signs of the Bernstein coefficients on [start, end], without those that are zero."""
+    """Return the signs of the nonzero Bernstein coefficients on [start, end]."""
     if polynomial.degree() > 0 and (start != 0 or end != 1):
         polynomial = polynomial(fmpq_poly([start, end - start]))
     integers = polynomial.numer()
@@ -51,14 +51,31 @@ def bernstein_signs(polynomial: fmpq_poly, start: fmpq, end: fmpq) -> list[int]:
 
 
 def most_roots(polynomial: fmpq_poly, start: fmpq, end: fmpq) -> int:
-    """Descartes' bound on the roots strictly between two levels. It is exact when 0 or 1."""
-    if start > 0 and sign_changes(polynomial.numer()) == 1:  # one positive root, and no shift
+    """Return Descartes' bound on the number of roots in (start, end). It is exact if 0 or 1."""
+    if start > 0 and sign_changes(polynomial.numer()) == 1:  # There is one positive root.
         return int(polynomial(end) * polynomial(start) < 0)
     return sum(a != b for a, b in pairwise(bernstein_signs(polynomial, start, end)))
 
 
+def most_roots_between(polynomial: fmpq_poly, start: Expr, end: Expr) -> int:
+    """Bound the number of roots of a square-free polynomial in (start, end), as `most_roots` does.
+
+    Here an endpoint may be irrational.
+    """
+    if start.is_Rational and end.is_Rational:
+        return most_roots(polynomial, from_rational(start), from_rational(end))
+    bits = 64 + 4 * max(height(start), height(end))
+    low = rational_bounds(start, bits)[0] - (0 if start.is_Rational else fmpq(1, 2**bits))
+    high = rational_bounds(end, bits)[1] + (0 if end.is_Rational else fmpq(1, 2**bits))
+    count = most_roots(polynomial, low, high)
+    if count != 1 or not polynomial(low) or not polynomial(high):
+        return count
+    written = polynomial_expression(polynomial)
+    return int(sign_at(written, start) * sign_at(written, end) < 0)
+
+
 def root_of(polynomial: fmpq_poly, index: int) -> Expr:
-    """The real root with this index, counting upwards, of an irreducible polynomial."""
+    """Return the real root of an irreducible polynomial that has this index in ascending order."""
     coefficients = [sp.Integer(int(c)) for c in reversed(polynomial.numer().coeffs())]
     if len(coefficients) == 2:
         return -coefficients[1] / coefficients[0]
@@ -74,7 +91,11 @@ def _irreducible_factors(coefficients: tuple[int, ...]) -> list[fmpq_poly]:
 
 
 def real_roots(polynomial: fmpq_poly, within: tuple[fmpq, fmpq] | None = None) -> list[Expr]:
-    """The distinct real roots, exact and ascending. Those plainly outside `within` are left out."""
+    """Return the distinct real roots exactly, in ascending order.
+
+    If an interval `within` is given, all roots strictly inside it are returned, and most others are
+    left out.
+    """
     roots = []
     for factor in _irreducible_factors(tuple(map(int, polynomial.numer().coeffs()))):
         if within is not None and not most_roots(factor, *within):
@@ -83,15 +104,23 @@ def real_roots(polynomial: fmpq_poly, within: tuple[fmpq, fmpq] | None = None) -
         for index, ball in enumerate(balls):
             if within is None or not (ball < within[0] or ball > within[1]):
                 roots.append(root_of(factor, index))
-    return sorted(roots, key=cmp_to_key(_compare))
+    return sort_constants(roots)
+
+
+def sort_constants(constants: Iterable[Expr]) -> list[Expr]:
+    """Return real constants in ascending order, by exact comparisons."""
+    return sorted(constants, key=cmp_to_key(_compare))
 
 
 def _compare(a: Expr, b: Expr) -> int:
     return sign_of(a - b)
 
 
-def rational_ends(constant: Expr, bits: int) -> tuple[fmpq, fmpq]:
-    """Two rationals around a constant, about `bits` bits apart; a rational itself twice."""
+def rational_bounds(constant: Expr, bits: int) -> tuple[fmpq, fmpq]:
+    """Enclose a constant between two rationals, at a precision of at least `bits` bits.
+
+    Both bounds of a rational number are the number itself.
+    """
     if constant.is_Rational:
         return from_rational(constant), from_rational(constant)
     while (span := enclose(constant, bits)) is None:
@@ -101,39 +130,23 @@ def rational_ends(constant: Expr, bits: int) -> tuple[fmpq, fmpq]:
 
 
 def simplest_between(low: fmpq, high: fmpq) -> fmpq:
-    """The rational in [low, high] with the least denominator, by continued fractions."""
-    wholes = []
+    """Return the rational in [low, high] with the least denominator, by continued fractions."""
+    quotients = []
     while fmpq(low.ceil()) > high:
-        wholes.append(low.floor())
-        low, high = ONE / (high - wholes[-1]), ONE / (low - wholes[-1])
+        quotients.append(low.floor())
+        low, high = ONE / (high - quotients[-1]), ONE / (low - quotients[-1])
     value = fmpq(low.ceil())
-    for whole in reversed(wholes):
-        value = whole + ONE / value
+    for quotient in reversed(quotients):
+        value = quotient + ONE / value
     return value
 
 
 def rational_between(start: Expr, end: Expr) -> fmpq:
-    """A simple rational well inside (start, end). The caller knows that `start < end`."""
+    """Return a simple rational near the middle of (start, end). It needs `start < end`."""
     bits = 64
-    while (low := rational_ends(start, bits)[1]) >= (high := rational_ends(end, bits)[0]):
+    while (low := rational_bounds(start, bits)[1]) >= (high := rational_bounds(end, bits)[0]):
         if sign_of(end - start) <= 0:
-            raise ValueError("the ends do not ascend")
+            raise ValueError("the endpoints do not ascend")
         bits *= 2
     margin = (high - low) * 2 / 5
     return simplest_between(low + margin, high - margin)
-
-
-def most_roots_between(polynomial: fmpq_poly, start: Expr, end: Expr) -> int:
-    """`most_roots` for a square-free polynomial, where one of the ends may be irrational."""
-    if start.is_Rational and end.is_Rational:
-        return most_roots(polynomial, from_rational(start), from_rational(end))
-    bits = 64 + 4 * max(height(start), height(end))
-    low, high = (
-        rational_ends(level, bits)[side] + (0 if level.is_Rational else fmpq(2 * side - 1, 2**bits))
-        for side, level in enumerate((start, end))
-    )
-    count = most_roots(polynomial, low, high)
-    if count != 1 or not polynomial(low) or not polynomial(high):
-        return count
-    written = polynomial_expression(polynomial)
-    return int(sign_at(written, start) * sign_at(written, end) < 0)

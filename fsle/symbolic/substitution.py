@@ -25,14 +25,15 @@ _GROWING = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.erf
 
 
 def _exponent_of(node: Expr) -> Expr | None:
-    """The `u` for which a node is, or is made of, `exp(u)`."""
+    """Return the `u` for which a node is, or is made of, `exp(u)`. Other nodes give None."""
     if node.func in _GROWING:
         return node.args[0]
     is_power = node.is_Pow and not node.exp.is_Rational
     return node.exp * sp.log(node.base, evaluate=False) if is_power else None
 
 
-def _require_moderate(constant: Expr) -> None:
+def _require_small_exponents(constant: Expr) -> None:
+    """Raise `Unsettled` if a constant contains an exponential that is too large to evaluate."""
     for node in walk(constant):
         if (exponent := _exponent_of(node)) is None:
             continue
@@ -44,8 +45,11 @@ def _require_moderate(constant: Expr) -> None:
             raise Unsettled("{} is too large to work with", head(sp.Symbol("..."), evaluate=False))
 
 
-def _fine_root(base: Expr, exponent: Expr) -> Expr:
-    """Prime by prime, since SymPy hangs on `12**0.3333333333` by raising 12 to the numerator."""
+def _power_by_primes(base: Expr, exponent: Expr) -> Expr:
+    """Take a power with a large denominator in its exponent, one prime factor at a time.
+
+    SymPy hangs on `12**0.3333333333`, because it raises 12 to the numerator of the exponent.
+    """
     parts = ((base.p, exponent), (base.q, -exponent))
     primes = ((int(p), int(n) * e) for number, e in parts for p, n in fmpz(number).factor_smooth())
     return sp.Mul(*(sp.Pow(prime, power) for prime, power in primes))
@@ -53,7 +57,7 @@ def _fine_root(base: Expr, exponent: Expr) -> Expr:
 
 @lru_cache(maxsize=1 << 13)
 def build(head: Any, *args: Expr) -> Expr:
-    """`head(*args)`, simplified only as far as can be trusted."""
+    """Return `head(*args)`, simplified only as far as can be trusted."""
     if head in (*BRANCHING, sp.And, sp.Or) or issubclass(head, sp.core.relational.Relational):
         return head(*args, evaluate=False)
     if head is sp.acot and symbols_of(args[0]):  # SymPy takes it for odd, which it is not at 0
@@ -61,40 +65,40 @@ def build(head: Any, *args: Expr) -> Expr:
     checked = head in FUNCTIONS or (head is sp.Pow and not args[1].is_Integer)
     if not checked or any(map(symbols_of, args)):
         return head(*args)
-    plain = head(*args, evaluate=False)
+    unevaluated = head(*args, evaluate=False)
     if any(arg.has(*BRANCHING) for arg in args):
-        return plain
-    _require_moderate(plain)
+        return unevaluated
+    _require_small_exponents(unevaluated)
     is_rational = all(arg.is_Rational for arg in args)
     if head is sp.Pow and is_rational and args[0].p > 0 and args[1].q > 1000:
-        return _fine_root(*args)
+        return _power_by_primes(*args)
     try:
         simple = head(*args)
     except (TypeError, AttributeError):  # SymPy compares numbers that it cannot tell apart
         subject = head(*(sp.Symbol("...") for _ in args), evaluate=False)
         raise Unsettled("SymPy cannot work with {} at an exact level", subject) from None
-    if simple == plain or simple.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo, sp.AccumBounds):
-        return plain
+    if simple == unevaluated or simple.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo, sp.AccumBounds):
+        return unevaluated
     if is_rational:
         return simple
     try:
-        spans = [enclose(form, 256 + 4 * height(plain)) for form in (plain, simple)]
+        spans = [enclose(form, 256 + 4 * height(unevaluated)) for form in (unevaluated, simple)]
     except Unsettled:
-        return plain
+        return unevaluated
     first, second = spans
     agree = first and second and first[0] <= second[1] and second[0] <= first[1]
-    return simple if agree else plain
+    return simple if agree else unevaluated
 
 
 def divide_safely(head: Any, *args: Expr) -> Expr:
-    """Like `build`, but a division by zero stays visible instead of turning into `zoo`."""
+    """Do as `build` does, but raise `ZeroDivisionError` where SymPy would return `zoo`."""
     if head is sp.Pow and args[0] is sp.S.Zero and args[1].is_Integer and args[1].p < 0:
         raise ZeroDivisionError
     return build(head, *args)
 
 
 def substitute(expr: Expr, values: dict[Expr, Expr]) -> Expr:
-    """The expression with values for symbols. A plain 1/0 raises `ZeroDivisionError`."""
+    """Substitute values for symbols. An evident division by zero raises `ZeroDivisionError`."""
     return replace(expr, values, divide_safely)
 
 
@@ -104,4 +108,10 @@ def at_level(expr: Expr, level: Expr) -> Expr:
 
 @lru_cache(maxsize=1 << 12)
 def rename(expr: Expr, old: sp.Symbol, new: sp.Symbol) -> Expr:
-    return replace(expr, {old: new}, build)
+    """Replace one symbol by another. A number that stands before a sum stays there."""
+
+    def rebuild(head: Any, *args: Expr) -> Expr:
+        is_scaled_sum = head is sp.Mul and len(args) == 2 and args[0].is_Rational and args[1].is_Add
+        return sp.Mul(*args, evaluate=False) if is_scaled_sum else build(head, *args)
+
+    return replace(expr, {old: new}, rebuild)

@@ -8,7 +8,9 @@ import sympy as sp
 
 import fsle
 from fsle import z
-from fsle.checker.spot_checks import check_one_negative, check_spots
+from fsle.checker.answers import check_second_opinion
+from fsle.checker.spot_checks import check_one_negative
+from fsle.methods.table import checker_of
 from fsle.records.bounds import Bounds, Margin
 from fsle.symbolic.expression import ZERO
 from tests.results import EVERY_RESULT
@@ -16,6 +18,10 @@ from tests.truth import EXAMPLE, assert_rejected
 
 k = sp.Symbol("k", positive=True)
 SOLVED = fsle.solve(*EXAMPLE)._answer
+
+
+def second_opinion(answer):
+    check_second_opinion(answer, checker_of(answer))
 
 
 def record_of(result):
@@ -30,16 +36,16 @@ def record_of(result):
     ],
 )
 def test_balls_alone_reject_a_false_solution(x, message):
-    check_spots(SOLVED)
+    second_opinion(SOLVED)
     with pytest.raises(fsle.VerificationError, match=message):
-        check_spots(replace(SOLVED, x=x))
+        second_opinion(replace(SOLVED, x=x))
 
 
 def test_balls_alone_reject_a_complex_value():
     record = record_of(fsle.solve([[1]], [(k, k + 1)], level=z))
     record["x"][0]["lower"] = "sqrt(k - 200)"
     with pytest.raises(fsle.VerificationError, match="not real"):
-        check_spots(fsle.from_json(json.dumps(record))._answer)
+        second_opinion(fsle.from_json(json.dumps(record))._answer)
 
 
 def test_balls_alone_reject_a_false_witness():
@@ -53,7 +59,9 @@ def test_an_undecided_result_does_not_verify():
 
 def test_a_second_solution_must_differ():
     record = record_of("many")
-    assert_rejected(record | {"other": record["x"], "other_proofs": record["x_proofs"]}, "no other")
+    assert_rejected(
+        record | {"other": record["x"], "other_proofs": record["x_proofs"]}, "does not differ"
+    )
 
 
 def test_a_hull_needs_an_inverse():

@@ -1,7 +1,7 @@
 import pytest
 from flint import fmpq
 
-from fsle.grammar.numerals import rounded
+from fsle.grammar.numerals import round_to_digits
 
 
 @pytest.mark.parametrize(
@@ -13,4 +13,4 @@ from fsle.grammar.numerals import rounded
     ],
 )
 def test_rounding(value, shown):
-    assert rounded(value, 3) == shown
+    assert round_to_digits(value, 3) == shown

@@ -7,7 +7,7 @@ from flint import fmpq
 import fsle
 from fsle.exact.matrix import Matrix
 from fsle.linear.elimination import Elimination
-from fsle.linear.programme import Infeasible, Programme
+from fsle.linear.programme import Infeasible, Programme, ratio_test
 
 
 def test_a_programme_that_sympy_takes_for_feasible():
@@ -57,3 +57,10 @@ def test_a_violation_too_small_for_floats_needs_no_exact_pivot(monkeypatch):
     with pytest.warns(fsle.FsleWarning, match="tiny margin"):
         result = fsle.solve(A, A[:, :5] @ x[:5])
     assert result.status == "no_solution" and result.verify()
+
+
+def test_the_ratio_test_stops_at_the_first_variable_to_reach_zero():
+    point = [fmpq(3), fmpq(1), fmpq(0)]
+    assert ratio_test(point, [fmpq(-1), fmpq(-2), fmpq(5)]) == fmpq(1, 2)
+    assert ratio_test(point, [fmpq(-1), fmpq(0), fmpq(-1)]) == 0
+    assert ratio_test(point, [fmpq(1), fmpq(0), fmpq(2)]) is None

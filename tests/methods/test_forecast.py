@@ -70,7 +70,7 @@ class TestCost:
 @pytest.mark.parametrize("n", [7, 30, 600])
 @pytest.mark.parametrize("ask", [fsle.hull, fsle.solve])
 def test_a_chain_without_support_is_singular_but_for_rounding(ask, n):
-    with pytest.raises(fsle.FsleWarning, match="singular but for the rounding"):
+    with pytest.raises(fsle.FsleWarning, match="singular up to the rounding"):
         ask(chain(n, supported=False), [(0, 1, 2)] * n)
 
 

@@ -58,9 +58,9 @@ def test_powers_and_magnitudes(a):
 
 @pytest.mark.parametrize("b", WITH_ZERO, ids=str)
 def test_a_divisor_must_not_hold_zero(b):
-    with pytest.raises(fsle.InputError, match="holds zero"):
+    with pytest.raises(fsle.InputError, match="contains zero"):
         quotient(NUMBERS[0]._bounds, b._bounds)
-    with pytest.raises(fsle.InputError, match="holds zero"):
+    with pytest.raises(fsle.InputError, match="contains zero"):
         power(b._bounds, -2)
 
 

@@ -70,7 +70,7 @@ def lower_bound_result(f):
 def test_rising_bounds_are_proved_and_explained(f):
     result = verified(fsle.solve([[2]], [(f, 100)]))
     assert result.status == "solved"
-    assert "lower(x1) never falls" in str(result.steps())
+    assert "lower(x1) is nondecreasing" in str(result.steps())
 
 
 @pytest.mark.parametrize("f", FALLING, ids=str)
@@ -88,7 +88,7 @@ def test_no_wrong_verdict_on_generated_cases(kind):
 
 
 def test_effort_is_counted_and_can_be_raised(monkeypatch):
-    monkeypatch.setattr("fsle.proof.signs.CELLS", 4)
+    monkeypatch.setattr("fsle.proof.signs.SUBINTERVALS", 4)
     system = [[1]], [(z + sin(41 * z) * cos(29 * z + 1) / 45, 9)]
     result = fsle.solve(*system)
     with pytest.raises(fsle.UndecidedError, match="could not be proved between z = "):

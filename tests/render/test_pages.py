@@ -36,7 +36,7 @@ def test_assumptions_are_typeset_and_read_back():
 def test_the_method_is_cited_and_the_answer_stands_once(method):
     latex = page(fsle.solve(*EXAMPLE, method=method))
     assert method.title() in latex
-    assert "the vector $w$ of the right-hand sides" in latex
+    assert "that of the right-hand sides" in latex
     assert latex.count(r"\frac{11}{8} + \frac{5}{8} z") == 1
 
 
@@ -55,7 +55,7 @@ def test_the_singular_matrix_is_named(A, says):
 
 def test_no_letter_stands_for_two_things():
     steps = str(fsle.solve(fsle.parse("x - d = (r, 2 - r); x + 3d = (4, 5, 7)")).steps())
-    vectors = re.findall(r"(?m)^(\w)'? = \[", steps)
+    vectors = re.findall(r"(?m)^(\w)(?:_0)? = \[", steps)
     assert len(set(vectors)) == 7
     assert not set(vectors) & set("xdr")
     assert "A x = w" not in steps
@@ -65,14 +65,14 @@ def test_no_letter_stands_for_two_things():
 def test_a_shared_argument_is_told_once():
     w = [fsle.gaussian(5, 1, 0.01), fsle.gaussian(7, 1, 0.01)]
     steps = str(fsle.solve([[3, 1], [1, 4]], w).steps())
-    assert steps.count("because") == steps.count("pieces join at z = 1/100") == 1
-    assert "The same argument holds for upper(x1), lower(x2) and upper(x2)" in steps
+    assert steps.count("because") == steps.count("is continuous at z = 1/100") == 1
+    assert "The same argument applies to upper(x1), lower(x2) and upper(x2)" in steps
 
 
 def test_different_bounds_keep_their_own_arguments():
     steps = str(fsle.solve([[1]], [(z**2, 3 - z**3)]).steps())
-    assert "rises at the rate 2*z" in steps
-    assert "falls at the rate 3*z**2" in steps
+    assert ", lower(x1)' = 2*z >= 0" in steps
+    assert "-upper(x1)' = 3*z**2 >= 0" in steps
 
 
 def test_a_long_witness_has_its_decimal_and_its_sign():

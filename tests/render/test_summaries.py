@@ -41,7 +41,7 @@ def test_a_bad_format_is_refused(spec):
 
 def test_decimals_that_went_in_come_out():
     assert repr(fsle.System(*FLOATS)).startswith("2.35*x1 + 0.4*x2  = (0.3*z + 0.9, 1.6 - 0.4*z)")
-    assert repr(fsle.System([[2.5]], [1])) == "2.5*x1 = (1, 1)"
+    assert repr(fsle.System([[2.5]], [1])) == "2.5*x1 = 1"
     assert repr(fsle.triangular(1.5, 2, 2.25)) == "FuzzyNumber(0.5*z + 1.5, 2.25 - 0.25*z)"
     assert repr(fsle.FuzzyNumber(z / 2, 1)) == "FuzzyNumber(z/2, 1)"
     assert repr(fsle.solve([[5]], [(0, 1, 2)])[0]) == "FuzzyNumber(z/5, 2/5 - z/5)"
@@ -116,3 +116,34 @@ def test_a_result_is_a_sequence_with_names():
     assert refusal
     with pytest.raises(fsle.NoSolutionError):
         len(refusal)
+
+
+def test_a_small_system_is_whole_and_a_large_one_is_not():
+    def system(n):
+        A = [[(a, a + 1, a + 3) for a in range(100 * i, 100 * i + n)] for i in range(n)]
+        return fsle.System(A, [(1, 2, 3)] * n)
+
+    for shown in displays(system(5)):
+        assert "dots" not in shown
+        assert "..." not in shown
+        assert all(f"({a}, {a + 1}, {a + 3})" in shown for a in (0, 4, 203, 404))
+    assert "(0, 1, 3) & (1, 2, 4) & " in system(5)._repr_markdown_()
+    assert "&=" not in system(5)._repr_markdown_()
+    assert fsle.parse(repr(system(5))) == system(5)
+    assert "dots" in system(11)._repr_markdown_()
+
+
+def test_a_crisp_number_is_shown_once_and_a_long_fraction_is_rounded():
+    assert "x1 = 1/3" in repr(fsle.solve([[3]], [1]))
+    assert "x1 ~ 73.1508" in repr(fsle.solve([[236581]], [17306085]))
+    assert repr(fsle.parse("x = y/2 - 3; y = 1")).splitlines()[-2] == "x = 0.5*y - 3"
+    assert repr(fsle.crisp(1)) == "FuzzyNumber(1, 1)"
+
+
+def test_a_shape_is_shown_once_under_a_free_letter():
+    w = [fsle.gaussian(10, 4, 0.01), fsle.gaussian(6, 3, 0.01)]
+    shown = repr(fsle.solve([[2, 0], [0, 1]], w, unknowns=["s", "t"]))
+    assert "s = (5 - 2*g, 2*g + 5)\nt = (6 - 3*g, 3*g + 6)" in shown
+    assert shown.count("log") == 1
+    enclosure = repr(fsle.hull([[3]], [fsle.gaussian(0, 1, 0.01)], tolerance=1e-12))
+    assert enclosure.count("0.333334*s") == 2

@@ -33,8 +33,8 @@ def test_a_table_pads_only_true_digits_and_says_when_it_rounds():
     exact, near = (str(fsle.solve([[a]], [(1, 2, 400)]).table(3)) for a in (8, 7))
     assert "0.5     0.1875    25.1250" in exact
     assert "approximate" not in exact
-    assert "0.5   0.214286    28.7143" in near
-    assert "rounded to 6 significant digits" in near
+    assert "0.5   0.214286  28.714286" in near
+    assert "rounded to the places shown" in near
     assert "1/3" in str(fsle.solve(*EXAMPLE).table(4))
     assert "approximate" not in f"{fsle.solve([[7]], [(1, 2, 400)]).table(3):.9f}"
 

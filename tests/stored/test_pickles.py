@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import fsle
-from tests.results import EVERY_RESULT, RESULTS, SECOND_RESULTS
+from tests.results import EVERY_RESULT, RESULTS, SECOND_RESULTS, THIRD_RESULTS
 
 OLD = Path(__file__).parents[1] / "data" / "pickles-0.1.0"
 SYSTEM = "k > 0; 3x - x + (0, 1, 2) = x/2 + k y + (1, 5, 9); sqrt(2) y = (z^2, 3 - z)"
@@ -35,7 +35,10 @@ def copied(value):
 def test_a_result_of_0_1_0_loads_whole(name):
     result = old(name)
     assert result.verify()
-    assert result.to_json() + "\n" == json_of_0_1_0(name)
+    stored = json_of_0_1_0(name)
+    if '"parameters"' in stored:  # Bounds with parameters are now written around their cores.
+        stored = fsle.from_json(stored).to_json() + "\n"
+    assert result.to_json() + "\n" == stored
     assert copied(result).to_json() == result.to_json()
     assert str(result.steps())
 
@@ -62,6 +65,20 @@ def test_the_values_of_0_2_0_load_whole():
     assert str(values["steps"]) == str(RESULTS["solved"]().steps(digits=3))
     assert values["table"].rows == values["rows"] == RESULTS["solved"]().table(3).rows
     assert (values["outcome"].equation, values["outcome"].gap) == (0, 2)
+
+
+def test_the_values_of_0_3_0_load_whole():
+    values = pickle.loads((OLD.parent / "pickles-0.3.0" / "all.pickle").read_bytes())
+    for name in THIRD_RESULTS:
+        stored = fsle.from_json((OLD.parent / "version-3" / f"{name}.json").read_text())
+        assert values[name].verify()
+        assert fsle.from_json(values[name].to_json()).to_json() == stored.to_json()
+    assert values["ranged system"] == THIRD_RESULTS["range"]().system
+    assert values["symbol"] == fsle.symbol("0 < c < 1")
+    assert values["system of elements"] == THIRD_RESULTS["enclosed-elements"]().system
+    assert fsle.hull(values["elements"], [6])[0].support == (2, 6)
+    assert values["worst case"].parameters == {"k1": 3}
+    assert format(values["enclosed number"], ".2f") == "(0.33, 0.34)"
 
 
 @pytest.mark.parametrize("name", EVERY_RESULT)

@@ -1,36 +1,78 @@
-"""The public readers, which tell the kinds of file apart."""
+"""The public readers `parse`, `read` and `read_matrix`, which tell the formats of files apart."""
 
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext, suppress
+import re
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO, Protocol, TypeAlias, cast
 
 import sympy as sp
 
 from fsle.errors import InputError
+from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import expression
 from fsle.grammar.limits import MOST_TABLE_TEXT, checked_effort
-from fsle.grammar.source import Mistake, quote, reporting
+from fsle.grammar.source import quote, reporting
 from fsle.input.files.equations.latex_commands import is_latex
 from fsle.input.files.equations.text_to_system import read_equations
 from fsle.input.files.matrix_market import BANNER, market_matrix
-from fsle.input.tables.cells import Table, text_table
+from fsle.input.tables.cells import Table, frame_cells, markdown_tables, text_table
+from fsle.input.tables.sheet_choice import matrix_table, problem_among, rhs_table
 from fsle.input.tables.structure import find_header
-from fsle.input.tables.table_to_system import Given, table_problem
+from fsle.input.tables.table_to_system import crisp_matrix, paired_problem
 from fsle.input.tables.workbooks import sheet_tables
 from fsle.input.values.exact_values import is_frame, items_of
-from fsle.input.values.loading import ARCHIVE, other_readings
-from fsle.inputs.files import File, FilePath, is_file_name, loaded
-from fsle.readers.tables.frames import frame_table
-from fsle.readers.tables.matrices import Coefficients, table_matrix
+from fsle.input.values.loading import (
+    ARCHIVE,
+    File,
+    FilePath,
+    is_file_name,
+    load_source,
+    other_readings,
+)
+from fsle.input.values.readings import tentatively
 from fsle.system import System
 
-Source = FilePath | IO[Any] | Any  # the last is a data frame
+
+class DataFrame(Protocol):
+    """A data frame, such as one of pandas."""
+
+    @property
+    def columns(self) -> Iterable[object]: ...
+
+    def to_numpy(self) -> object: ...
+
+
+Source: TypeAlias = FilePath | IO[str] | IO[bytes] | DataFrame
+_FENCED = re.compile(r"(?ms)^ *(```|~~~)[^\n]*+\n(.*?)(?:^ *\1|\Z)")
 
 
 def parse(text: str | Iterable[str], *, effort: int = 1) -> System:
-    """A system from equations, in plain text or LaTeX, or from a list of their lines.
+    """Read a system from equations in plain text or LaTeX.
 
+    Parameters
+    ----------
+    text : str or iterable of str
+        The equations, one on each line or separated by semicolons, or a list of their lines.
+    effort : int, default 1
+        How hard to try to prove that the bounds are fuzzy numbers.
+
+    Returns
+    -------
+    System
+        The system as it was understood. Print it to check.
+
+    Raises
+    ------
+    InputError
+        If the text has no likely reading. The message names the line, the column and the cause.
+
+    Warns
+    -----
+    FsleWarning
+        If a likely reading was taken that could change the answer.
+
+    Examples
+    --------
     >>> print(parse("x − y = [α, 2 − α];  x + 3y = (4, 5, 7)"))
     x - y   = (α, 2 - α)
     x + 3*y = (α + 4, 7 - 2*α)
@@ -48,62 +90,81 @@ def _is_market(file: File, text: str) -> bool:
     return file.suffix == ".mtx" or bool(BANNER.match(text))
 
 
-def _sheet(file: File, fits: Callable[[Table], object]) -> Table:
-    """The one sheet of a workbook that fits. With none, the first, whose error says why not."""
-    if not (sheets := sheet_tables(file)):
-        raise InputError(f"{file.name} has no sheet with anything in it")
-    titles = [title for title, table in sheets.items() if len(sheets) == 1 or fits(table)]
-    if len(titles) > 1:
-        raise InputError(
-            f"{file.name} has tables in the sheets {', '.join(map(quote, titles[:5]))}; save one "
-            "alone, or give the frame pandas.read_excel(path, sheet_name=...)"
-        )
-    return sheets[titles[0]] if titles else next(iter(sheets.values()))
-
-
-def _holds_matrix(table: Table) -> bool:
-    with suppress(InputError):
-        return not find_header(table) and bool(table_matrix(table))
-    return False
-
-
-def _matrix(source: Source) -> Given:
+def _read_source(source: Source) -> File | Table:
+    """Return the content of a file, or a data frame as a table."""
     if is_frame(source):
-        table = frame_table(source)
-    elif (file := loaded(source, MOST_TABLE_TEXT)).data.startswith(ARCHIVE):
-        table = _sheet(file, _holds_matrix)
-    elif _is_market(file, text := file.text):
+        return frame_cells(source).table
+    return load_source(cast("FilePath | IO[bytes]", source), MOST_TABLE_TEXT)
+
+
+def _tables(file: File) -> dict[str, Table]:
+    """Return the sheets of a workbook, the tables of a Markdown text, or any other text whole."""
+    if file.data.startswith(ARCHIVE):
+        return sheet_tables(file)
+    text = file.text
+    return markdown_tables(text, file.name) or {"": text_table(text, file.name)}
+
+
+def _matrix(source: Source) -> Table | Matrix:
+    if isinstance(file := _read_source(source), Table):
+        return file
+    if not file.data.startswith(ARCHIVE) and _is_market(file, text := file.text):
         with reporting(text, file.name):
-            return Coefficients(market_matrix(text)), nullcontext
-    else:
-        table = text_table(text, file.name)
-    with table.reporting():
-        return table_matrix(table), table.reporting
+            return market_matrix(text)
+    return matrix_table(_tables(file), file.name)
 
 
 def read_matrix(path: Source) -> sp.SparseMatrix:
-    """An exact sparse matrix from Matrix Market, CSV or .xlsx, or from a data frame."""
-    found, in_matrix = _matrix(path)
-    with in_matrix():
-        for cell in found.fuzzy:
-            cause = "this entry is fuzzy, and a SymPy matrix is crisp"
-            raise Mistake(cell.at, f"{cause}; give the file to read(..., matrix=)")
-    rows = enumerate(found.crisp.rows)
-    entries = {(i, j): expression(a) for i, row in rows for j, a in row.items()}
-    return sp.SparseMatrix(found.crisp.height, found.crisp.width, entries)
+    """Read a crisp matrix exactly.
+
+    Parameters
+    ----------
+    path : path, open file or data frame
+        A Matrix Market file, or a table of coefficients alone: CSV, Markdown, .xlsx or a frame.
+        Headings and row labels are optional.
+
+    Returns
+    -------
+    sympy.SparseMatrix
+        The matrix, with each decimal as the fraction that it stands for.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or has a fuzzy entry. For that, use ``read(..., matrix=path)``.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> read_matrix(StringIO("2,0.1\\n0,3")).tolist()
+    [[2, 1/10], [0, 3]]
+    """
+    found = _matrix(path)
+    matrix = crisp_matrix(found) if isinstance(found, Table) else found
+    entries = {(i, j): expression(a) for i, row in enumerate(matrix.rows) for j, a in row.items()}
+    return sp.SparseMatrix(matrix.height, matrix.width, entries)
 
 
 def _is_table(file: File, text: str) -> bool:
+    """Tell whether a text holds a table of a system, as opposed to equations."""
     if file.suffix in (".csv", ".tsv", ".tab"):
         return True
-    if "=" in "".join(text.rstrip()[-4096:].splitlines()[-1:]) or ("=" in text and is_latex(text)):
+    fenced = [block[2] for block in _FENCED.finditer(text)]
+    if any("=" in block for block in fenced):
         return False
-    is_fenced_equations = "```" in text and "=" in text
-    return not is_fenced_equations and bool(find_header(text_table(text, file.name)))
+    if markdown := markdown_tables(text, file.name):
+        return any(map(find_header, markdown.values()))
+    # The title of a table or a note below it may have an equals sign, but hardly both.
+    first_lines, last_line = text[:4096].splitlines()[:3], text.rstrip()[-4096:].splitlines()[-1:]
+    is_equations = "=" in "".join(first_lines) and "=" in "".join(last_line)
+    if not fenced and (is_equations or ("=" in text and is_latex(text))):
+        return False
+    with reporting(text, file.name):
+        return bool(find_header(text_table(text, file.name)))
 
 
 def _is_other_system(ours: System | None, theirs: System) -> bool:
-    """Whether it differs in more than its names. A level such as `zł` is no plausible one."""
+    """Tell whether two systems differ in more than names. A level such as `zł` is implausible."""
     if len(theirs.level.name) > 1 and not theirs.level.name.isascii():
         return False
     if ours is None or ours.shape != theirs.shape:
@@ -112,9 +173,11 @@ def _is_other_system(ours: System | None, theirs: System) -> bool:
 
 
 def _refuse_other_code_pages(file: File, system: System | None, effort: int) -> None:
+    """Refuse a file that is not UTF-8 if another common code page gives another system."""
     for code_page, text in other_readings(file.data, file.name):
         try:
-            other = read_equations(text, file.name, effort)
+            with tentatively():
+                other = read_equations(text, file.name, effort)
         except InputError:
             continue
         if _is_other_system(system, other):
@@ -136,6 +199,7 @@ def _equations(file: File, text: str, effort: int) -> System:
 
 
 def _system_text(file: File) -> str:
+    """Return the text of a file, unless it is a matrix alone or a stored result."""
     text = file.text
     if _is_market(file, text):
         cause = "is a matrix; give it with --matrix, beside a table of right-hand sides"
@@ -147,20 +211,51 @@ def _system_text(file: File) -> str:
 
 
 def read(path: Source, *, matrix: Source | None = None, effort: int = 1) -> System:
-    """A system from equations or a table: a path, an open file, or a data frame.
+    """Read a system from a file of equations, or from a table.
 
-    With `matrix`, in Matrix Market or as a table of its own, `path` has right-hand sides only.
+    Parameters
+    ----------
+    path : path, open file or data frame
+        Equations in plain text or LaTeX, or a table: CSV, Markdown, .xlsx or a frame. In a table a
+        row is an equation and a column is an unknown, and headings such as ``lower, upper`` mark
+        the right-hand side. A file may be packed as .gz, .bz2 or .xz, and "-" is standard input.
+    matrix : path, open file or data frame, optional
+        The coefficients, as a Matrix Market file or a table. `path` then holds only the
+        right-hand sides, and rows with labels are aligned.
+    effort : int, default 1
+        How hard to try to prove that the bounds are fuzzy numbers.
+
+    Returns
+    -------
+    System
+        The system as it was understood. Print it to check.
+
+    Raises
+    ------
+    InputError
+        If the input has no likely reading. The message names the place and the cause.
+
+    Warns
+    -----
+    FsleWarning
+        If a likely reading was taken that could change the answer.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> print(read(StringIO("p,q,lower,upper\\n4,1,7,9\\n1,5,10,14")))
+    4*p + q = (7, 9)
+    p + 5*q = (10, 14)
     """
     effort = checked_effort(effort)
-    if is_frame(path):
-        table = frame_table(path)
-    elif (file := loaded(path, MOST_TABLE_TEXT)).data.startswith(ARCHIVE):
-        table = _sheet(file, find_header)
+    if isinstance(file := _read_source(path), Table):
+        tables, name = {"": file}, "the frame"
     else:
-        text = _system_text(file)
-        if matrix is None and not _is_table(file, text):
-            return _equations(file, text, effort)
-        table = text_table(text, file.name)
-    given = None if matrix is None else _matrix(matrix)
-    with table.reporting():
-        return System._of(table_problem(table, given, effort))
+        if not file.data.startswith(ARCHIVE):
+            text = _system_text(file)
+            if matrix is None and not _is_table(file, text):
+                return _equations(file, text, effort)
+        tables, name = _tables(file), file.name
+    if matrix is None:
+        return System._of(problem_among(tables, name, effort))
+    return System._of(paired_problem(_matrix(matrix), rhs_table(tables, name), effort))

@@ -7,23 +7,24 @@ from flint import fmpq
 
 from fsle.exact.matrix import Matrix, Row
 from fsle.grammar import limits
-from fsle.grammar.numerals import numeral
+from fsle.grammar.numerals import numeral_value
 from fsle.grammar.source import Mistake, pointing, quote
 from fsle.symbolic.expression import ONE
 
 BANNER = re.compile(r"\s*%%?matrixmarket", re.IGNORECASE)
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 _LINE = re.compile(r"[^\s][^\r\n]*")
-Line = tuple[int, list[str]]
+Line = tuple[int, list[str]]  # the offset of a line, and its words
 
 
-def _whole(word: str, at: int, what: str) -> int:
+def _whole_number(word: str, at: int, what: str) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 19):
         raise Mistake(at, f"{what} must be a whole number, not {quote(word)}")
     return int(word)
 
 
-def _kind(banner: Line) -> tuple[bool, str, int]:
+def _read_banner(banner: Line) -> tuple[bool, str, int]:
+    """Return whether entries have coordinates, their field, and the sign of their mirror images."""
     at, words = banner[0], [word.lower() for word in banner[1]]
     is_matrix = len(words) == 5 and BANNER.fullmatch(words[0]) and words[1] == "matrix"
     if not is_matrix or words[2] not in ("coordinate", "array"):
@@ -44,10 +45,11 @@ def _kind(banner: Line) -> tuple[bool, str, int]:
 
 
 def _size(line: Line, coordinate: bool, mirror: int) -> tuple[int, int, int]:
+    """Return the numbers of rows, of columns and of the entries that the file must list."""
     at, words = line
     if len(words) != 2 + coordinate:
         raise Mistake(at, "expected the numbers of rows and columns" + " and entries" * coordinate)
-    height, width, *count = (_whole(word, at, "a size") for word in words)
+    height, width, *count = (_whole_number(word, at, "a size") for word in words)
     with pointing(at):
         limits.require_shape(height, width)
     if not (height and width) or (mirror and height != width):
@@ -60,25 +62,27 @@ def _size(line: Line, coordinate: bool, mirror: int) -> tuple[int, int, int]:
 
 
 def _array_places(height: int, width: int, mirror: int) -> Iterator[tuple[int, int]]:
+    """Return the positions in a dense file: by columns, and one triangle if it is symmetric."""
     return ((i, j) for j in range(width) for i in range(j + (mirror < 0) if mirror else 0, height))
 
 
-def _value(word: str, at: int, field: str, budget: limits.Budget) -> fmpq:
+def _value(word: str, at: int, field: str, budget: limits.DigitBudget) -> fmpq:
     with pointing(at):
-        value = numeral(word.lower().replace("d", "e"), budget)  # Fortran writes 1.0D+00
+        value = numeral_value(word.lower().replace("d", "e"), budget)  # Fortran writes 1.0D+00
     if value is None or (field == "integer" and value.q != 1):
         raise Mistake(at, f"{quote(word)} is not a finite {field} number")
     return value
 
 
 def market_matrix(text: str) -> Matrix:
-    every = ((found.start(), found[0].split()) for found in _LINE.finditer(text))
-    coordinate, field, mirror = _kind(next(every, (0, [])))
+    """Return the matrix that the text of a Matrix Market file describes."""
+    every = ((match.start(), match[0].split()) for match in _LINE.finditer(text))
+    coordinate, field, mirror = _read_banner(next(every, (0, [])))
     lines = (line for line in every if not line[1][0].startswith("%"))
     height, width, count = _size(size := next(lines, (len(text), [])), coordinate, mirror)
     rows: list[Row] = [{} for _ in range(height)]
     halves: dict[tuple[int, int], bool] = {}  # whether an entry was given above the diagonal
-    places, budget, read = _array_places(height, width, mirror), limits.Budget(), 0
+    places, budget, read = _array_places(height, width, mirror), limits.DigitBudget(), 0
     for read, (at, words) in enumerate(lines, 1):
         if read > count:
             raise Mistake(at, f"the header promises {count} entries, and this is one more")
@@ -86,7 +90,11 @@ def market_matrix(text: str) -> Matrix:
             raise Mistake(
                 at, f"an entry of this file is {wanted} numbers, but here are {len(words)}"
             )
-        i, j = (_whole(w, at, "an index") - 1 for w in words[:2]) if coordinate else next(places)
+        i, j = (
+            (_whole_number(w, at, "an index") - 1 for w in words[:2])
+            if coordinate
+            else next(places)
+        )
         if not (0 <= i < height and 0 <= j < width):
             raise Mistake(
                 at, f"this entry is outside the {height} x {width} matrix; indices start at 1"

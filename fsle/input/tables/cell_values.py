@@ -1,46 +1,76 @@
-"""Numbers, crisp and fuzzy, as spreadsheets write them."""
+"""The exact value of a cell, crisp or fuzzy, in the ways that spreadsheets write numbers."""
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+
+import sympy as sp
+from flint import fmpq
 
 from fsle.errors import InputError
-from fsle.grammar.identifiers import MAKERS
-from fsle.grammar.numerals import numeral
+from fsle.grammar.identifiers import MAKERS, key
+from fsle.grammar.numerals import numeral_value
 from fsle.grammar.source import Mistake, pointing, quote
-from fsle.input.entries import Entry, is_fuzzy_node, read_entry, written_entry
-from fsle.input.tables.cells import Cell
-from fsle.input.values.exact_values import Reader, Value
-from fsle.symbolic.expression import symbols_of
+from fsle.grammar.tolerances import may_contain_tolerance
+from fsle.input.entries import Entry, by_roles, is_fuzzy_node, points_of, read_entry, written_entry
+from fsle.input.tables.cells import Cell, Table
+from fsle.input.values.exact_values import COMPLEX_ADVICE, Reader, Value, is_fuzzy, value_symbols
+from fsle.input.values.headings import BOUNDS, WHOLE, Scheme
+from fsle.symbolic.expression import to_rational
 
-_RUN = re.compile(r"(?<![\w.,])[0-9]+(?:[.,][0-9]+)+")
+SPREADSHEET_ERROR = re.compile(
+    r"#(?:N/[ADV]|[^\Wa-z\d][^\sa-z]*[!?]|#{2,}|NV|BUSY|CALC|SPILL)|Err:\d{3}"
+)
+MISSING = re.compile(r"(?i)n[./]?a\.?|nan|none|null|missing|tbd|\?+")
+DATE = re.compile(r"[0-9]+([-/])[0-9]+\1[0-9]+(?:[ T].*)?")
+LEVEL_NAME = re.compile(r"[^\WkKmMGN]|alpha|beta|lambda|level")  # 5k and 2M are amounts
+_DEBT = re.compile(r"\([0-9]+[.,]?[0-9]*\)")
+_DIGIT_RUN = re.compile(r"(?<![\w.,])[0-9]+(?:[.,][0-9]+)+")
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+") for mark in ".,"}
 _SPACED = re.compile("[-+−]?[1-9][0-9]{0,2}(?:[ \xa0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]+)?")
-_DATE_OR_DEBT = re.compile(r"[0-9]+([-/])[0-9]+\1[0-9]+(?:[ T].*)?|\([0-9]+[.,]?[0-9]*\)")
 _RANGE = re.compile(r"([0-9]+\.?[0-9]*) ?[-–] ?([0-9]+\.?[0-9]*)")
-_LISTS = re.compile(r"(?i)min|max|piecewise|root|log\s*\([^()]*,")
-_FUZZY = re.compile(rf"(?is)(?:{'|'.join(MAKERS)})\s*\(.*|[(\[{{<⟨][^,;]*[,;].*[)\]}}>⟩](?:_\S*)?")
-FAILED = re.compile(r"#(?:N/[ADV]|[^\Wa-z\d][^\sa-z]*[!?]|#{2,}|NV|BUSY|CALC|SPILL)|Err:\d{3}")
+_PERCENTAGE = re.compile(r"([-+−]?[0-9.,]+)\s*%")
+_COMPLEX = re.compile(r"\(?[-+]?[0-9.]+ ?[-+] ?[0-9.]*\*?[ij]\)?")
+_ARGUMENT_LIST = re.compile(r"(?i)min|max|piecewise|root|log\s*\([^()]*,")
+_BRACKETED = re.compile(
+    rf"(?is)(?:{'|'.join(MAKERS)})\s*\(.*|[(\[{{<⟨][^,;]*[,;].*[)\]}}>⟩](?:_\S*)?"
+)
+_COMPUTE = "open the file in a spreadsheet program, and save it"
 
 
-def _decimal_mark(run: str) -> str | None:
-    """The decimal mark that a number shows to be in use; None for `1,234` and `1.234`."""
-    last = max(".,", key=run.rfind)
-    if run.count(last) > 1:
+def _decimal_mark(digits: str) -> str | None:
+    """Return the decimal mark that a number shows to be in use, and None for `1,234` or `1.234`."""
+    last = max(".,", key=digits.rfind)
+    if digits.count(last) > 1:
         return "." if last == "," else ","
-    return None if _GROUPED[last].fullmatch(run) else last
+    return None if _GROUPED[last].fullmatch(digits) else last
+
+
+def _is_bracketed(text: str) -> bool:
+    return bool(_BRACKETED.fullmatch(text)) and not _DEBT.fullmatch(text)
+
+
+def _commas_separate(text: str) -> bool:
+    return ";" not in text and bool(_ARGUMENT_LIST.search(text) or _is_bracketed(text))
 
 
 def looks_fuzzy(cell: Cell) -> bool:
-    return bool(_FUZZY.fullmatch(cell.text)) and not _DATE_OR_DEBT.fullmatch(cell.text)
+    """Tell whether a cell is written as a whole fuzzy number, such as `[1, 2]` or `30 ± 2`."""
+    if cell.kind:
+        return cell.kind == "object" and (is_fuzzy(cell.value) or isinstance(cell.value, list))
+    return _is_bracketed(cell.text) or may_contain_tolerance(cell.text)
 
 
-def _commas_separate(cell: Cell) -> bool:
-    return ";" not in cell.text and bool(_LISTS.search(cell.text) or looks_fuzzy(cell))
+def is_percentage(cell: Cell) -> bool:
+    return cell.kind == "percent" or bool(
+        cell.text[-1:] == "%" and _PERCENTAGE.fullmatch(cell.text)
+    )
 
 
 @contextmanager
 def _inside(cell: Cell) -> Iterator[None]:
+    """Place each input error in this cell."""
     try:
         with pointing(0):
             yield
@@ -48,83 +78,190 @@ def _inside(cell: Cell) -> Iterator[None]:
         raise Mistake(cell.at + min(mistake.at, len(cell.text)), mistake.cause) from None
 
 
-class Numbers:
-    """Reads cells. One that could hold a decimal or a thousand is settled by the others."""
+class CellReader:
+    """Reads the cells of one table.
 
-    def __init__(self, cells: Iterable[Cell], delimiter: str):
-        self.reader, self._delimiter = Reader(), delimiter
-        texts = {cell.text for cell in cells if not cell.kind and not _commas_separate(cell)}
-        marks = {_decimal_mark(run) for text in texts for run in _RUN.findall(text)} - {None}
+    The comma of `1,234` is a decimal mark or separates thousands, as the other `cells` show. With
+    the `reader` of a call to `System`, cells keep their Python values and may contain parameters.
+    Without a `table`, cells are only probed, and no warning is given.
+    """
+
+    def __init__(
+        self,
+        table: Table | None,
+        delimiter: str,
+        cells: Iterable[Cell],
+        reader: Reader | None = None,
+    ):
+        self.reader, self._allows_parameters = reader or Reader(), reader is not None
+        self._table, self._delimiter = table, delimiter
+        written = {cell.text for cell in cells if not cell.kind}
+        runs = (_DIGIT_RUN.findall(text) for text in written if not _commas_separate(text))
+        marks = {_decimal_mark(digits) for run in runs for digits in run} - {None}
+        self._has_both_marks = len(marks) > 1
         self._mark = marks.pop() if len(marks) == 1 else None
-        self._mixed = len(marks) > 1
-        self._known: dict[tuple[str, str], Value] = {}
+        self._known: dict[tuple[str, str], Entry] = {}
+        self._advice_given: set[str] = set()
 
-    def _plain_run(self, found: re.Match[str]) -> str:
-        run = found[0]
-        usual = "." if "." in run and self._delimiter != ";" and not self._mixed else None
-        if (mark := _decimal_mark(run) or self._mark or usual) is None:
+    def _assume_once(self, cell: Cell, reading: str, explicit: str) -> None:
+        if self._table and explicit not in self._advice_given:
+            self._advice_given.add(explicit)
+            self._table.assume(cell.at, reading, explicit)
+
+    def _plain_digits(self, match: re.Match[str]) -> str:
+        digits = match[0]
+        is_usual = "." in digits and self._delimiter != ";" and not self._has_both_marks
+        if (mark := _decimal_mark(digits) or self._mark or "." * is_usual) == "":
             raise InputError(
-                f"{quote(run)} could be a decimal or thousands, and no other cell settles it; "
+                f"{quote(digits)} could be a decimal or thousands, and no other cell settles it; "
                 "drop the separator, or add a zero after the decimals"
             )
         group = "," if mark == "." else "."
-        whole, _, part = run.partition(mark)
+        whole, _, part = digits.partition(mark)
         if (group in whole and not _GROUPED[group].fullmatch(whole)) or not (part or "0").isdigit():
-            raise InputError(f"{quote(run)} is not a number")
+            raise InputError(f"{quote(digits)} is not a number")
         return whole.replace(group, "") + f".{part}" * bool(part)
 
-    def _plain(self, cell: Cell) -> str:
-        """With decimal points, and without separators of thousands."""
-        text = cell.text
-        if FAILED.fullmatch(text):
+    def _plain_text(self, written: str) -> str:
+        """Return the text of a cell with decimal points, and without separators of thousands."""
+        shown = quote(written)
+        if SPREADSHEET_ERROR.fullmatch(written):
             raise InputError(
-                f"{quote(text)} is the error of a spreadsheet's formula; mend it there"
+                f"{shown} is the error of a spreadsheet's formula; correct it in the spreadsheet"
             )
-        if _DATE_OR_DEBT.fullmatch(text):
+        if DATE.fullmatch(written) or _DEBT.fullmatch(written):
             raise InputError(
-                f"{quote(text)} looks like a date or a debt; write it as a plain number"
+                f"{shown} looks like a date or a negative amount in brackets; write it as a plain "
+                "number"
             )
-        if _SPACED.fullmatch(text):
-            return re.sub(r"[^-+−0-9.,]", "", text).replace(",", ".")
-        if not _commas_separate(cell):
-            text = _RUN.sub(self._plain_run, text)
-        elif self._mark == "," and looks_fuzzy(cell) and re.search("[0-9],[0-9]", text):
+        if _COMPLEX.fullmatch(written):
+            raise InputError(f"{shown} is complex; {COMPLEX_ADVICE}")
+        if _SPACED.fullmatch(written):
+            return re.sub(r"[^-+−0-9.,]", "", written).replace(",", ".")
+        text = written
+        if not _commas_separate(text):
+            text = _DIGIT_RUN.sub(self._plain_digits, text)
+        elif self._mark == "," and _is_bracketed(text) and re.search("[0-9],[0-9]", text):
             raise InputError("this table has decimal commas, so separate the points by ';'")
-        if (ends := _RANGE.fullmatch(text)) and float(ends[1]) < float(ends[2]):
-            cause = f"{quote(cell.text)} could be a range or a difference"
-            raise InputError(f"{cause}; write [{ends[1]}, {ends[2]}], or one number")
+        if (endpoints := _RANGE.fullmatch(text)) and float(endpoints[1]) < float(endpoints[2]):
+            cause = f"{shown} could be a range or a difference"
+            raise InputError(f"{cause}; write [{endpoints[1]}, {endpoints[2]}], or one number")
         return text
 
-    def value(self, cell: Cell) -> Value:
-        if (known := self._known.get((cell.text, cell.kind))) is None:
+    def _percentage(self, cell: Cell) -> fmpq:
+        """Return the fraction that a cell shows as a percentage."""
+        with _inside(cell):
+            text = cell.value if cell.kind else self._plain_text(cell.text[:-1].strip())
+            if (
+                percent := numeral_value(text.replace("−", "-"), self.reader.evaluator.budget)
+            ) is None:
+                raise InputError(f"{quote(cell.text)} is not a number")
+        return percent / 100
+
+    def _read(self, cell: Cell) -> Entry:
+        evaluator = self.reader.evaluator
+        if cell.kind == "formula":
+            raise InputError(f"this formula has no stored value, or only a placeholder; {_COMPUTE}")
+        if not cell.kind and is_percentage(cell):
+            return [self._percentage(cell._replace(at=0))]
+        if cell.kind == "object" or (self._allows_parameters and cell.value is not None):
+            return read_entry(cell.value, self.reader)
+        text = cell.text if cell.kind else self._plain_text(cell.text)
+        if (number := numeral_value(text, evaluator.budget)) is not None:
+            return [number]
+        evaluator.on_guess = lambda guess: self._assume_once(cell, guess.reading, guess.explicit)
+        if is_fuzzy_node(node := evaluator.tree(text)):
+            return read_entry(written_entry(node, evaluator), self.reader)
+        return [self.reader.value(evaluator.value(node))]
+
+    def whole_entry(self, cell: Cell) -> Entry:
+        """Return the crisp or fuzzy number that one cell holds."""
+        if cell.kind == "zero formula":
+            self._assume_once(cell, "the 0 that is stored for this formula is read", _COMPUTE)
+        if cell.kind == "object" or (entry := self._known.get((cell.text, cell.kind))) is None:
             with _inside(cell):
-                text = cell.text if cell.kind == "number" else self._plain(cell)
-                evaluator = self.reader.evaluator
-                if (known := numeral(text, evaluator.budget)) is None:
-                    known = self.reader.value(evaluator.value(evaluator.tree(text)))
-            self._known[cell.text, cell.kind] = known
-        return known
+                entry = self._known[cell.text, cell.kind] = self._read(cell)
+        return entry
 
-    def entry(self, cell: Cell) -> Entry:
-        """A fuzzy number in one cell, or a crisp one."""
-        if looks_fuzzy(cell):
-            with _inside(cell):
-                if is_fuzzy_node(node := self.reader.evaluator.tree(self._plain(cell))):
-                    return read_entry(written_entry(node, self.reader.evaluator), self.reader)
-        return [self.value(cell)]
+    def _require_known_symbols(self, entry: Entry, cell: Cell, are_bounds: bool) -> None:
+        """Refuse symbols, except for the level in bounds: a table cannot declare parameters."""
+        if isinstance(entry, list) and not self._allows_parameters:
+            names = {key(symbol.name) for symbol in value_symbols(entry)}
+            if names and not (are_bounds and all(map(LEVEL_NAME.fullmatch, names))):
+                raise Mistake(cell.at, f"{quote(cell.text)} is not a number")
+
+    def _crisp(self, cell: Cell, is_bound: bool) -> Value:
+        entry = self.whole_entry(cell)
+        if not isinstance(entry, list) or len(entry) > 1:
+            cause = "this column is for one point or spread, but this cell is a whole fuzzy number"
+            raise Mistake(cell.at, f"{cause}; put such cells in one column, headed 'rhs'")
+        self._require_known_symbols(entry, cell, is_bound)
+        return entry[0]
+
+    def _spread(self, cell: Cell, heading: str, centre: Value, centre_is_percent: bool) -> Value:
+        """Return a spread as an amount. A percentage is relative to the centre."""
+        cell = (
+            cell._replace(text=cell.text.lstrip("± "), value=None) if cell.text[0] == "±" else cell
+        )
+        amount = self._crisp(cell, is_bound=False)
+        if not (in_cell := is_percentage(cell)) and "%" not in heading:
+            return amount
+        if centre_is_percent:
+            reading = "the centre is a percentage too, so this spread is read as percentage points"
+            self._assume_once(cell, reading, "write both as plain numbers")
+            return amount
+        if not in_cell:
+            reading = f"the spreads under {quote(heading)} are read as percentages of the centre"
+            self._assume_once(cell, reading, "write the % in each cell instead")
+        share = self._percentage(cell) if in_cell else amount / 100
+        factors = (to_rational(v) if isinstance(v, fmpq) else v for v in (share, centre))
+        return self.reader.value(next(factors) * sp.Abs(next(factors)))
+
+    def entry(self, row: list[Cell], scheme: Scheme, header: list[Cell]) -> Entry:
+        """Return the crisp or fuzzy number that stands in the columns of a scheme."""
+        roles, columns = scheme
+        for j in (j for j in columns if not row[j].text):
+            under = f" under {quote(header[j].text)}" * bool(header[j].text)
+            raise Mistake(row[j].at, f"the value{under} is missing; write 0 if it is zero")
+        first = row[columns[0]]
+        if roles == WHOLE:
+            entry = self.whole_entry(first)
+            self._require_known_symbols(entry, first, len(points_of(entry)) == 2)
+            return entry
+        if "spread" not in roles[-1]:
+            return [self._crisp(row[j], roles == BOUNDS) for j in columns]
+        centre = self._crisp(first, is_bound=False)
+        is_percent = is_percentage(first) or "%" in header[columns[0]].text
+        spreads = [self._spread(row[j], header[j].text, centre, is_percent) for j in columns[1:]]
+        with pointing(first.at):
+            return by_roles(roles, [centre, *spreads], self.reader)
 
 
-def is_words(cell: Cell) -> bool:
-    """Whether a cell is a label or a heading rather than a number."""
+@lru_cache(maxsize=1 << 12)
+def symbols_in(text: str) -> frozenset[str] | None:
+    """Return the names in the formula that a text is, or None if it is no formula or number."""
+    cell = Cell(text, 0)
+    with suppress(InputError):
+        entry = CellReader(None, ",", [cell]).whole_entry(cell)
+        is_crisp = isinstance(entry, list) and len(entry) == 1
+        return frozenset(key(s.name) for s in value_symbols(points_of(entry) if is_crisp else ()))
+    return None
+
+
+def is_text(cell: Cell) -> bool:
+    """Tell whether a cell is a label or a heading, as opposed to a number that may be mistyped."""
     if cell.kind:
         return cell.kind == "label" and bool(cell.text)
-    if not re.search(r"[^\W\d]", cell.text) or FAILED.fullmatch(cell.text):
+    text = cell.text
+    if not re.search(r"[^\W\d]", text) or re.fullmatch(r"[-+0-9.,]+[eE][-+]?[0-9]+", text):
         return False
-    try:
-        entry = Numbers([cell], ",").entry(cell)
-    except InputError:
-        is_infinite = cell.text.lower().strip("+-") in ("nan", "inf", "infinity")
-        return not is_infinite and cell.text[0] not in "0123456789"
-    if not isinstance(entry, list) or len(entry) > 1:
+    if SPREADSHEET_ERROR.fullmatch(text) or _COMPLEX.fullmatch(text):
         return False
-    return hasattr(entry[0], "args") and bool(symbols_of(entry[0]) or cell.text in ("e", "E"))
+    if (symbols := symbols_in(text)) is None:
+        return text.lower().strip("+-") not in ("nan", "inf", "infinity") and not text[0].isdigit()
+    return bool(symbols) or text in ("e", "E")
+
+
+def is_all_text(cells: list[Cell]) -> bool:
+    """Tell whether every cell is text or empty."""
+    return all(is_text(cell) for cell in cells if cell.text)

@@ -1,147 +1,411 @@
-"""The layout of a table: which rows are comments, units or totals, and which columns labels."""
+"""What the columns beside the right-hand side hold: labels, or the coefficients of an unknown.
+
+Where the headings and the cells leave that open, the likely reading is the one that gives as many
+unknowns as there are equations.
+"""
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
-from fsle.grammar import limits
 from fsle.grammar.identifiers import key, stem_and_index
-from fsle.grammar.source import Mistake, pointing, quote
-from fsle.input.entries import points_of
-from fsle.input.tables.cell_values import FAILED, Numbers, is_words
-from fsle.input.tables.cells import Cell, Rows
-from fsle.input.values.headings import LABELS, MOST_LABEL_COLUMNS, last_scheme, word_of
-from fsle.inputs.labels import counts, total_among, total_cause
+from fsle.grammar.source import Mistake, quote
+from fsle.input.tables.cell_values import DATE, MISSING, SPREADSHEET_ERROR, is_all_text, is_text
+from fsle.input.tables.cells import Cell, Rows, Table, texts
+from fsle.input.tables.equation_rows import is_total_label
+from fsle.input.values import headings
+from fsle.input.values.exact_values import COLUMNS_ADVICE
+from fsle.input.values.headings import WHOLE, Scheme, stem_and_role_word, word_of
 
-_UNIT = re.compile(r"[-–%°$€£]|[(\[].*[)\]]|[^\W\d][^-+]*(?:\^?-[1-4])?")
+MOST_LABEL_COLUMNS = 3
+_LABEL_WORDS = "eq eqn equation row label name id index node no nr number eqno equationno unnamed0"
+_LABEL_HEADINGS = frozenset({"", *_LABEL_WORDS.split()})
+# These often head row numbers, but they could name an unknown.
+_NUMBERING_WORDS = "i j k n num idx item case joint member line pos step year month day dof sno lp"
+_NUMBERING_HEADINGS = frozenset(_NUMBERING_WORDS.split())
+_TRUTH = dict.fromkeys(("true", "yes", "wahr", "vrai", "verdadero"), 1)
+_TRUTH |= dict.fromkeys(("false", "no", "falsch", "faux", "falso"), 0)
+_STARTS_WITH_DIGIT = re.compile(
+    r"[0-9]+(?![0-9.,]*[eE][-+]?[0-9])(?:[^\[(*+]*[^\W\d].*|[-–][0-9]+|\+)"
+)
+_AMOUNT_WITH_UNIT = re.compile(r"[-+]?[0-9][0-9.,]*\s*[^\s0-9.,].*")
 
 
-def texts(cells: list[Cell]) -> list[str]:
-    return [cell.text for cell in cells]
+class Unknown(NamedTuple):
+    """An unknown, with the offset of its heading and the columns that hold its coefficients."""
+
+    name: str
+    at: int
+    scheme: Scheme
 
 
-def is_worded(cells: list[Cell]) -> bool:
-    return all(is_words(cell) for cell in cells if cell.text)
+@dataclass
+class Grid:
+    """The header of a table and the rows below it, all of one length."""
+
+    table: Table
+    header: list[Cell]
+    body: Rows
+    is_stacked: bool = False  # whether each heading was joined from two rows
+    has_unknowns: bool = True  # false for a table of right-hand sides alone
+    is_given_as_matrix: bool = False  # true for a frame that is passed to `System` as a matrix
+
+    def column(self, j: int) -> list[Cell]:
+        return [row[j] for row in self.body]
+
+    def unknown(self, j: int) -> Unknown:
+        return Unknown(self.header[j].text, self.header[j].at, Scheme(WHOLE, (j,)))
+
+    @cached_property
+    def written(self) -> list[list[str]]:
+        return list(map(texts, self.body))
+
+    @cached_property
+    def filled_columns(self) -> set[int]:
+        return {j for row in self.body for j, cell in enumerate(row) if cell.text}
+
+    @cached_property
+    def square_widths(self) -> range:
+        """The numbers of unknowns that make the system square, with or without its totals."""
+        starts = (" ".join(texts(row[:MOST_LABEL_COLUMNS])) for row in self.body)
+        totals = sum(map(is_total_label, starts))
+        return range(len(self.body) - totals, len(self.body) + 1) if self.has_unknowns else range(1)
+
+    def is_too_wide(self, width: int) -> bool:
+        return width > self.square_widths[-1]
 
 
-def filled(rows: Iterator[list[Cell]]) -> Iterator[list[Cell]]:
-    """Without empty rows, comments and fences: `#1` as the label of a row of numbers is none."""
-    for row in rows:
-        first = row[0].text
-        comment = (
-            first.startswith(("#", "```")) and not FAILED.fullmatch(first) and is_worded(row[1:])
+def is_label_heading(heading: str) -> bool:
+    return word_of(heading) in _LABEL_HEADINGS
+
+
+def style_of(name: str) -> str:
+    """Return what the names of unknowns usually share: a stem, or being a letter or a word."""
+    parts = stem_and_index(key(name))
+    return parts[0].lower() if parts else "<letter>" if len(name) == 1 else "<word>"
+
+
+def _is_named_like(name: str, others: Sequence[str]) -> bool:
+    """Tell whether a name is one of a series, such as `x, y` or `x1, x2`."""
+    return style_of(name) != "<word>" and set(map(style_of, others)) == {style_of(name)}
+
+
+def _integers(cells: list[Cell]) -> list[int]:
+    """Return the whole numbers that fill a column, or [] if it holds anything else."""
+    matches = [re.fullmatch(r"([0-9]{1,18})(?:\.0?)?", cell.text) for cell in cells]
+    return [int(match[1]) for match in matches if match] if all(matches) else []
+
+
+def _is_boolean(cells: list[Cell]) -> bool:
+    return all(c.text.lower() in _TRUTH for c in cells if c.text) and any(c.text for c in cells)
+
+
+def _could_be_label(cell: Cell) -> bool:
+    """Tell whether a cell is text, a date, or a label that starts with a digit, as `15 °C` does."""
+    if MISSING.fullmatch(cell.text) or SPREADSHEET_ERROR.fullmatch(cell.text):
+        return False
+    starts_with_digit = _STARTS_WITH_DIGIT.fullmatch(cell.text)
+    return is_text(cell) or (not cell.kind and bool(starts_with_digit or DATE.fullmatch(cell.text)))
+
+
+def _leading_labels(grid: Grid, columns: list[int]) -> list[int]:
+    """Return the first columns, if they hold labels. An outer label may span several rows."""
+    names = [grid.header[j].text for j in columns]
+
+    def holds_text(k: int) -> bool:
+        cells = grid.column(columns[k])
+        is_series = _is_named_like(names[k], names[k + 1 :]) and not is_label_heading(names[k])
+        return all(map(is_text, cells)) and not is_series and not _is_boolean(cells)
+
+    def holds_labels(k: int) -> bool:
+        return is_label_heading(names[k]) or holds_text(k)
+
+    inner = max(filter(holds_text, range(1, min(len(columns), MOST_LABEL_COLUMNS))), default=0)
+    if inner and all(is_all_text(grid.column(columns[k])) or holds_labels(k) for k in range(inner)):
+        labels = columns[: inner + 1]
+    else:
+        labels = columns[: bool(columns) and holds_labels(0)]
+    if len(columns) - len(labels) + 1 in grid.square_widths:
+        for j in (j for j in labels if not _could_be_coefficients(grid, j)):
+            _warn_of_doubtful_labels(grid, j)
+    return labels
+
+
+def _warn_of_doubtful_labels(grid: Grid, j: int) -> None:
+    """Warn if a column of labels looks like the coefficients of the one unknown that is missing."""
+    heading, cells = grid.header[j], grid.column(j)
+    numbers = _integers(cells)
+    if is_label_heading(heading.text):
+        are_row_numbers = len(set(numbers)) == len(cells) and (
+            not heading.text or numbers == sorted(numbers)
         )
-        if any(cell.text for cell in row) and not (comment and last_scheme(texts(row)) is None):
-            yield row
+        is_doubtful = not is_all_text(cells) and not are_row_numbers
+    else:
+        is_doubtful = all(
+            _AMOUNT_WITH_UNIT.fullmatch(t) or MISSING.fullmatch(t) for t in texts(cells)
+        )
+    if is_doubtful and cells[0].kind != "label":
+        explicit = "if it is an unknown, name it like the others and fill it with plain numbers"
+        grid.table.assume(
+            heading.at, f"the column {quote(heading.text)} is read as labels", explicit
+        )
 
 
-def padded(rows: Iterator[list[Cell]], width: int) -> Rows:
-    body = []
-    for row in rows:
-        if extra := [cell for cell in row[width:] if cell.text]:
-            cause = "this row has more cells than the first; with decimal commas, separate by ';'"
-            raise Mistake(extra[0].at, cause)
-        end = Cell("", row[-1].at + len(row[-1].text))
-        body.append(row[:width] + [end] * (width - len(row)))
-        with pointing(row[0].at):
-            limits.require_shape(len(body), width)
-            limits.require_length(len(body) * width, limits.MOST_TABLE_TEXT, "the table")
-    return body
+def _could_be_coefficients(grid: Grid, j: int) -> bool:
+    """Tell whether a column of a frame that is given as a matrix holds values, and no text."""
+    cells = [cell for cell in grid.column(j) if cell.text]
+    return grid.is_given_as_matrix and bool(cells) and not any(map(_could_be_label, cells))
 
 
-def counts_up(cells: list[Cell]) -> bool:
-    return len(cells) > 1 and counts(texts(cells))
+def _without_coefficients(grid: Grid, labels: list[int], width: int) -> list[int]:
+    """Decide about the numbers under a heading such as `node` in a matrix, and warn either way.
+
+    They are labels if the `width` other columns are square, or if they count the rows.
+    """
+    for j in [j for j in labels if _could_be_coefficients(grid, j)]:
+        heading, numbers = grid.header[j], _integers(grid.column(j))
+        counts = {b - a for a, b in pairwise(numbers)} == {1}
+        is_label = j != labels[-1] or (width > 0 and (counts or width in grid.square_widths))
+        reading = f"the column {quote(heading.text)} is read as "
+        reading += "labels" if is_label else "an unknown, though it could label the rows"
+        grid.table.assume(heading.at, reading, "make it the index, or name all with unknowns=")
+        if not is_label:
+            return labels[:-1]
+    return labels
 
 
-def style_of(heading: Cell) -> str:
-    """What the headings of unknowns usually share: a stem, or being a letter, or being a word."""
-    parts = stem_and_index(key(heading.text))
-    return parts[0].lower() if parts else "<letter>" if len(heading.text) == 1 else "<word>"
+def _fuzzy_candidates(grid: Grid, columns: list[int], rhs_words: set[str]) -> list[Unknown]:
+    """Return the stems, such as `p` in `p_l, p_m, p_u`, whose columns could be one coefficient."""
+    by_stem: dict[str, list[tuple[int, str]]] = {}
+    for j in columns:
+        stem, word = stem_and_role_word(grid.header[j].text)
+        by_stem.setdefault(stem, []).append((j, word))
+    candidates = []
+    for stem, members in by_stem.items():
+        if len(members) > 1:
+            indices, words = zip(*members, strict=True)
+            enumerated = grid.is_stacked or set(words) == rhs_words
+            if scheme := headings.scheme_of_words(words, indices, enumerated):
+                scheme = headings.orient_scheme(scheme, texts(grid.header), grid.written)
+                candidates.append(Unknown(stem, grid.header[indices[0]].at, scheme))
+    return candidates
 
 
-def _is_labels(heading: Cell, others: list[Cell], cells: list[Cell]) -> bool:
-    if word_of(heading.text) in LABELS:
+def _holds_fuzzy_numbers(grid: Grid, scheme: Scheme) -> bool:
+    """Tell whether in each row these columns are all empty, or hold points in their order."""
+    are_complete = all(len({not row[j] for j in scheme.columns}) == 1 for row in grid.written)
+    return are_complete and headings.is_ordered(scheme, grid.written)
+
+
+def _role_words(grid: Grid, scheme: Scheme | None) -> set[str]:
+    names = (grid.header[j].text for j in (scheme.columns if scheme else ()))
+    return {stem_and_role_word(name)[1] or word_of(name) for name in names}
+
+
+def _group_columns(grid: Grid, columns: list[int], rhs: Scheme | None) -> list[Unknown]:
+    """Return the unknowns of these columns, where several may hold one fuzzy coefficient.
+
+    Headings such as `p_l, p_m, p_u` are a *group*, which is either one fuzzy coefficient of `p` or
+    three unknowns. Three things speak for the first reading. The group is *marked* if it has the
+    same role words as the right-hand side, or a heading of its own above it. It is *likely* if its
+    values ascend in every row. And that reading may make the system square.
+
+    The first case that applies decides. The examples give the header of a table.
+
+    - No group (`x, y, rhs`): each column is an unknown.
+    - Ascending groups like the right-hand side follow a square crisp matrix (two rows of
+      `x, y, rhs_l, rhs_u, c_l, c_u`): the table has two right-hand sides, and is refused.
+    - Square as it stands, and not likely (three rows of `T_left, T_mid, T_right, rhs`): separate
+      unknowns.
+    - Square once grouped, and marked or likely (two rows of `p_l, p_u, q_l, q_u, rhs`): grouped.
+      A lone group must be marked.
+    - Likely, and marked or not square as it stands (five rows of `p_l, p_u, q, rhs`): grouped, with
+      a warning.
+    - Otherwise (two rows of `p_l, p_u, rhs`): separate unknowns, with a warning.
+    """
+    separate, rhs_words = list(map(grid.unknown, columns)), _role_words(grid, rhs)
+    if not (fuzzy := _fuzzy_candidates(grid, columns, rhs_words)):
+        return separate
+    taken = {j for unknown in fuzzy for j in unknown.scheme.columns}
+    crisp = [grid.unknown(j) for j in columns if j not in taken]
+    grouped = sorted(crisp + fuzzy, key=lambda unknown: min(unknown.scheme.columns))
+    like_rhs = all(_role_words(grid, unknown.scheme) == rhs_words for unknown in fuzzy)
+    is_marked = like_rhs or grid.is_stacked
+    is_ordered = all(_holds_fuzzy_numbers(grid, unknown.scheme) for unknown in fuzzy)
+    first = fuzzy[0]
+    listed = ", ".join(quote(grid.header[j].text) for j in sorted(first.scheme.columns))
+    if like_rhs and grouped[: len(crisp)] == crisp and len(crisp) == len(grid.body) and is_ordered:
+        cause = f"the columns {listed} look like another right-hand side"
+        raise Mistake(first.at, f"{cause}; {COLUMNS_ADVICE}")
+    # `T_left, T_mid, T_right` more often name three places than the points of one number.
+    words = _role_words(grid, first.scheme)
+    are_places = len(fuzzy) == 1 and not is_marked and "left" in words and "peak" not in words
+    is_likely = is_ordered and not are_places
+    is_square_as_it_stands = len(separate) in grid.square_widths
+    if is_square_as_it_stands and not is_likely:
+        return separate
+    width = len(grouped) - sum(
+        all(_could_be_label(c) for c in grid.column(j) if c.text) for j in columns if j not in taken
+    )
+    # `T_min, T_max` may well be two quantities, such as two regressors.
+    are_extremes = len(fuzzy) == 1 and not is_marked and words == {"min", "max"}
+    is_square = width in grid.square_widths
+    if is_square and (is_marked or (is_likely and len(grouped) > 1 and not are_extremes)):
+        return grouped
+    if is_likely and (is_marked or not is_square_as_it_stands) and (is_square or not are_extremes):
+        reading = f"the columns {listed} are read as one fuzzy coefficient of {quote(first.name)}"
+        explicit = "write it in one cell, as in (1, 2, 3), or rename them if they are unknowns"
+        grid.table.assume(first.at, reading, explicit)
+        return grouped
+    reading = f"the columns {listed} are read as separate unknowns"
+    grid.table.assume(
+        first.at, reading, "rename them, or if they are one fuzzy coefficient write it in one cell"
+    )
+    return separate
+
+
+def read_booleans(grid: Grid, j: int) -> None:
+    """Replace a column of true and false by 1 and 0, with a warning."""
+    if _is_boolean(grid.column(j)):
+        heading = grid.header[j]
+        reading = f"true and false under {quote(heading.text)} are read as 1 and 0"
+        grid.table.assume(heading.at, reading, "write the numbers, or remove the column")
+        for row in (row for row in grid.body if row[j].text):
+            value = _TRUTH[row[j].text.lower()]
+            row[j] = Cell(str(value), row[j].at, "number", value)
+
+
+def _decide_if_row_numbers(
+    grid: Grid, unknown: Unknown, unknowns: list[Unknown], is_first: bool
+) -> bool:
+    """Decide whether a column holds row numbers, and warn if it could."""
+    name, numbers = unknown.name, _integers(grid.column(unknown.scheme.columns[0]))
+    others = [each.name for each in unknowns if each is not unknown]
+    steps = {b - a for a, b in pairwise(numbers)}
+    is_next = len(name) == 1 and any(len(n) == 1 and abs(ord(n) - ord(name)) == 1 for n in others)
+    is_indexed = style_of(name)[0] != "<" and style_of(name) in map(style_of, others)
+    if min(steps, default=0) < 1 or is_next or is_indexed:
+        return False
+    styles, width = set(map(style_of, others)), len(others) + 1
+    stands_out = style_of(name) == "<word>" and bool(others) and "<word>" not in styles
+    is_usual = word_of(name) in _NUMBERING_HEADINGS or is_label_heading(name)
+    counts, is_too_wide = steps == {1}, grid.is_too_wide(width)
+    if not (is_first or (is_usual and is_too_wide)):
+        return False
+    is_word, makes_square = style_of(name) == "<word>", width - 1 in grid.square_widths
+    is_likely = (counts and (is_usual or stands_out)) or (is_usual and is_word and is_too_wide)
+    # In a tall table, a column that counts up may be the trend of a regression.
+    is_spare = not grid.has_unknowns or (bool(others) and makes_square and (is_first or is_word))
+    if is_likely and is_spare and width not in grid.square_widths:
+        reading = f"the column {quote(name)} is read as row numbers"
+        grid.table.assume(unknown.at, reading, "head it 'label', or name it like the unknowns")
         return True
-    styles = set(map(style_of, others))
-    stands_out = len(styles) == 1 and style_of(heading) not in styles
-    if stands_out and (style_of(heading) == "<word>" or heading.text in "in") and counts_up(cells):
-        cause = f"{quote(heading.text)} could number the rows or be an unknown"
-        raise Mistake(heading.at, f"{cause}; head it 'label', or name it like the others")
-    like_unknown = style_of(heading) != "<word>" and styles <= {style_of(heading)}
-    return not like_unknown and all(map(is_words, cells))
+    if others and (is_likely or (makes_square and (counts or stands_out or is_usual))):
+        reading = f"the column {quote(name)} is read as an unknown, though it could number the rows"
+        grid.table.assume(
+            unknown.at, reading, "head it 'label', or name it like the other unknowns"
+        )
+    return False
 
 
-def _are_further_labels(heading: Cell, others: list[Cell], cells: list[Cell]) -> bool:
-    return all(map(is_words, cells)) and _is_labels(heading, others, cells)
+def _decide_if_empty_is_spare(grid: Grid, unknown: Unknown, unknowns: list[Unknown]) -> bool:
+    """Decide whether an empty column is left out or is an unknown, and warn either way."""
+    filled = [each.name for each in unknowns if each.scheme.columns[0] in grid.filled_columns]
+    is_word = style_of(unknown.name) == "<word>"
+    is_only_word = is_word and "<word>" not in map(style_of, filled)
+    stands_out = is_only_word and (bool(filled) or not grid.has_unknowns)
+    could_label = is_word or unknown.name in _NUMBERING_HEADINGS
+    is_one_too_many = grid.is_too_wide(len(unknowns)) and len(filled) in grid.square_widths
+    is_spare = stands_out or (could_label and is_one_too_many)
+    outcome = "left out" if is_spare else "read as an unknown whose coefficients are 0"
+    reading = f"the empty column {quote(unknown.name)} is {outcome}"
+    grid.table.assume(unknown.at, reading, "remove it, or write a 0 in it")
+    return is_spare
 
 
-def label_columns(header: list[Cell], body: Rows, columns: list[int]) -> list[int]:
-    """The first of these columns, if they hold labels. An outer label may span several rows."""
+def _decide_if_labels(grid: Grid, unknown: Unknown, width: int, is_first: bool) -> bool:
+    """Decide whether a column holds labels that are unusual, or stand after some coefficients."""
+    cells = grid.column(unknown.scheme.columns[0])
+    is_word = style_of(unknown.name) == "<word>"
+    if width in grid.square_widths or not (is_word or (is_first and len(unknown.name) == 1)):
+        return False
+    if all(_could_be_label(cell) for cell in cells if cell.text):
+        are_amounts = all(_AMOUNT_WITH_UNIT.fullmatch(t) for t in texts(cells))
+        if is_word and (not are_amounts or DATE.fullmatch(cells[0].text)):
+            return True
+    else:
+        is_usual = word_of(unknown.name) in _NUMBERING_HEADINGS and not _integers(cells)
+        is_one_too_many = is_first and is_word and grid.is_too_wide(width)
+        if not (is_one_too_many and (is_usual or any(map(_could_be_label, cells)))):
+            return False
+    reading = f"the column {quote(unknown.name)} is read as labels"
+    grid.table.assume(unknown.at, reading, "head it 'label', or fill it with plain numbers")
+    return True
 
-    def holds(k: int) -> tuple[Cell, list[Cell], list[Cell]]:
-        others = [header[j] for j in columns[k + 1 :]]
-        return header[columns[k]], others, [row[columns[k]] for row in body]
 
-    if not columns:
-        return []
-    inner = range(1, min(len(columns), MOST_LABEL_COLUMNS))
-    last = max((k for k in inner if _are_further_labels(*holds(k))), default=0)
-    if last and all(is_worded(holds(k)[2]) or _is_labels(*holds(k)) for k in range(last)):
-        return columns[: last + 1]
-    return columns[: _is_labels(*holds(0))]
+def _drop_or_convert(grid: Grid, unknown: Unknown, unknowns: list[Unknown], is_first: bool) -> bool:
+    """Return True if a column is no unknown: it is empty, or has spare booleans or labels.
+
+    Booleans that the system needs are rewritten as 1 and 0. A doubtful reading gets a warning.
+    """
+    j, name = unknown.scheme.columns[0], unknown.name
+    is_too_wide = grid.is_too_wide(len(unknowns))
+    if not any(row[j].text for row in grid.body):
+        is_labels = is_label_heading(name) and is_too_wide
+        return is_labels or _decide_if_empty_is_spare(grid, unknown, unknowns)
+    if _is_boolean(grid.column(j)):
+        if is_too_wide:
+            reading = f"the column {quote(name)} of true and false is left out"
+            grid.table.assume(unknown.at, reading, "remove it, or write 1 and 0")
+        else:
+            read_booleans(grid, j)
+        return is_too_wide
+    return _decide_if_labels(grid, unknown, len(unknowns), is_first)
 
 
-def spanned(cells: list[Cell]) -> list[str]:
-    """A merged cell has its text in the first of those that it spans."""
-    found = [""]
+def split_columns(
+    grid: Grid, columns: list[int], rhs: Scheme | None
+) -> tuple[list[int], list[Unknown]]:
+    """Split these columns into those that label the rows, and the unknowns."""
+    labels = _leading_labels(grid, columns)
+    if grid.is_given_as_matrix:
+        labels = _without_coefficients(grid, labels, len(columns) - len(labels))
+    unknowns = _group_columns(grid, columns[len(labels) :], rhs)
+    first = unknowns[:1]
+    # Row numbers come last, since they are left out only if the other columns are then square.
+    for is_no_unknown in (_drop_or_convert, _decide_if_row_numbers):
+        for unknown in [each for each in unknowns if each.scheme.roles == WHOLE and each.name]:
+            if is_no_unknown(grid, unknown, unknowns, unknown in first):
+                unknowns.remove(unknown)
+                labels = preferred_labels(grid, labels, unknown.scheme.columns[0])
+    return labels, unknowns
+
+
+def preferred_labels(grid: Grid, labels: list[int], j: int) -> list[int]:
+    """Let a further column label the rows if it tells them apart, and so far only numbers do."""
+    written = [text for text in texts(grid.column(j)) if not is_total_label(text)]
+    is_distinct = len(set(written) - {""}) == len(written) and not _is_boolean(grid.column(j))
+    return [j] if is_distinct and all(_integers(grid.column(k)) for k in labels) else labels
+
+
+def fill_merged_cells(cells: list[Cell]) -> list[str]:
+    """Return the text of each cell, where an empty one continues the merged cell before it."""
+    filled = [""]
     for cell in cells:
-        found.append(cell.text or found[-1])
-    return found[1:]
+        filled.append(cell.text or filled[-1])
+    return filled[1:]
 
 
-def row_labels(body: Rows, columns: list[int]) -> list[str] | None:
+def row_labels_in(grid: Grid, columns: list[int]) -> list[str] | None:
+    """Return the label of each row. The numbering that pandas adds counts only if it is alone."""
+    columns = [j for j in columns if any(texts(grid.column(j)))]
+    if columns[1:] and not grid.header[columns[0]].text and _integers(grid.column(columns[0])):
+        columns = columns[1:]
     if not columns:
-        return None
-    *outer, inner = ([row[j] for row in body] for j in columns)
-    parts = zip(*map(spanned, outer), texts(inner), strict=True)
-    return [" ".join(filter(None, own)) for own in parts]
-
-
-def unknown_headings(header: list[Cell], above: list[Cell], columns: list[int]) -> list[Cell]:
-    """Where headings repeat or are empty, the row above completes them."""
-    own = [header[j] for j in columns]
-    is_complete = len(set(texts(own)) - {""}) == len(own)
-    if not is_complete and len(above) > max(columns) and any(texts(above)[1:]):
-        pairs = zip(spanned([above[j] for j in columns]), own, strict=True)
-        own = [
-            cell._replace(text=f"{outer} {cell.text}".strip())
-            if cell.text or above[j].text
-            else cell
-            for j, (outer, cell) in zip(columns, pairs, strict=True)
-        ]
-    for heading in own:
-        if not heading.text:
-            raise Mistake(heading.at, "this column has values but no heading; name its unknown")
-    return own
-
-
-def refuse_units(row: list[Cell]) -> None:
-    """The cells are those of the first row that should hold numbers."""
-    cells = [cell for cell in row if cell.text]
-    units = [c for c in cells if _UNIT.fullmatch(c.text) and (is_words(c) or len(c.text) < 4)]
-    if len(units) == len(cells) > 1 and any(map(is_words, units)):
-        cause = "this looks like a row of units; remove it, or write them in the headings"
-        raise Mistake(units[0].at, f"{cause}, as in 'lower (kN)'")
-
-
-def refuse_totals(
-    labels: list[str] | None, lines: Rows, numbers: Numbers, line: str, meaning: str
-) -> None:
-    """`lines` are the rows of numbers, or their columns."""
-
-    def values(i: int) -> list[Any]:
-        entries = (numbers.entry(cell) if cell.text else [] for cell in lines[i])
-        return list(map(points_of, entries))
-
-    if labels and (i := total_among(labels, values)) is not None:
-        raise Mistake(lines[i][0].at, total_cause(labels[i], line, meaning))
+        return list(map(str, range(len(grid.body)))) if grid.table.is_frame else None
+    *outer, inner = map(grid.column, columns)
+    parts = zip(*map(fill_merged_cells, outer), texts(inner), strict=True)
+    return [" ".join(filter(None, each)) for each in parts]

@@ -1,125 +1,449 @@
-"""The header of a system's table, and what it says each column is."""
+"""The structure of a table: its title, its header, its right-hand side, and its rows of numbers.
 
-from itertools import islice, pairwise
+A table holds a whole system, a matrix alone, or right-hand sides alone. Each becomes a `Layout`.
+"""
+
+import re
+from collections.abc import Iterable
+from functools import partial
+from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from fsle.grammar.source import Mistake, pointing, quote
-from fsle.input.tables import columns as grid
-from fsle.input.tables.cell_values import is_words, looks_fuzzy
-from fsle.input.tables.cells import Cell, Rows, Table
-from fsle.input.tables.columns import filled, is_worded, padded, texts
+from fsle.input.tables.cell_values import (
+    LEVEL_NAME,
+    is_all_text,
+    is_text,
+    looks_fuzzy,
+    symbols_in,
+)
+from fsle.input.tables.cells import NO_DELIMITER, Cell, FrameCells, Rows, Table, texts
+from fsle.input.tables.columns import (
+    MOST_LABEL_COLUMNS,
+    Grid,
+    Unknown,
+    fill_merged_cells,
+    is_label_heading,
+    preferred_labels,
+    read_booleans,
+    row_labels_in,
+    split_columns,
+    style_of,
+)
+from fsle.input.tables.filled_rows import (
+    filled_rows,
+    is_row_of_units,
+    likely_delimiter,
+    pad_row,
+    rectangle,
+    within_limits,
+    without_notes,
+)
 from fsle.input.values import headings
-from fsle.input.values.headings import EXPECTED, MOST_LABEL_COLUMNS, WHOLE, Scheme
+from fsle.input.values.exact_values import COLUMNS_ADVICE
+from fsle.input.values.headings import BOUNDS, TRIANGLE, USUAL_HEADINGS, WHOLE, Scheme
+from fsle.input.values.labels import is_numbering
 
 MOST_TITLE_ROWS = 50
+_RHS_STEMS = frozenset({"b", "w", "rhs", "load", "demand", "force"})
 
 
 class Header(NamedTuple):
+    """Where the headings of a right-hand side were found."""
+
     delimiter: str
-    titles: int  # filled rows above it
+    titles: int  # the number of filled rows above them
     scheme: Scheme
 
 
 class Layout(NamedTuple):
+    """What the columns of a table hold. A matrix alone has no `rhs`."""
+
+    grid: Grid
     delimiter: str
-    header: list[Cell]
-    scheme: Scheme
-    body: Rows
     labels: list[str] | None
-    columns: list[int]  # of the unknowns
-    unknowns: list[Cell]
+    unknowns: list[Unknown]
+    rhs: Scheme | None
 
 
-def _only_fuzzy_column(row: list[Cell], below: list[Cell]) -> Scheme | None:
-    """A last column needs no known heading, if it alone holds fuzzy numbers."""
-    used = headings.used_columns(texts(row))
+def _fill_merged_cells(grid: Grid, columns: Iterable[int]) -> None:
+    """Give the value of a merged cell to all the cells that it covers in these columns."""
+    covered = [(row, j) for j in columns for row in grid.body if row[j].kind == "merged"]
+    if covered:
+        row, j = covered[0]
+        reading = f"the merged cell {quote(row[j].value.text)} is read in each cell that it covers"
+        grid.table.assume(row[j].at, reading, "unmerge it, and fill in each cell")
+    for row, j in covered:
+        row[j] = row[j].value._replace(at=row[j].at)
+
+
+def _rhs_scheme(row: list[Cell], below: list[Cell]) -> tuple[int, Scheme] | None:
+    """Find the right-hand side in a header, with a rank: the higher, the less it is in doubt."""
+    written = texts(row)
+    columns = headings.headed_columns(written)
+    last = headings.last_scheme(written)
+    if not (last or all(is_text(c) or headings.role_of(c.text) for c in row if c.text)):
+        return None
+    for skipped, j in enumerate(reversed(columns[-MOST_LABEL_COLUMNS:]), 1):
+        if last or not (is_all_text(below[j : j + 1]) or is_label_heading(written[j])):
+            break
+        last = headings.last_scheme(written, skipped)
+    firsts = (headings.first_scheme(written, skipped) for skipped in range(MOST_LABEL_COLUMNS))
+    first = next(filter(None, firsts), None)
+
+    def is_named(scheme: Scheme) -> bool:
+        return headings.names_right_hand_side([written[j] for j in scheme.columns])
+
+    if first and (
+        not last or (max(first.columns) < min(last.columns) and is_named(first) > is_named(last))
+    ):
+        return 1, first
+    if last:
+        return 2, last
     fuzzy = [j for j, cell in enumerate(below) if looks_fuzzy(cell)]
-    return Scheme(WHOLE, (used[-1],)) if len(used) > 1 and fuzzy == used[-1:] else None
+    is_only_fuzzy_column = len(columns) > 1 and fuzzy == columns[-1:]
+    return (0, Scheme(WHOLE, (columns[-1],))) if is_only_fuzzy_column else None
 
 
 def find_header(table: Table) -> Header | None:
-    """Headings at the end of a row come first, since those are the least in doubt."""
-    found = []
+    """Find the row and the delimiter that give the clearest headings of a right-hand side."""
+    candidates = []
     for delimiter in (mark for mark in table.delimiters if mark != " "):
-        rows = islice(filled(table.rows(delimiter)), MOST_TITLE_ROWS)
+        with pointing(0):
+            rows = list(islice(filled_rows(table.rows(delimiter)), MOST_TITLE_ROWS))
         for k, (row, below) in enumerate(pairwise([*rows, []])):
-            if row[0].text.startswith("unknowns:"):
-                continue
-            schemes = [headings.last_scheme(texts(row)), headings.first_scheme(texts(row))]
-            for rank, scheme in enumerate([*schemes, _only_fuzzy_column(row, below)]):
-                if scheme and (not rank or is_worded(row)):
-                    merit = len(scheme.roles), -rank, len(row), -k, delimiter
-                    found.append((merit, Header(delimiter, k, scheme)))
-    return max(found)[1] if found else None
+            if not row[0].text.startswith("unknowns:") and (rhs_scheme := _rhs_scheme(row, below)):
+                rank, scheme = rhs_scheme
+                has_numbers_below = not is_all_text(below)
+                merit = rank > 0, has_numbers_below, len(row) > 1, len(scheme.roles), len(row), -k
+                candidates.append((merit, Header(delimiter, k, scheme)))
+    return max(candidates)[1] if candidates else None
 
 
-def _refuse_numbers_above(above: Rows, scheme: Scheme) -> None:
-    for row in above:
-        numbers = sum(bool(cell.text) and not is_words(cell) for cell in row)
-        if numbers >= max(len(scheme.roles) + 1, 3):
-            raise Mistake(row[0].at, "this row of numbers stands above the header; move it below")
+def _join_heading_rows(header: list[Cell], upper: list[Cell]) -> list[Cell] | None:
+    """Join two rows of headings, if the lower one repeats itself or has only words like `lower`."""
+    written = [text for text in texts(header) if text]
+    has_only_roles = all(headings.is_role_word(t) or is_label_heading(t) for t in written)
+    if not any(texts(upper)[1:]) or not (has_only_roles or len(set(written)) < len(written)):
+        return None
+    upper = (upper + [Cell("", 0)] * len(header))[: len(header)]
+    joined = []
+    for cell, top, span in zip(header, upper, fill_merged_cells(upper), strict=True):
+        stands_alone = is_label_heading(cell.text) or headings.role_of(cell.text) == "note"
+        text = (cell.text or top.text) if stands_alone else f"{span} {cell.text}".strip()
+        joined.append(Cell(text, cell.at, "label"))
+    return joined
 
 
-def _other_columns(header: list[Cell], body: Rows, scheme: Scheme) -> list[int]:
-    """Those that hold labels or coefficients."""
-    for j in range(min(scheme.columns), len(header)):
-        if not header[j].text and (stray := [row[j] for row in body if row[j].text]):
-            raise Mistake(stray[0].at, "this cell has no heading")
-    others = (
-        j for j in range(headings.used_columns(texts(header))[-1] + 1) if j not in scheme.columns
-    )
-    return [j for j in others if header[j].text or any(row[j].text for row in body)]
-
-
-def _with_tall_cells(header: list[Cell], upper: list[Cell], scheme: Scheme) -> list[Cell]:
-    """Where the unknowns have no headings, theirs span two rows, and stand in the upper one."""
-    if set(headings.used_columns(texts(header))) != set(scheme.columns):
-        return header
-    tops = dict(enumerate(upper))
-    return [cell if cell.text else tops.get(j, cell) for j, cell in enumerate(header)]
-
-
-def _names_the_index(row: list[Cell], scheme: Scheme) -> bool:
-    """Below two rows of headings, pandas writes a row with the names of the labels' columns."""
-    return is_worded(row) and not any(texts(row)[min(MOST_LABEL_COLUMNS, *scheme.columns) :])
-
-
-def _refuse_doubtful(unknowns: list[Cell], header: list[Cell], scheme: Scheme) -> None:
-    own = [header[j] for j in scheme.columns]
-    for heading in own:
-        if "%" in heading.text and "spread" in scheme.roles[-1]:
-            raise Mistake(heading.at, "a spread in percent could be relative; give it as an amount")
-    is_split = unknowns and unknowns[0].at < own[0].at < unknowns[-1].at
-    for heading in reversed(unknowns) if is_split else unknowns:
-        if is_split or headings.could_belong(heading.text, texts(own)):
-            cause = f"{quote(heading.text)} could be an unknown or part of the right-hand side"
-            raise Mistake(heading.at, f"{cause}; that stands first or last, headed {EXPECTED}")
-
-
-def layout_of(table: Table, *, is_apart: bool) -> Layout:
-    """With `is_apart`, the matrix is given elsewhere."""
-    with pointing(0):
-        found = find_header(table)
-    if found is None:
-        cause = "without a known header the columns are ambiguous"
-        raise Mistake(0, f"{cause}; name the unknowns, then {EXPECTED}")
-    delimiter, titles, scheme = found
-    rows = filled(table.rows(delimiter))
+def _grid_below(table: Table, heading_row: Header, has_unknowns: bool) -> tuple[Grid, Scheme]:
+    """Return the header and the equations of a table that has a right-hand side."""
+    delimiter, titles, scheme = heading_row
+    after_gap: set[int] = set()
+    rows = filled_rows(table.rows(delimiter), after_gap)
     *above, header = islice(rows, titles + 1)
-    _refuse_numbers_above(above, scheme)
-    body, upper = padded(rows, len(header)), above[-1] if above else []
-    if sum(map(bool, texts(upper))) < 2:  # a title
-        upper = []
-    elif body and _names_the_index(body[0], scheme):
+    for row in above:
+        if sum(bool(c.text) and not is_text(c) for c in row) >= max(len(scheme.roles) + 1, 3):
+            raise Mistake(row[0].at, "this row of numbers stands above the header; move it below")
+    body = without_notes(table, within_limits(rows, len(header)), scheme.columns, after_gap)
+    body = [pad_row(row, len(header)) for row in body]
+    upper = above[-1] if above and sum(map(bool, texts(above[-1]))) > 1 else []
+    # Below two rows of headings, pandas writes a row with the names of its index.
+    labels_end = min(MOST_LABEL_COLUMNS, *scheme.columns)
+    if upper and body and is_all_text(body[0]) and not any(texts(body[0])[labels_end:]):
         del body[0]
+    if body[1:] and is_row_of_units(body[0], scheme):
+        explicit = "remove it, or write the units in the headings, as in 'lower (kN)'"
+        table.assume(body.pop(0)[0].at, "this row of units is left out, unconverted", explicit)
     if not body:
         raise Mistake(header[0].at, "there are no equations below the header")
-    if not is_apart:
-        header = _with_tall_cells(header, upper, scheme)
-    others = _other_columns(header, body, scheme)
-    labels = grid.label_columns(header, body, others)
-    columns = others[len(labels) :]
-    grid.refuse_units([body[0][j] for j in sorted((*columns, *scheme.columns))])
-    unknowns = grid.unknown_headings(header, upper, columns)
-    _refuse_doubtful(unknowns, header, scheme)
-    return Layout(delimiter, header, scheme, body, grid.row_labels(body, labels), columns, unknowns)
+    others = [cell.text for j, cell in enumerate(header) if cell.text and j not in scheme.columns]
+    spans_rhs = any(texts(upper)[min(scheme.columns) :]) and len(others) != 1
+    is_title = not (spans_rhs or len(set(others)) < len(others) or not others)
+    stacked = _join_heading_rows(header, upper) if has_unknowns and not is_title else None
+    if stacked and (joined := _rhs_scheme(stacked, body[0])):
+        scheme = joined[1]
+    grid = Grid(table, stacked or header, body, bool(stacked), has_unknowns)
+    for j in range(min(scheme.columns) if upper else 0):  # a heading that is two rows tall
+        if not grid.header[j].text and 0 < j < len(upper) and has_unknowns:
+            grid.header[j] = upper[j]
+    _fill_merged_cells(grid, headings.headed_columns(texts(grid.header)))
+    return grid, headings.orient_scheme(scheme, texts(grid.header), grid.written)
+
+
+def _beside_rhs(grid: Grid, rhs: Scheme) -> tuple[list[int], list[Unknown]]:
+    """Return the columns of labels and the unknowns, which stand all before or all after `rhs`."""
+    header = grid.header
+    for j in range(min(rhs.columns), len(header)):
+        if not header[j].text and (stray := [cell for cell in grid.column(j) if cell.text]):
+            raise Mistake(stray[0].at, "this cell has no heading")
+    end = headings.headed_columns(texts(header))[-1] + 1
+    columns = [
+        j
+        for j in range(end)
+        if j not in rhs.columns and (header[j].text or any(texts(grid.column(j))))
+    ]
+    before = [j for j in columns if j < min(rhs.columns)]
+    after = columns[len(before) :]
+
+    def holds_labels(j: int) -> bool:
+        return is_all_text(grid.column(j)) or is_label_heading(header[j].text)
+
+    is_rhs_last = not grid.has_unknowns or not all(map(holds_labels, before))
+    trailing = list(filter(holds_labels, after)) if is_rhs_last else []
+    labels, unknowns = split_columns(grid, [j for j in columns if j not in trailing], rhs)
+    for j in trailing:
+        labels = preferred_labels(grid, labels, j)
+    return labels, unknowns
+
+
+def _check_unknowns(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> None:
+    """Refuse or warn about a column that could belong to the right-hand side."""
+    rhs_headings = [grid.header[j].text for j in rhs.columns]
+    sides = {unknown.scheme.columns[0] < rhs.columns[0] for unknown in unknowns}
+    for unknown in unknowns[-1:] if len(sides) > 1 else unknowns:
+        if len(sides) > 1 or headings.resembles(unknown.name, rhs_headings):
+            role = headings.role_of(unknown.name)
+            could_be_centre = role == "peak" and "left" in "".join(rhs_headings).lower()
+            is_spare = grid.is_too_wide(len(unknowns))
+            if len(sides) > 1 or could_be_centre or (role and is_spare):
+                cause = f"{quote(unknown.name)} could be an unknown or part of the right-hand side"
+                explicit = (
+                    "give one right-hand side, in the first or the last columns, headed "
+                    f"{USUAL_HEADINGS}"
+                )
+                raise Mistake(unknown.at, f"{cause}; {explicit}")
+            reading = (
+                f"{quote(unknown.name)} is read as an unknown, not as part of the right-hand side"
+            )
+            grid.table.assume(unknown.at, reading, "give it another name")
+    fuzzy = (unknown for unknown in unknowns if unknown.scheme.roles != WHOLE)
+    rival = next((unknown for unknown in fuzzy if unknown.name.lower() in _RHS_STEMS), None)
+    stem, role_word = headings.stem_and_role_word(rhs_headings[0])
+    if (
+        rival
+        and role_word
+        and stem.lower() not in _RHS_STEMS
+        and not headings.role_of(rhs_headings[0])
+    ):
+        reading = (
+            f"{quote(stem)} is read as the right-hand side, and {quote(rival.name)} as an unknown"
+        )
+        grid.table.assume(rival.at, reading, "put the right-hand side last, and name it 'rhs'")
+
+
+def _refuse_unheaded_peaks(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> None:
+    """Refuse one column too many whose values all lie between the bounds, as peaks would."""
+    if rhs.roles == BOUNDS and len(unknowns) == len(grid.body) + 1:
+        previous, last = unknowns[-2:]
+        style = style_of(last.name)
+        stands_out = style != style_of(previous.name) or style == "<word>" or last.name in "mbcw"
+        as_peaks = Scheme(TRIANGLE, (rhs.columns[0], last.scheme.columns[0], rhs.columns[1]))
+        cells = (row[j] for row in grid.written for j in as_peaks.columns)
+        are_numbers = last.scheme.roles == WHOLE and None not in map(headings.approximate, cells)
+        if stands_out and are_numbers and headings.is_ordered(as_peaks, grid.written):
+            cause = f"{quote(last.name)} could be an unknown or the peaks"
+            raise Mistake(last.at, f"{cause}; head it 'peak', or name it like the others")
+
+
+def _require_names(unknowns: list[Unknown]) -> None:
+    for unknown in unknowns:
+        if not unknown.name:
+            raise Mistake(unknown.at, "this column has values but no heading; name its unknown")
+
+
+def _no_header() -> Mistake:
+    cause = "without a known header the columns are ambiguous"
+    return Mistake(0, f"{cause}; name the unknowns, then one right-hand side: {USUAL_HEADINGS}")
+
+
+def system_layout(table: Table) -> Layout:
+    """Return the layout of a table that holds the coefficients and the right-hand side."""
+    if (heading_row := find_header(table)) is None:
+        raise _no_header()
+    grid, rhs = _grid_below(table, heading_row, has_unknowns=True)
+    labels, unknowns = _beside_rhs(grid, rhs)
+    is_peak_first = rhs.roles == TRIANGLE and rhs.columns[1] == min(rhs.columns)
+    if is_peak_first and len(unknowns) + 1 == len(grid.body):
+        lower, peak, upper = rhs.columns
+        if not headings.role_of(grid.header[peak].text):  # `T_mid` may be the missing unknown
+            unknowns.append(grid.unknown(peak))
+            rhs = Scheme(BOUNDS, (lower, upper))
+    _require_names(unknowns)
+    _check_unknowns(grid, unknowns, rhs)
+    _refuse_unheaded_peaks(grid, unknowns, rhs)
+    return Layout(grid, heading_row.delimiter, row_labels_in(grid, labels), unknowns, rhs)
+
+
+def _holds_names(cells: list[Cell]) -> bool:
+    """Tell whether a column holds labels, as opposed to numbers or formulas in the level."""
+    is_formula = any(re.search(r"[*+/^(]|\s-|^[-0-9]", text) for text in texts(cells))
+    is_level = len(set(texts(cells))) == 1 and LEVEL_NAME.fullmatch(cells[0].text)
+    return all(map(is_text, cells)) and not is_formula and not is_level
+
+
+def _rhs_only(grid: Grid, delimiter: str, rhs: Scheme | None, drops_spare: bool) -> Layout:
+    """Return the layout of right-hand sides alone, whose headings may be unknown."""
+    header = grid.header
+    if rhs:
+        labels, spare = _beside_rhs(grid, rhs)
+        columns = sorted([*rhs.columns, *(j for each in spare for j in each.scheme.columns)])
+        if spare and drops_spare:
+            reading = f"the matrix is on another sheet, so {quote(spare[0].name)} is left out"
+            grid.table.assume(spare[0].at, reading, "keep only right-hand sides on this sheet")
+        elif spare and not (len(columns) < 5 and grid.table.is_frame):
+            cause = "the matrix is given apart, so only right-hand sides belong here"
+            raise Mistake(spare[0].at, f"{cause}; {COLUMNS_ADVICE}")
+        if drops_spare or not grid.table.is_frame:
+            return Layout(grid, delimiter, row_labels_in(grid, labels), [], rhs)
+    else:
+        columns = [j for j, cell in enumerate(header) if cell.text or any(texts(grid.column(j)))]
+
+        def holds_labels(j: int) -> bool:
+            is_named = is_label_heading(header[j].text) and any(texts(header))
+            has_names = _holds_names(grid.column(j)) and not is_all_text(grid.column(columns[-1]))
+            return is_named or has_names or grid.body[0][j].kind == "label"
+
+        labels = list(takewhile(holds_labels, columns[:-1]))
+        columns = columns[len(labels) :]
+    if not columns:
+        raise Mistake(0, "there are no right-hand sides here")
+    at, names = header[columns[0]].at, [header[j].text for j in columns]
+    if sum(looks_fuzzy(grid.body[0][j]) for j in columns) > 1:
+        raise Mistake(at, f"several columns contain fuzzy numbers; {COLUMNS_ADVICE}")
+    with pointing(at):
+        rows = [[row[j] for j in columns] for row in grid.written]
+        roles, order = headings.scheme_of_all(names, rows, partial(grid.table.assume, at))
+    rhs = Scheme(roles, tuple(columns[k] for k in order))
+    return Layout(grid, delimiter, row_labels_in(grid, labels), [], rhs)
+
+
+def rhs_layout(table: Table, *, drops_spare: bool = False) -> Layout:
+    """Return the layout of right-hand sides alone. `drops_spare` leaves out other columns."""
+    if heading_row := find_header(table):
+        grid, rhs = _grid_below(table, heading_row, has_unknowns=False)
+        return _rhs_only(grid, heading_row.delimiter, rhs, drops_spare)
+    delimiter = likely_delimiter(table)
+    first, *rest = rows = rectangle(table, delimiter)
+    has_level = any(not cell.kind and "z" in (symbols_in(cell.text) or ()) for cell in first)
+    has_header = bool(rest) and is_all_text(first) and not has_level
+    is_one_column = sum(not is_all_text([cell]) for cell in rows[-1]) == 1
+    if not (has_header or is_one_column or table.is_frame):
+        raise _no_header()
+    header = first if has_header else [Cell("", cell.at) for cell in first]
+    grid = Grid(table, header, rest if has_header else rows, has_unknowns=False)
+    _fill_merged_cells(grid, range(len(header)))
+    return _rhs_only(grid, delimiter, None, drops_spare)
+
+
+def _without_stray_columns(body: Rows, columns: list[int]) -> list[int]:
+    """Leave out the empty last column that a delimiter at the end of each line makes."""
+    width = len(columns)
+    while width and not any(row[columns[width - 1]].text for row in body):
+        width -= 1
+    if width not in (len(columns), len(body)):
+        cause = "this empty last column could be zeros or a stray separator"
+        raise Mistake(body[0][columns[width]].at, f"{cause}; write a 0 in it, or remove it")
+    return columns[:width]
+
+
+def _is_numbered(first: list[Cell], rest: Rows) -> bool:
+    """Tell whether numbers label the first row and the first column, as pandas writes them."""
+    top, side = texts(first[1:]), [row[0].text for row in rest]
+    is_same = top == side and len(set(top)) == len(top)
+    if first[0].text or min(len(top), len(side)) < 2:
+        return False
+    if not (is_same or (is_numbering(top) and is_numbering(side))):
+        return False
+    if top[0] != "0":
+        cause = (
+            "the first row and column could be labels or entries; remove them if they are "
+            "labels, or write 0 in the empty first cell"
+        )
+        raise Mistake(first[0].at, cause)
+    return True
+
+
+def _matrix_grid(table: Table, heading_rows: Rows, body: Rows) -> Grid:
+    """Return a matrix under one row of headings, which is chosen or joined from several."""
+    outermost = [text for text in texts(heading_rows[0]) if text]
+    first_named = next((j for j, cell in enumerate(heading_rows[-1]) if cell.text), 0)
+    is_complete = all(texts(heading_rows[0])[first_named:]) and len(set(outermost)) == len(
+        outermost
+    )
+    if is_complete or len(heading_rows) == 1:
+        return Grid(table, list(heading_rows[0]), body)
+    stacked = _join_heading_rows(heading_rows[-1], heading_rows[-2])
+    return Grid(table, stacked or list(heading_rows[-1]), body, bool(stacked))
+
+
+def _headed_matrix(table: Table, delimiter: str, rows: Rows) -> Layout:
+    count = 1
+    while count < min(len(rows) - 1, 4) and is_all_text(rows[count]):
+        count += 1
+    heading_rows, body = rows[:count], rows[count:]
+    used = [j for j in range(len(rows[0])) if any(row[j].text for row in rows)]
+    while heading_rows[1:] and not any(texts(heading_rows[-1])[min(2, used[-1]) :]):
+        body.insert(0, heading_rows.pop())  # a label alone, whose row is zero
+    grid = _matrix_grid(table, heading_rows, body)
+    _fill_merged_cells(grid, used)
+    labels, unknowns = split_columns(grid, used, None)
+    columns = [j for unknown in unknowns for j in unknown.scheme.columns]
+    if heading_rows[1:] and columns and not any(body[0][j].text for j in columns):
+        if len(body) not in (len(unknowns), len(unknowns) + 1):
+            cause = "this row could be zeros, or name the columns of the labels as pandas does"
+            raise Mistake(body[0][0].at, f"{cause}; write a 0 in it, or remove it")
+        grid = Grid(table, grid.header, body[-len(unknowns) :])
+    _require_names(unknowns)
+    return Layout(grid, delimiter, row_labels_in(grid, labels), unknowns, None)
+
+
+def _unnamed_matrix(table: Table, delimiter: str, body: Rows, labels: int) -> Layout:
+    grid = Grid(table, [Cell("", cell.at) for cell in body[0]], body)
+    columns = list(range(labels, len(body[0])))
+    _fill_merged_cells(grid, columns)
+    unknowns = list(map(grid.unknown, columns))
+    return Layout(grid, delimiter, row_labels_in(grid, list(range(labels))), unknowns, None)
+
+
+def matrix_layout(table: Table) -> Layout:
+    """Return the layout of coefficients alone, whose headings and labels are optional."""
+    delimiter = likely_delimiter(table)
+    first, *rest = rows = rectangle(table, delimiter)
+    if rest and is_all_text(first):
+        layout = _headed_matrix(table, delimiter, rows)
+    elif rest and _is_numbered(first, rest):
+        layout = _unnamed_matrix(table, delimiter, rest, labels=1)
+    else:
+        are_labels = (all(is_text(row[j]) for row in rows) for j in range(min(2, len(first))))
+        layout = _unnamed_matrix(table, delimiter, rows, len(list(takewhile(bool, are_labels))))
+        columns = _without_stray_columns(rows, [each.scheme.columns[0] for each in layout.unknowns])
+        layout = layout._replace(unknowns=layout.unknowns[: len(columns)])
+    if not layout.unknowns:
+        raise Mistake(0, "there is no matrix here")
+    return layout
+
+
+def frame_matrix_layout(frame: FrameCells, has_only_coefficients: bool) -> Layout:
+    """Return the layout of a frame that is given as a matrix, and so has no title and no notes."""
+    table, heading_rows, body, has_index = frame
+    if not heading_rows:
+        return _unnamed_matrix(table, NO_DELIMITER, body, has_index)
+    grid = _matrix_grid(table, heading_rows, body)
+    grid.is_given_as_matrix = True
+    columns = list(range(len(grid.header)))
+    if has_only_coefficients:
+        labels, unknowns = columns[:has_index], list(map(grid.unknown, columns[has_index:]))
+        for j in columns[has_index:]:
+            read_booleans(grid, j)
+    else:
+        labels, unknowns = split_columns(grid, columns, None)
+    return Layout(grid, NO_DELIMITER, row_labels_in(grid, labels), unknowns, None)
+
+
+def frame_rhs_layout(frame: FrameCells) -> Layout:
+    """Return the layout of a frame with headings that is given as the right-hand side."""
+    table, heading_rows, body, _ = frame
+    stacked = _join_heading_rows(heading_rows[-1], heading_rows[-2]) if heading_rows[1:] else None
+    grid = Grid(table, stacked or heading_rows[-1], body, has_unknowns=False)
+    rank, rhs = _rhs_scheme(grid.header, body[0]) or (0, None)
+    return _rhs_only(grid, NO_DELIMITER, rhs if rank else None, drops_spare=False)

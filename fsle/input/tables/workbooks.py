@@ -1,83 +1,162 @@
-"""The sheets of an .xlsx workbook as tables, through openpyxl."""
+"""The sheets of an .xlsx workbook as tables, read through openpyxl.
+
+openpyxl pads each row out to its furthest cell, and in its streaming mode it reports neither
+merged cells nor which values come from formulas. So each sheet's XML is surveyed first, the limits
+are applied to the survey, and only then are the values of the filled cells fetched.
+"""
 
 import io
+import re
 import warnings
 import zipfile
-from typing import Any
+from decimal import Decimal
+from functools import partial
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
-from fsle.errors import FsleError, InputError
-from fsle.extras import optional
-from fsle.grammar import limits
-from fsle.grammar.source import naming, quote
-from fsle.input.tables.cells import Cell, Rows, Table, offset, typed_table
-from fsle.inputs.files import File
-from fsle.readers.tables.frames import cell_of
+from fsle.errors import FsleError, InputError, import_optional
+from fsle.grammar.limits import MOST_ROWS, MOST_TABLE_TEXT, require_length
+from fsle.grammar.source import quote
+from fsle.input.tables.cell_values import is_text
+from fsle.input.tables.cells import Cell, Rows, Table, cell_of, offset, table_of_cells
+from fsle.input.values.loading import File
 
-
-def _place(file: File, sheet: str, row: int, column: int) -> str:
-    letter = optional("openpyxl.utils", "excel").get_column_letter(column + 1)
-    return f"{file.name}, sheet {quote(sheet)}, cell {letter}{row + 1}"
-
-
-def _rows(file: File, stored: Any, written: Any) -> Rows:
-    """The same sheet twice: with the values that were stored, and with its formulas."""
-    rows: Rows = []
-    size = 0
-    for sheet in (stored, written):
-        sheet.reset_dimensions()  # some programs write a wrong size
-    for i, (cells, formulas) in enumerate(zip(stored.rows, written.rows, strict=True)):
-        size += len(cells)
-        with naming(file.name):
-            limits.require_length(size, limits.MOST_TABLE_TEXT // 4, "the number of cells")
-        for j, (cell, formula) in enumerate(zip(cells, formulas, strict=True)):
-            if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
-                raise InputError(
-                    f"{_place(file, stored.title, i, j)}: this formula has no stored value; open "
-                    "the file in a spreadsheet program, and save it"
-                )
-        if any(cell.value is not None for cell in cells):
-            rows.append([cell_of(cell.value, offset(i, j)) for j, cell in enumerate(cells)])
-    return _rectangular(rows)
+MOST_CELLS = 8_000_000  # in a workbook, counting the empty ones among those that are filled
+_WIDEST_GAP = 50  # a longer run of empty columns is shortened to this many
+_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|\\.')
+Position = tuple[int, int]  # a row and a column, from 1
 
 
-def _rectangular(rows: Rows) -> Rows:
-    """Without the empty columns on both sides of the table."""
-    used = {j for row in rows for j, cell in enumerate(row) if cell.text}
-    columns = range(min(used, default=0), max(used, default=-1) + 1)
-    limits.require_length(len(rows) * len(columns), limits.MOST_TABLE_TEXT // 4, "the sheet")
-    return [
-        [row[j] if j < len(row) else Cell("", row[0].at + offset(0, j)) for j in columns]
-        for row in rows
-    ]
+class _Survey(NamedTuple):
+    """Where a sheet has content: the filled columns of each row, formulas, and merged ranges."""
+
+    filled: dict[int, list[int]]
+    formulas: dict[Position, tuple[str, str | None]]  # the formula, and its stored value
+    merged: list[tuple[int, int, int, int]]  # left, top, right, bottom
 
 
-def _sheets(file: File) -> dict[str, Rows]:
-    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{file.name} is no .xlsx workbook; save the sheet as .xlsx or CSV")
-        size = sum(member.file_size for member in archive.infolist())
-        limits.require_length(size, limits.MOST_TABLE_TEXT, f"{file.name}, unpacked,")
-    load = optional("openpyxl", "excel").load_workbook
-    stored, written = (
-        load(io.BytesIO(file.data), read_only=True, data_only=only) for only in (True, False)
-    )
-    pairs = zip(stored.worksheets, written.worksheets, strict=True)
-    return {a.title: _rows(file, a, b) for a, b in pairs if a.sheet_state == "visible"}
+def _survey(sheet: Any) -> _Survey:
+    addresses = import_optional("openpyxl.utils.cell", "excel")
+    survey, row, column = _Survey({}, {}, []), 0, 0
+    with sheet._get_source() as source:
+        for event, element in ElementTree.iterparse(source, ("start", "end")):
+            tag = element.tag.rpartition("}")[2]
+            if tag == "row" and event == "start":
+                row, column = int(float(element.get("r", row + 1))), 0
+            elif tag == "c" and event == "end":
+                address = element.get("r")
+                column = addresses.coordinate_to_tuple(address)[1] if address else column + 1
+                parts = {part.tag.rpartition("}")[2]: part.text for part in element}
+                if "f" in parts and element.get("t") != "str":
+                    survey.formulas[row, column] = parts["f"] or "", parts.get("v")
+                if parts.get("v") or "is" in parts or "f" in parts:
+                    survey.filled.setdefault(row, []).append(column)
+                element.clear()
+            elif tag == "mergeCell" and event == "end":
+                survey.merged.append(addresses.range_boundaries(element.get("ref")))
+    return survey
+
+
+def _cell(stored: Any, at: int) -> Cell:
+    """Return a cell of openpyxl as ours. A percentage is stored as its plain fraction."""
+    cell = cell_of(stored.value, at)
+    if cell.kind != "number" or "%" not in stored.number_format:
+        return cell
+    is_scaled = "%" in _LITERAL_IN_FORMAT.sub("", stored.number_format)
+    return cell._replace(kind="percent", value=f"{Decimal(cell.text).scaleb(2 * is_scaled):f}")
+
+
+class _Workbook:
+    """Reads the visible sheets of one file, within one budget of cells."""
+
+    def __init__(self, file: File):
+        self._name, self._cells_left = file.name, MOST_CELLS
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            if "xl/workbook.xml" not in archive.namelist():
+                cause = f"{file.name} is not an .xlsx workbook"
+                raise InputError(f"{cause}; save the sheet as .xlsx or CSV")
+            size = sum(member.file_size for member in archive.infolist())
+            require_length(size, MOST_TABLE_TEXT, f"{file.name}, unpacked,")
+            settings = archive.read("xl/workbook.xml")
+        # A program that writes formulas without computing them stores 0, and sets this flag.
+        self._is_uncomputed = bool(re.search(rb"""fullCalcOnLoad=["'](?:1|true)""", settings))
+        load = import_optional("openpyxl", "excel").load_workbook
+        self._book = load(io.BytesIO(file.data), read_only=True, data_only=True)
+
+    def sheets(self) -> dict[str, Rows]:
+        visible = (sheet for sheet in self._book.worksheets if sheet.sheet_state == "visible")
+        return {sheet.title: self._rows(sheet) for sheet in visible}
+
+    def _spend(self, cells: int, sheet: Any) -> None:
+        self._cells_left -= cells
+        if self._cells_left < 0:
+            raise InputError(
+                f"{self._name}, sheet {quote(sheet.title)}: the cells are past the limit of "
+                f"{MOST_CELLS:,}, or the rows past {MOST_ROWS:,}; delete any cell that stands far "
+                "from the table"
+            )
+
+    def _filled_cells(self, sheet: Any, survey: _Survey) -> dict[Position, Cell]:
+        last_row, last_column = max(survey.filled), max(map(max, survey.filled.values()))
+        too_many_rows = len(survey.filled) > MOST_ROWS + 100
+        self._spend(last_row + len(survey.filled) * last_column + MOST_CELLS * too_many_rows, sheet)
+        cells = {}
+        rows = sheet.iter_rows(min_row=1, max_row=last_row, min_col=1, max_col=last_column)
+        for i, row in enumerate(rows, 1):
+            for j in survey.filled.get(i, ()):
+                cells[i, j] = _cell(row[j - 1], offset(i, j))
+        has_results = any(stored not in (None, "0") for _, stored in survey.formulas.values())
+        for (i, j), (formula, stored) in survey.formulas.items():
+            may_be_placeholder = self._is_uncomputed and stored == "0"
+            if stored is None or (may_be_placeholder and not has_results):
+                cells[i, j] = Cell(f"={formula}", offset(i, j), "formula")
+            elif may_be_placeholder:
+                cells[i, j] = Cell("0", offset(i, j), "zero formula")
+        return {position: cell for position, cell in cells.items() if cell.text}
+
+    def _rows(self, sheet: Any) -> Rows:
+        """Return the rectangle around the filled cells. One empty row stands for several."""
+        survey = _survey(sheet)
+        if not survey.filled or not (cells := self._filled_cells(sheet, survey)):
+            return []
+        filled_rows, filled_columns = (sorted(set(each)) for each in zip(*cells, strict=True))
+        for left, top, right, bottom in survey.merged:
+            if (first := cells.get((top, left))) and not is_text(first):
+                rows = range(top, min(bottom, filled_rows[-1]) + 1)
+                columns = range(left, min(right, filled_columns[-1]) + 1)
+                self._spend(10 * len(rows) * len(columns), sheet)
+                for i, j in ((i, j) for i in rows for j in columns if (i, j) != (top, left)):
+                    cells[i, j] = Cell("", offset(i, j), "merged", first)
+        kept = filled_columns[:1]
+        for j in filled_columns[1:]:
+            kept += range(max(kept[-1] + 1, j - _WIDEST_GAP), j + 1)
+        body: Rows = []
+        for previous, i in zip([filled_rows[0] - 1, *filled_rows], filled_rows, strict=False):
+            body += [[Cell("", offset(i - 1, 1))]] * (i > previous + 1)
+            body.append([cells.get((i, j)) or Cell("", offset(i, j)) for j in kept])
+        return body
+
+
+def _place(name: str, title: str, row: int, column: int) -> str:
+    letter = import_optional("openpyxl.utils", "excel").get_column_letter(column or 1)
+    return f"{name}, sheet {quote(title)}, cell {letter}{row or 1}"
 
 
 def sheet_tables(file: File) -> dict[str, Table]:
-    """The visible sheets that are not empty, by their titles."""
+    """Return the visible sheets that are not empty, by their titles."""
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and the like
-            sheets = _sheets(file)
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and the like
+            sheets = _Workbook(file).sheets()
     except (FsleError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
-        cause = f"{file.name} is damaged, or no .xlsx workbook ({type(error).__name__})"
+        cause = f"{file.name} is damaged, or is not an .xlsx workbook ({type(error).__name__})"
         raise InputError(f"{cause}; save the sheet as CSV, and read that") from None
-
-    def table(title: str) -> Table:
-        return typed_table(sheets[title], lambda i, j: _place(file, title, i, j))
-
-    return {title: table(title) for title, rows in sheets.items() if rows}
+    if not any(sheets.values()):
+        raise InputError(f"{file.name} has no sheet with anything in it")
+    return {
+        title: table_of_cells(rows, partial(_place, file.name, title))
+        for title, rows in sheets.items()
+        if rows
+    }

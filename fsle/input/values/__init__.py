@@ -1,0 +1,1 @@
+"""The caller's values, names and bytes, checked and made exact."""

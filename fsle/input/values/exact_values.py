@@ -1,10 +1,15 @@
-"""The caller's values as exact ones: numbers, bounds and matrices."""
+"""The conversion of a caller's numbers, bounds and matrices to exact values.
+
+A float is read as the decimal that it prints as, and text is read by fsle's own grammar.
+"""
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
-from itertools import compress
-from math import prod
+from itertools import compress, pairwise
+from math import isfinite, prod
+from operator import le
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
@@ -12,20 +17,24 @@ from flint import fmpq, fmpz
 from sympy import Expr
 
 from fsle.errors import InputError, UndecidedError
-from fsle.exact.curve import Curve, line
+from fsle.exact.curve import Curve, line, plus
 from fsle.exact.piece import polynomial_piece
-from fsle.exact.rounding import blame
-from fsle.exact.scalar import Scalar, Symbolic
+from fsle.exact.rounding import rounding_advice
+from fsle.exact.scalar import Scalar, Symbolic, expression, is_nonnegative, is_zero, parameters_of
 from fsle.grammar import limits
 from fsle.grammar.evaluate import Evaluator
 from fsle.grammar.identifiers import key
-from fsle.grammar.numerals import numeral
-from fsle.grammar.source import quote
-from fsle.proof.fuzzy_number import Finding, examine
+from fsle.grammar.numerals import float_value, numeral_value
+from fsle.grammar.printer import text_of
+from fsle.grammar.source import Guess, printable, quote
+from fsle.input.values.readings import assume
+from fsle.proof.fuzzy_number import NumberVerdict, decide_fuzzy_number
 from fsle.proof.splitting import constant_value, curve_from
+from fsle.records.answer import Undecided
 from fsle.records.bounds import Bounds, coefficients_of
-from fsle.records.kinds.doubt import Doubt
-from fsle.render.report.sentences import doubt_text, fault_text, undefined_text
+from fsle.records.problem import SharedParameter, supports_of
+from fsle.render.displayed import Displayed
+from fsle.render.report.sentences import fault_text, undecided_text, undefined_text
 from fsle.symbolic.expression import (
     LEVEL,
     Undefined,
@@ -35,15 +44,28 @@ from fsle.symbolic.expression import (
     to_rational,
     walk,
 )
+from fsle.symbolic.functions import with_natural_logarithms
+from fsle.symbolic.parameters import declared_signs
 from fsle.symbolic.polynomial import as_polynomial
+from fsle.symbolic.repair import forget_assumptions
 from fsle.symbolic.substitution import substitute
 
 Value: TypeAlias = fmpq | Expr
 z = sp.Symbol("z")
-_NOT_REAL = frozenset({sp.nan, sp.zoo, sp.oo, sp.S.NegativeInfinity, sp.I})
+_NOT_FINITE = frozenset({sp.nan, sp.zoo, sp.oo, sp.S.NegativeInfinity})
+COMPLEX_LITERAL = re.compile(
+    r"(?<![\w.])[0-9.]+\s*[-+−]\s*(?:[0-9.]+\s*\*?(?:im|[ij])\b|[ij]\s*\*?[0-9.]+)"
+)
+COMPLEX_ADVICE = (
+    "fsle needs real numbers, so write the real and imaginary parts as one real system: "
+    "(P + iQ)(u + iv) = r + is becomes P u - Q v = r and Q u + P v = s"
+)
+COLUMNS_ADVICE = "fsle takes one right-hand side at a time, so solve for each column in a loop"
 
 
 class RawMatrix(NamedTuple):
+    """The nonzero entries of each row by their column, before symbols are resolved."""
+
     rows: list[dict[int, Value]]
     width: int
 
@@ -57,53 +79,73 @@ def is_frame(value: object) -> bool:
 
 
 def frame_columns(frame: Any) -> list[list[Any]]:
-    """One by one, since a common type for all columns would change digits."""
+    """Return the values of each column. A common type for all columns would change digits."""
     columns = (column for _, column in frame.items()) if hasattr(frame, "iloc") else frame
     return [items_of(column) or [] for column in columns]
 
 
 def _array_items(array: Any) -> list[Any]:
+    if 0 in getattr(array, "strides", (0,)):  # a broadcast array may be far longer than its data
+        limits.require_extent(array.shape)
     if hasattr(array, "mask") and array.mask.any():
-        return list(
-            type(array)(array.data.__array__(), array.mask)
-        )  # the rows of np.matrix are 2-d
-    loses = array.dtype.kind in "mM" or (array.dtype.kind == "f" and array.itemsize != 8)
-    return list(array.__array__() if loses else array.tolist())  # float32 would gain digits
+        # The rows of a masked np.matrix would have two dimensions, so it becomes a plain array.
+        return list(type(array)(array.data.__array__(), array.mask))
+    tolist_alters = array.dtype.kind in "mM" or (array.dtype.kind == "f" and array.itemsize != 8)
+    return list(array.__array__() if tolist_alters else array.tolist())  # float32 would gain digits
 
 
 def items_of(value: Any) -> list[Any] | None:
-    """The members of a list, a tuple, an array or the like, and None for a single value."""
+    """Return the members of a list, a tuple, an array or the like, and None for a single value."""
     if type(value) in (list, tuple):
         return list(value)
     if isinstance(value, sp.MatrixBase):
+        limits.require_extent(value.shape)
         return list(value.tolist())
     if is_frame(value):
         return [list(row) for row in zip(*frame_columns(value), strict=True)]
-    if hasattr(value, "to_numpy"):
-        value = value.to_numpy()
+    # A fuzzy number and a result have `to_numpy` too, but that gives their cuts.
+    if hasattr(value, "to_numpy") and not isinstance(value, Displayed):
+        # A pandas column of integers with a gap would otherwise pass through floats.
+        dtype: Any = getattr(value, "dtype", None)
+        may_have_gaps = hasattr(dtype, "na_value") and dtype.kind in "iu"
+        value = value.to_numpy(dtype=object) if may_have_gaps else value.to_numpy()
     if hasattr(value, "toarray"):
         limits.require_length(prod(value.shape), limits.MOST_TABLE_TEXT, "the array")
         value = value.toarray()
     if hasattr(value, "ndim") and hasattr(value, "dtype"):
         return _array_items(value) if value.ndim else None
     single = isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable)
-    return None if single else list(value)
+    return None if single else limits.limited_list(value)
 
 
 class Reader:
-    """Reads the values of one input, and keeps its symbols by name."""
+    """Converts the values of one input, and keeps one symbol for each name in it.
+
+    Guesses of the grammar become warnings, unless the `evaluator` reports them in its own way.
+    """
 
     def __init__(self, evaluator: Evaluator | None = None):
         self.evaluator = evaluator or Evaluator()
+        if self.evaluator.on_guess is None:
+            self.evaluator.on_guess = lambda guess: assume(guess.reading, guess.explicit)
         self._declared: dict[str, list[sp.Symbol]] = {}
         self._assumed: set[str] = set()
+        self._integers, self._floats = _Rationals(), _Rationals()
+        self._linear: dict[tuple[int, ...], tuple[Bounds, list[Any]]] = {}
+        self._supports: dict[Expr, tuple[Scalar, Scalar]] = {}
 
     def value(self, entry: Any) -> Value:
-        if type(entry) is int or isinstance(entry, fmpq | fmpz):
+        """Return a crisp number or an expression exactly, as a rational if it is one."""
+        if type(entry) is float and isfinite(entry):
+            return self._floats[entry]
+        if type(entry) is int:
+            return self._integers[entry]
+        if isinstance(entry, fmpq | fmpz):
             return fmpq(entry)
         if isinstance(entry, Expr):
             return self._expression(entry)
         if isinstance(entry, str):
+            self.note_complex(entry)
             expr = self.evaluator.read(entry)
             return from_rational(expr) if expr.is_Rational else expr
         if isinstance(entry, numbers.Rational) and not isinstance(entry, bool):
@@ -111,7 +153,7 @@ class Reader:
         if isinstance(entry, numbers.Real | Decimal) and not isinstance(entry, bool):
             return self._decimal(str(entry))
         if isinstance(entry, numbers.Complex) and not isinstance(entry, bool):
-            raise InputError(f"{entry} is complex; fsle needs real numbers")
+            raise InputError(f"{entry} is complex; {COMPLEX_ADVICE}")
         if getattr(entry, "ndim", None) == 0 and hasattr(entry, "__setitem__"):
             if getattr(entry, "mask", False):
                 raise InputError("this value is masked; fill it in, or leave its row out")
@@ -120,8 +162,29 @@ class Reader:
             raise InputError("a crisp number is needed here, not a fuzzy number or a list")
         raise InputError(f"a number is needed here, not {type(entry).__name__}")
 
+    def rational_number(self, points: list[Any]) -> Bounds | None:
+        """Return the bounds through three or four points if these are rational and ascend.
+
+        The loads of a large model repeat, so the same points give the same object. They are known
+        by their identity, since a rational is slow to hash, and are kept so that it stays theirs.
+        """
+        if (identities := tuple(map(id, points))) not in self._linear:
+            if len(points) < 3 or {*map(type, points)} != {fmpq}:
+                return None
+            if not all(map(le, points, points[1:])):
+                return None
+            bounds = Bounds(line(points[0], points[1]), line(points[-1], points[-2]))
+            self._linear[identities] = bounds, points
+        return self._linear[identities][0]
+
+    def note_complex(self, text: str) -> None:
+        """Warn of text such as `3 + 4j`, in which the grammar takes `j` for a real symbol."""
+        if COMPLEX_LITERAL.fullmatch(text.strip("-( )")) and not {"i", "j"} & self._declared.keys():
+            reading = f"{quote(text)} is read with a real symbol, not with the imaginary unit"
+            self.evaluator.guess(Guess(0, reading, COMPLEX_ADVICE))
+
     def _decimal(self, text: str) -> fmpq:
-        if (value := numeral(text, self.evaluator.budget)) is None:
+        if (value := numeral_value(text, self.evaluator.budget)) is None:
             raise InputError(f"{quote(text)} is not a finite real number")
         return value
 
@@ -130,13 +193,17 @@ class Reader:
             return from_rational(expr)
         decimals = {}
         try:
-            nodes = list(walk(expr))
+            nodes = list(walk(expr := with_natural_logarithms(expr)))
         except RecursionError:
             raise InputError("the expression is nested too deeply") from None
+        forget_assumptions(nodes)
         for node in nodes:
-            if node in _NOT_REAL:
-                cause = "the imaginary unit" if node is sp.I else f"{node}, which is not finite"
-                raise InputError(f"this holds {cause}; fsle needs real numbers")
+            if node is sp.I:
+                raise InputError(f"this contains the imaginary unit; {COMPLEX_ADVICE}")
+            if node in _NOT_FINITE:
+                raise InputError(
+                    f"this contains {node}, which is not finite; fsle needs real numbers"
+                )
             if node.is_Float:
                 decimals[node] = to_rational(self._decimal(str(node)))
             elif node.is_Symbol:
@@ -148,6 +215,7 @@ class Reader:
         return from_rational(expr) if expr.is_Rational else expr
 
     def declare(self, symbol: sp.Symbol) -> None:
+        """Record a symbol of the caller's, so that its name in text stands for it."""
         if not isinstance(symbol, sp.Symbol) or symbol.is_real is False:
             raise InputError(f"{quote(str(symbol))} is not a real symbol")
         known = self._declared.setdefault(key(symbol.name), [])
@@ -161,8 +229,12 @@ class Reader:
         self._assumed.add(key(symbol.name))
         return replaced
 
+    def restrict(self, parameters: Iterable[SharedParameter]) -> None:
+        """Require later values to be defined only on the supports of these parameters."""
+        self._supports |= supports_of(parameters)
+
     def symbol(self, name: str) -> sp.Symbol:
-        """The caller's own symbol of this name; text borrows its assumptions."""
+        """Return the symbol of this name, with the assumptions that the caller declared for it."""
         known = self._declared.get(key(name))
         return known[0] if known else self.evaluator.symbols.get(key(name), sp.Symbol(name))
 
@@ -174,7 +246,7 @@ class Reader:
         raise InputError("level must be a SymPy symbol or the name of one")
 
     def unified(self, expr: Expr, level: sp.Symbol | None) -> Expr:
-        """With one symbol for each name, and `LEVEL` for the level."""
+        """Rewrite an expression with one symbol for each name, and with `LEVEL` for the level."""
         changes = {}
         for symbol in symbols_of(expr):
             name = key(symbol.name)
@@ -187,25 +259,37 @@ class Reader:
         return substitute(expr, changes) if changes else expr
 
     def constant(self, value: Value, level: sp.Symbol | None = None) -> Scalar:
+        """Return a value that is defined and does not depend on the level, or refuse it."""
         if isinstance(value, fmpq):
             return value
         expr = self.unified(value, level)
         if level is not None and LEVEL in symbols_of(expr):
-            raise InputError(f"this must be crisp, but it holds the level {level.name}")
+            raise InputError(f"this must be crisp, but it contains the level {level.name}")
         try:
-            return constant_value(expr)
+            return constant_value(expr, self._supports)
         except Undefined as error:
             raise InputError(undefined_text(error, level or z)) from None
         except Unsettled as error:
-            raise InputError(doubt_text(Doubt.of(error), level or z)) from None
+            raise InputError(undecided_text(Undecided.of(error), level or z)) from None
 
     def curve(self, value: Value, level: sp.Symbol, effort: int) -> Curve:
-        """A bound that cannot be taken apart is kept whole; its proof then reports the doubt."""
+        """Return a bound as a piecewise function of the level.
+
+        A bound whose pieces cannot be found is kept whole, and its proof then reports the doubt.
+        """
         if isinstance(value, fmpq):
             return line(value, value)
         if (polynomial := as_polynomial(value, level)) is not None:
             return Curve((polynomial_piece(polynomial),))
         expr = self.unified(value, level)
+        terms = sp.Add.make_args(expr)
+        shifts = [t for t in terms if symbols_of(t) and symbols_of(t) <= self._supports.keys()]
+        if not shifts:
+            return self._curve(expr, level, effort)
+        shift, rest = self.constant(sp.Add(*shifts)), (t for t in terms if t not in shifts)
+        return plus(self._curve(sp.Add(*rest), level, effort), line(shift, shift))
+
+    def _curve(self, expr: Expr, level: sp.Symbol, effort: int) -> Curve:
         try:
             return curve_from(expr, effort)
         except Undefined as error:
@@ -214,30 +298,34 @@ class Reader:
             return Curve(({expr: fmpq(1)},))
 
     def matrix(self, matrix: Any, name: str) -> RawMatrix:
+        """Read a dense or sparse matrix. Errors call it by `name`."""
         if isinstance(matrix, sp.MatrixBase):
             return self._sparse(matrix.shape, matrix.todok().items(), name)
         if hasattr(matrix, "tocoo") and len(matrix.shape) == 2:
-            found = matrix.tocoo()
-            places = zip(found.row.tolist(), found.col.tolist(), strict=True)
-            return self._sparse(found.shape, zip(places, found.data, strict=True), name)
+            coordinates = matrix.tocoo()
+            if (whole := _read_at_once(coordinates)) is not None:
+                return whole
+            places = zip(coordinates.row.tolist(), coordinates.col.tolist(), strict=True)
+            return self._sparse(coordinates.shape, zip(places, coordinates.data, strict=True), name)
         rows = items_of(matrix)
         if not rows:
             raise InputError(
                 f"{name} must be a matrix with at least one row, such as [[1, 2], [3, 4]]"
             )
-        read, width, integers = [], 0, _Integers()
+        read, width, rationals = [], 0, {int: self._integers, float: self._floats}
         for i, row in enumerate(map(items_of, rows)):
             if not row:
                 raise InputError(f"{name}[{i}] must be a row of numbers, such as [1, 2]")
             if len(row) != (width := width or len(row)):
                 raise InputError(f"{name}[{i}] has {len(row)} entries, but {name}[0] has {width}")
-            if set(map(type, row)) == {int}:
-                values = map(integers.__getitem__, filter(None, row))
+            limits.require_shape(len(rows), width)
+            types = set(map(type, row))
+            if types == {int} or (types == {float} and all(map(isfinite, row))):
+                values = map(rationals[types.pop()].__getitem__, filter(None, row))
                 read.append(dict(zip(compress(range(width), row), values, strict=True)))
             else:
                 cells = ((j, a) for j, a in enumerate(row) if type(a) not in (int, float) or a)
                 read.append({j: v for j, a in cells if (v := self._entry(a, name, i, j)) != 0})
-        limits.require_shape(len(read), width)
         return RawMatrix(read, width)
 
     def _sparse(self, shape: tuple[int, int], entries: Iterable[Any], name: str) -> RawMatrix:
@@ -259,12 +347,40 @@ class Reader:
             raise InputError(f"{name}[{i}][{j}]: {error}") from None
 
 
-class _Integers(dict[int, fmpq]):
-    """Shares the small integers that fill most matrices."""
+class _Rationals(dict[float, fmpq]):
+    """A cache that makes one rational for each number, since most matrices repeat a few.
 
-    def __missing__(self, value: int) -> fmpq:
-        self[value] = fmpq(value)
-        return self[value]
+    Integers and floats need a cache each: a large float equals an integer that it is not read as.
+    """
+
+    def __missing__(self, number: float) -> fmpq:
+        self[number] = value = fmpq(number) if isinstance(number, int) else float_value(number)
+        return value
+
+
+def _read_at_once(matrix: Any) -> RawMatrix | None:
+    """Read a SciPy matrix of integers or finite doubles, in coordinate form without repeats.
+
+    For any other, return None. It is then read entry by entry, which adds up repeated places
+    exactly and names a bad entry.
+    """
+    import numpy as np
+
+    is_double = matrix.dtype == float and np.isfinite(matrix.data).all()
+    if not (is_double or matrix.dtype.kind in "iu") or not min(matrix.shape):
+        return None
+    limits.require_shape(*matrix.shape)
+    compressed = matrix.tocsr(copy=True)
+    if compressed.nnz < matrix.nnz:
+        return None
+    compressed.eliminate_zeros()
+    compressed.sort_indices()
+    distinct, indices = np.unique(compressed.data, return_inverse=True)
+    exact = list(map(float_value if is_double else fmpq, distinct.tolist()))
+    columns, values = compressed.indices.tolist(), list(map(exact.__getitem__, indices.tolist()))
+    spans = pairwise(compressed.indptr.tolist())
+    rows = [dict(zip(columns[a:b], values[a:b], strict=True)) for a, b in spans]
+    return RawMatrix(rows, matrix.shape[1])
 
 
 def crisp_value(entry: object, level: sp.Symbol | None = None) -> Scalar:
@@ -278,29 +394,64 @@ def value_symbols(values: Iterable[Value | Symbolic]) -> set[sp.Symbol]:
 
 
 def level_among(names: set[str]) -> str | None:
-    """The level is the symbol named z, or else the only symbol."""
+    """Return the name of the level, which is z or else the only name, or None without names."""
     if "z" in names or len(names) < 2:
         return "z" if "z" in names else next(iter(names), None)
     listed = ", ".join(map(quote, sorted(names)))
     raise InputError(f"any of {listed} could be the level; say which with level=")
 
 
-def checked(bounds: Bounds, level: sp.Symbol, effort: int) -> Finding:
-    """Refuse bounds that are proved not to be a fuzzy number."""
-    finding = examine(bounds, effort)
+def require_fuzzy_number(bounds: Bounds, level: sp.Symbol, effort: int) -> NumberVerdict:
+    """Try to prove that the bounds are a fuzzy number, and refuse them if that is disproved."""
+    finding = decide_fuzzy_number(bounds, effort)
     if finding.fault is not None:
         cause = f"this is not a fuzzy number: {fault_text(finding.fault, bounds, level)}"
         sizes = coefficients_of(bounds)
-        rounding = blame(finding.fault.margin(bounds), sizes, sizes)
+        rounding = rounding_advice(finding.fault.margin(bounds), sizes, sizes)
         raise InputError(f"{cause}; {rounding}" if rounding else cause)
     return finding
 
 
-def require_proved(finding: Finding, level: sp.Symbol) -> None:
-    if finding.doubt is not None:
-        raise UndecidedError(doubt_text(Doubt.of(finding.doubt), level))
-    if finding.demands:
+def require_proved(finding: NumberVerdict, level: sp.Symbol) -> None:
+    """Raise `UndecidedError` unless the bounds are a fuzzy number for all parameter values."""
+    if finding.unsettled is not None:
+        raise UndecidedError(undecided_text(Undecided.of(finding.unsettled), level))
+    if finding.requirements:
         raise UndecidedError(
             "these bounds may be a fuzzy number for only some values of their symbols; declare "
-            "their signs, or pass the bounds straight to solve, which states the conditions"
+            "their signs, or pass the bounds directly to solve, which states the conditions"
         )
+
+
+def coefficient(value: Value, reader: Reader, level: sp.Symbol, *, signed: bool = True) -> Scalar:
+    """Return a crisp coefficient, whose sign must be known unless `signed` is false.
+
+    The sign decides which bound of the unknown enters which bound of the product. With shared
+    parameters only the hull can be asked for, and that needs no signs.
+    """
+    scalar = reader.constant(value, level)
+    try:
+        if not signed or is_nonnegative(scalar) or is_nonnegative(-scalar):
+            return fmpq(0) if is_zero(scalar) else scalar
+    except Unsettled as error:
+        raise InputError(undecided_text(Undecided.of(error), level)) from None
+    raise InputError(unknown_sign_text(scalar))
+
+
+def unknown_sign_text(value: Scalar) -> str:
+    return f"the sign of {text_of(expression(value))} is not known; {sign_advice(value)}"
+
+
+def sign_advice(value: Scalar) -> str:
+    """Say how to settle an unknown sign, without advising declarations that were made already."""
+    unsigned = sorted(s.name for s in parameters_of([value]) if declared_signs(s) >= {-1, 1})
+    if unsigned:
+        name = printable(unsigned[0])
+        return (
+            f"declare the signs of its symbols, as in Symbol('{name}', positive=True), or with a "
+            f"line '{name} > 0' among equations"
+        )
+    return (
+        "it changes with the values of its symbols, so write it with a new symbol of one sign, "
+        "and solve each case"
+    )

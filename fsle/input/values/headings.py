@@ -1,12 +1,23 @@
-"""The headings of a right-hand side, with their synonyms, in a file or in a data frame."""
+"""The headings under which a fuzzy number is spread over several columns, such as `lower, upper`.
+
+Each heading has a role: it says which endpoint, peak or spread stands in its column. Headings may
+share a stem, as `load_l, load_m, load_u` do. The same words are understood in files, in sheets and
+in the labels of data frames and series.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from fsle.errors import InputError
+from fsle.grammar.source import quote
+from fsle.input.values.exact_values import COLUMNS_ADVICE
+from fsle.input.values.labels import Labels, label_text
+from fsle.input.values.readings import assume
+
 _SYNONYMS = {
-    "lower": "lower low lo left min minimum lb infimum pessimistic leftfoot supportleft",
-    "upper": "upper up high hi right max maximum ub supremum optimistic rightfoot supportright",
+    "lower": "lower low lo left min minimum lb inf infimum pessimistic leftfoot supportleft",
+    "upper": "upper up high hi right max maximum ub sup supremum optimistic rightfoot supportright",
     "peak": "peak mode modal centre center central middle mid midpoint core "
     "mean median medium average expected typical estimate bestestimate mostlikely likely nominal",
     "left spread": "leftspread lowerspread spreadleft lspread spreadl leftwidth",
@@ -15,7 +26,7 @@ _SYNONYMS = {
     "corestart peak1 core1 leftshoulder lefttop topleft",
     "right peak": "rightpeak peakright rightcore coreright uppercore coreupper corehigh "
     "coreend peak2 core2 rightshoulder righttop topright",
-    "spread": "spread tolerance",
+    "spread": "spread tolerance tol plusminus",
     "whole": "rhs righthandside constant crisp",
     "note": "note notes comment comments remark remarks unit units description",
 }
@@ -23,128 +34,263 @@ _ROLES = {word: role for role, words in _SYNONYMS.items() for word in words.spli
 Roles = tuple[str, ...]
 TRAPEZOID, TRIANGLE = ("lower", "left peak", "right peak", "upper"), ("lower", "peak", "upper")
 BOUNDS, WHOLE = ("lower", "upper"), ("whole",)
-SPREADS = ("peak", "left spread", "right spread")
-_MEANINGS = (TRAPEZOID, SPREADS, TRIANGLE, BOUNDS, ("peak", "spread"), WHOLE)
+SPREADS, SYMMETRIC = ("peak", "left spread", "right spread"), ("peak", "spread")
+_FORMS = (TRAPEZOID, SPREADS, TRIANGLE, BOUNDS, SYMMETRIC, WHOLE)
+_BY_POSITION = {
+    2: (BOUNDS, "the lower and upper endpoints of an interval"),
+    3: (TRIANGLE, "the points of a triangular number"),
+    4: (TRAPEZOID, "the points of a trapezoidal number"),
+}
+
 # Short headings mean something only together, since any one of them could name an unknown.
-_COUNTING: dict[tuple[str, ...], Roles] = {
+_ENUMERATIONS: dict[tuple[str, ...], Roles] = {
     **{tuple(f"{stem}{k}" for k in "1234"): TRAPEZOID for stem in ("a", "w", "corner")},
-    ("a", "b", "c", "d"): TRAPEZOID,
     **{tuple(f"{stem}{k}" for k in "123"): TRIANGLE for stem in ("a", "w")},
+    ("a", "b", "c", "d"): TRAPEZOID,
     ("a", "b", "c"): TRIANGLE,
 }
 _INITIALS: dict[tuple[str, ...], Roles] = {
     **{("l", "m", last): TRIANGLE for last in "urh"},
     **{(peak, "alpha", "beta"): SPREADS for peak in ("m", "centre", "center", "peak")},
 }
-_AFTER_A_STEM: dict[tuple[str, ...], Roles] = {
+_INITIALS_AFTER_A_STEM: dict[tuple[str, ...], Roles] = {
     **{("l", "c", last): TRIANGLE for last in "ur"},
     **{("l", last): BOUNDS for last in "urh"},
 }
-_LABEL_WORDS = "eq eqn equation row label name id index node no nr number eqno equationno unnamed0"
-LABELS = frozenset({"", *_LABEL_WORDS.split()})
-EXPECTED = "'lower,upper', 'left,peak,right', 'centre,left spread,right spread', 'a,b,c,d' or 'rhs'"
-MOST_LABEL_COLUMNS = 3
+_SHORT_WORDS = {
+    word for known in (_ENUMERATIONS, _INITIALS, _INITIALS_AFTER_A_STEM) for word in sum(known, ())
+}
+_DEVIATIONS = frozenset({"sd", "std", "stdev", "stddev", "sigma", "radius", "error", "width"})
+_LAST_BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_WORD_BREAK = re.compile(r"[\s_.:^-]+|(?<=[a-z0-9])(?=[A-Z])")
+_LONGEST_HEADING = 200
+
+USUAL_HEADINGS = (
+    "'lower,upper', 'left,peak,right', 'centre,left spread,right spread', 'a,b,c,d' or 'rhs'"
+)
 
 
 class Scheme(NamedTuple):
-    """`columns` hold the right-hand side, in the order of `roles`."""
+    """The columns that hold one fuzzy number, in the order of their roles."""
 
     roles: Roles
     columns: tuple[int, ...]
 
 
 def _without_unit(heading: str) -> str:
-    return re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", heading[:200])
-
-
-def word_of(heading: str) -> str:
-    """Without case, spaces, or a unit in brackets."""
-    return (
-        re.sub(r"[\W_]", "", _without_unit(heading).lower())
-        .replace("α", "alpha")
-        .replace("β", "beta")
-    )
+    return _LAST_BRACKET.sub("", heading[:_LONGEST_HEADING]).strip()
 
 
 def _words(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _without_unit(heading))
-    return re.findall(r"[^\W_]+", spaced.lower())
+    spelled = re.sub(r"±|\+/?-", " plusminus ", heading[:_LONGEST_HEADING])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spelled).lower()
+    return re.findall(r"[^\W_]+", spaced.replace("α", "alpha").replace("β", "beta"))
+
+
+def word_of(heading: str) -> str:
+    """Return a heading in lower case, without spaces, punctuation or a unit in brackets."""
+    return "".join(_words(_without_unit(heading)))
 
 
 def role_of(heading: str) -> str | None:
+    """Return the role of a heading such as `Lower bound` or `b_max`, which has no other stem."""
     word = word_of(heading)
     bare = re.sub(r"^(?:rhs|w|b)|(?:bound|end|endpoint|limit|value|point)$", "", word)
     return _ROLES.get(word) or (_ROLES.get(bare) if len(bare) > 2 else None)
 
 
-def ending_role(heading: str) -> str | None:
-    """The role of the heading, or of its last words, as in `demand_low`."""
-    words = re.split(r"[ _-]+", heading[:200])
+def is_role_word(heading: str) -> bool:
+    """Tell whether a heading is a role or the initial of one, with no stem."""
+    return word_of(heading) in _SHORT_WORDS or role_of(heading) is not None
+
+
+def _final_role(heading: str) -> str | None:
+    """Return the role of a heading or of its last words, as in `demand_low`."""
+    words = re.split(r"[ _-]+", heading[:_LONGEST_HEADING])
     return next(filter(None, (role_of(" ".join(words[k:])) for k in range(len(words)))), None)
 
 
-def _differences(headings: Sequence[str]) -> tuple[str, ...]:
-    """What is left without the words that all start or end with, as `load` in `load_l, load_u`."""
+def stem_and_role_word(heading: str) -> tuple[str, str]:
+    """Split `p_l`, `lower p` or `p (L)` into `p` and the word for the role, which may be empty."""
+    text = _without_unit(heading)
+    halves = [(text[: gap.start()], text[gap.end() :]) for gap in _WORD_BREAK.finditer(text)]
+    halves += [(tail, head) for head, tail in reversed(halves)]
+    if bracket := _LAST_BRACKET.search(heading[:_LONGEST_HEADING]):
+        halves.append((text, bracket[1]))
+    splits = [(stem, word_of(word)) for stem, word in halves if stem]
+    in_full = (split for split in splits if role_of(split[1]) not in (None, "whole", "note"))
+    in_short = (split for split in splits if split[1] in _SHORT_WORDS)
+    return next(in_full, None) or next(in_short, (text, ""))
+
+
+def _without_shared_words(headings: Sequence[str]) -> tuple[str, ...]:
+    """Remove the words with which all headings start or end, such as `load` in `load_l, load_u`."""
     words = list(map(_words, headings))
     for end in (0, -1):
-        while min(map(len, words)) > 1 and len({own[end] for own in words}) == 1:
-            for own in words:
-                del own[end]
-    return tuple(word_of("".join(own)) for own in words)
+        while min(map(len, words)) > 1 and len({each[end] for each in words}) == 1:
+            for each in words:
+                del each[end]
+    return tuple(map("".join, words))
 
 
-def _order(found: Sequence[str | None], meaning: Roles) -> list[int] | None:
-    # "centre, left, right" could be points or spreads, so a triangle's order is fixed.
-    if tuple(found) == meaning or (meaning != TRIANGLE and set(found) == set(meaning)):
-        return [found.index(role) for role in meaning]
+def _positions(present: Sequence[object], wanted: Sequence[object], any_order: bool) -> list[int]:
+    fits = tuple(present) == tuple(wanted) or (any_order and set(present) == set(wanted))
+    return [present.index(item) for item in wanted] if fits else []
+
+
+def _positions_by_words(words: Sequence[str], form: Roles, has_stem: bool) -> list[int]:
+    """Return where each role of a form stands among headings without their stem, if they fit."""
+    initials = _INITIALS | _INITIALS_AFTER_A_STEM if has_stem else _INITIALS
+    for letters in (letters for letters, roles in initials.items() if roles == form):
+        if positions := _positions(words, letters, "r" not in letters and form != SPREADS):
+            return positions
+    # In "centre, left, right" the last two could be endpoints or spreads, so that is no triangle.
+    any_order = form != TRIANGLE or not any("left" in word or "right" in word for word in words)
+    roles = [role_of(word) for word in words]
+    if "spread" in form[-1] and words[0] in ("", "value"):
+        roles[0] = "peak"
+    return _positions(roles, form, any_order)
+
+
+def _role_positions(headings: Sequence[str], form: Roles, is_last: bool) -> list[int]:
+    """Return where each role of a form stands among these headings, or [] if they do not fit."""
+    whole = tuple(map(word_of, headings))
+    endings = _without_shared_words(list(map(_without_unit, headings)))
+    has_long_stem = len("".join(whole)) > len("".join(endings)) + len(whole)  # not `x_a, x_b, x_c`
+    if is_last and _ENUMERATIONS.get(endings if has_long_stem else whole) == form:
+        return list(range(len(form)))
+    stems, role_words = zip(*map(stem_and_role_word, headings), strict=True)
+    return (
+        _positions(list(map(_final_role, headings)), form, form != TRIANGLE)
+        or _positions_by_words(endings, form, endings != whole or (is_last and "u" in whole))
+        or (_positions_by_words(role_words, form, True) if len(set(stems)) == 1 else [])
+    )
+
+
+def _scheme_at(row: Sequence[str], columns: Sequence[int], *, is_last: bool) -> Scheme | None:
+    for form in (form for form in _FORMS if len(form) <= len(columns)):
+        block = columns[-len(form) :] if is_last else columns[: len(form)]
+        if positions := _role_positions([row[j] for j in block], form, is_last):
+            return Scheme(form, tuple(block[k] for k in positions))
     return None
 
 
-def _block(headings: Sequence[str], meaning: Roles, *, is_last: bool) -> list[int] | None:
-    """Where each role stands, if these headings have this meaning."""
-    own, short = tuple(map(word_of, headings)), _differences(headings)
-    has_stem = sum(map(len, own)) > sum(map(len, short)) + len(own)  # not `x_a, x_b, x_c`
-    meanings = [_INITIALS.get(short), _AFTER_A_STEM.get(short) if short != own else None]
-    meanings += [_COUNTING.get(short if has_stem else own)] * is_last
-    if meaning in meanings:
-        return list(range(len(meaning)))
-    found = _order(list(map(ending_role, headings)), meaning)
-    return found or _order(list(map(role_of, short)), meaning)
+def headed_columns(row: Sequence[str]) -> list[int]:
+    """Return the columns that have a heading, except for columns of notes at the end."""
+    columns = [j for j, heading in enumerate(row) if heading]
+    while columns and role_of(row[columns[-1]]) == "note":
+        columns.pop()
+    return columns
 
 
-def _scheme_at(row: Sequence[str], used: list[int], start: int | None) -> Scheme | None:
-    for meaning in _MEANINGS:
-        block = (used[-len(meaning) :] if start is None else used[start:])[: len(meaning)]
-        if len(block) == len(meaning):
-            order = _block([row[j] for j in block], meaning, is_last=start is None)
-            if order is not None:
-                return Scheme(meaning, tuple(block[k] for k in order))
+def last_scheme(row: Sequence[str], skipped: int = 0) -> Scheme | None:
+    """Find the headings of a fuzzy number at the end of a row, before `skipped` other columns."""
+    columns = headed_columns(row)
+    return _scheme_at(row, columns[: max(len(columns) - skipped, 0)], is_last=True)
+
+
+def first_scheme(row: Sequence[str], skipped: int) -> Scheme | None:
+    """Find the headings of a fuzzy number at the start of a row, after `skipped` other columns."""
+    return _scheme_at(row, headed_columns(row)[skipped:], is_last=False)
+
+
+def scheme_of_words(
+    words: Sequence[str], columns: Sequence[int], enumerated: bool
+) -> Scheme | None:
+    """Return the scheme of the columns of one stem, whose headings end in these role words.
+
+    The words `a, b, c` often just tell unknowns apart, so they count only if `enumerated` is set.
+    """
+    if enumerated and (form := _ENUMERATIONS.get(tuple(words))):
+        return Scheme(form, tuple(columns))
+    for form in (form for form in _FORMS if len(form) == len(words) > 1):
+        if positions := _positions_by_words(words, form, has_stem=True):
+            return Scheme(form, tuple(columns[k] for k in positions))
     return None
 
 
-def used_columns(row: Sequence[str]) -> list[int]:
-    """Those with a heading, but for the notes at the end."""
-    used = [j for j, heading in enumerate(row) if heading]
-    while used and role_of(row[used[-1]]) == "note":
-        used.pop()
-    return used
+def names_right_hand_side(headings: Sequence[str]) -> bool:
+    """Tell whether headings are roles alone, or have one of the stems `b`, `w` and `rhs`."""
+    stems = {stem_and_role_word(heading)[0].lower() for heading in headings}
+    return all(map(role_of, headings)) or stems in ({"b"}, {"w"}, {"rhs"})
 
 
-def last_scheme(row: Sequence[str]) -> Scheme | None:
-    """The headings at the end of a row, if they are those of a right-hand side."""
-    return _scheme_at(row, used_columns(row), None)
+def resembles(heading: str, others: Sequence[str]) -> bool:
+    """Tell whether a heading is like those of a fuzzy number, as `load_m` is like `load_l`."""
+    stem, word = stem_and_role_word(heading)
+    has_their_stem = {stem_and_role_word(other)[0] for other in others} == {stem}
+    is_role = (len(heading) > 2 and role_of(heading) is not None) or word_of(heading)[:3] == "rhs"
+    return is_role or (has_their_stem and (word in ("m", "c") or role_of(word) is not None))
 
 
-def first_scheme(row: Sequence[str]) -> Scheme | None:
-    """The same at the start of a row, where only labels may stand before them."""
-    used = used_columns(row)
-    found = (_scheme_at(row, used, start) for start in range(MOST_LABEL_COLUMNS))
-    return next(filter(None, found), None)
+def approximate(value: object) -> float | None:
+    """Return a float that helps to choose between readings. It never enters a system."""
+    try:
+        numerator, _, denominator = str(value).replace(",", ".").replace("−", "-").partition("/")
+        return float(numerator) / float(denominator or 1)
+    except (ValueError, ZeroDivisionError):
+        return None
 
 
-def could_belong(heading: str, others: Sequence[str]) -> bool:
-    """Whether a heading is like those of the right-hand side, as `load_m` beside `load_l`."""
-    if role_of(heading) and len(heading) > 2:
-        return True
-    short = _differences([heading, *others])[0]
-    return short != word_of(heading) and (short in ("m", "c") or bool(role_of(short)))
+def is_ordered(scheme: Scheme, rows: Sequence[Sequence[object]]) -> bool:
+    """Tell whether the plain numbers in each row ascend, or have spreads that are not negative."""
+    for row in rows:
+        numbers = [x for j in scheme.columns if (x := approximate(row[j])) is not None]
+        has_spreads = "spread" in scheme.roles[-1]
+        if any(x < 0 for x in numbers[1:]) if has_spreads else numbers != sorted(numbers):
+            return False
+    return True
+
+
+def orient_scheme(
+    scheme: Scheme, headings: Sequence[str], rows: Sequence[Sequence[object]]
+) -> Scheme:
+    """Let the values say which end is `optimistic`: the upper for a yield, the lower for a cost."""
+    reverse = Scheme(scheme.roles, scheme.columns[::-1])
+    is_open = "optimistic" in headings[scheme.columns[-1]].lower()
+    return (
+        reverse
+        if is_open and not is_ordered(scheme, rows) and is_ordered(reverse, rows)
+        else scheme
+    )
+
+
+def scheme_of_all(
+    headings: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    assume: Callable[[str, str], None] = assume,
+) -> Scheme:
+    """Return the scheme of columns that hold one fuzzy number and nothing else.
+
+    If the headings are unknown or contradict the values, then ascending values go by position.
+    """
+    columns = tuple(range(len(headings)))
+    if len(columns) == 1:
+        return Scheme(WHOLE, columns)
+    listed = ", ".join(map(quote, headings[:5]))
+    if len(columns) not in _BY_POSITION:
+        cause = f"the columns {listed} are not one fuzzy number, which is headed {USUAL_HEADINGS}"
+        raise InputError(f"{cause}; {COLUMNS_ADVICE}")
+    form, meaning = _BY_POSITION[len(columns)]
+    by_position = Scheme(form, columns)
+    if not any(headings):
+        return by_position
+    ascend = is_ordered(by_position, rows)
+    if (scheme := last_scheme(headings)) and len(scheme.columns) == len(headed_columns(headings)):
+        scheme = orient_scheme(scheme, headings, rows)
+        if not ascend or is_ordered(scheme, rows):
+            return scheme
+    if not ascend or not _DEVIATIONS.isdisjoint(map(word_of, headings)):
+        cause = f"the columns {listed} are not {meaning} in ascending order"
+        raise InputError(f"{cause}; head them {USUAL_HEADINGS}")
+    if (_final_role(headings[0]), _final_role(headings[-1])) != BOUNDS:
+        explicit = f"head them {quote(', '.join(form))} to say so, or select one column"
+        assume(f"the columns {listed} are read as {meaning}", explicit)
+    return by_position
+
+
+def scheme_of(labels: Labels | None, values: Sequence[object]) -> Scheme | None:
+    """Return the scheme of a series that is one fuzzy number, or None if it has no headings."""
+    if not labels or not any(isinstance(label, str | tuple) for label in labels):
+        return None
+    return scheme_of_all(list(map(label_text, labels)), [values])

@@ -1,73 +1,117 @@
-"""The labels of data frames and series, which mean what they would in a file."""
+"""The labels of rows and columns, and how two labelled objects are aligned.
 
+Labels are compared as text, so that a frame and the file that it was saved to align alike.
+"""
+
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from fsle.errors import InputError
 from fsle.grammar.identifiers import key
 from fsle.grammar.source import quote
-from fsle.input.values import headings
 from fsle.input.values.exact_values import is_frame
-from fsle.input.values.headings import Scheme
-from fsle.inputs.labels import Labels, matching
+from fsle.input.values.readings import assume
 
-_BY_PLACE = {2: headings.BOUNDS, 3: headings.TRIANGLE, 4: headings.TRAPEZOID}
-_DEVIATIONS = frozenset({"sd", "std", "stdev", "stddev", "sigma", "radius", "error", "width"})
+Labels = Sequence[Hashable]
+SAME_LABELS = "use the same labels, or none to go by order"
 
 
 def label_text(label: object) -> str:
+    """Return a label as text. The levels of a hierarchical label are joined by spaces."""
     parts = label if isinstance(label, tuple) else (label,)
-    return " ".join(filter(None, map(str, parts)))
+    texts = (str(part).removesuffix(".0" if isinstance(part, float) else "") for part in parts)
+    return " ".join(filter(None, texts))
 
 
 def row_labels(value: Any) -> Labels | None:
+    """Return the index of a pandas frame or series, and None for anything else."""
     is_labelled = hasattr(value, "iloc") and hasattr(value, "index")
     return list(value.index) if is_labelled else None
 
 
 def column_labels(value: Any) -> Labels | None:
+    """Return the column labels of a data frame, and None for anything else."""
     return list(value.columns) if is_frame(value) else None
 
 
 def names_of(labels: Labels | None) -> list[str] | None:
-    """The labels as names, unless they are numbers or repeat."""
+    """Return labels as names for unknowns or outputs, or None if they are numbers or repeat."""
     if labels is None or not all(isinstance(label, str | tuple) for label in labels):
         return None
     innermost = [label[-1] if isinstance(label, tuple) else label for label in labels]
-    for names in (list(map(label_text, own)) for own in (innermost, labels)):
+    for names in (list(map(label_text, each)) for each in (innermost, labels)):
         if len(set(map(key, names))) == len(names) and all(name.strip() for name in names):
             return names
     return None
 
 
-def in_order_of(frame: Any, rows: Labels | None, columns: Labels | None, what: str) -> Any:
-    """A frame or a series with its rows, and columns, in the order of these labels."""
-    if order := matching(rows, row_labels(frame), f"the rows of {what}"):
-        frame = frame.iloc[order]
-    if order := matching(columns, column_labels(frame), f"the columns of {what}"):
-        frame = frame.iloc[:, order] if hasattr(frame, "iloc") else frame[:, order]
-    return frame
+def is_numbering(labels: Labels) -> bool:
+    """Tell whether labels only number the rows, in order, from 0 or from 1."""
+    texts = list(map(label_text, labels))
+    return any(texts == [str(k + first) for k in range(len(texts))] for first in (0, 1))
+
+
+def _comparable_label(text: str) -> str:
+    return " ".join(key(text).casefold().split())
+
+
+def permutation(ours: Sequence[str], theirs: Sequence[str]) -> list[int] | None:
+    """Return the position of each of our labels among theirs, if both are the same set."""
+    positions = {label: k for k, label in enumerate(theirs)}
+    is_same_set = len(positions) == len(theirs) == len(ours) and positions.keys() == set(ours)
+    return [positions[label] for label in ours] if is_same_set else None
+
+
+def _permutation_in_any_case(ours: Sequence[str], theirs: Sequence[str], what: str) -> list[int]:
+    order = (
+        permutation(list(map(_comparable_label, ours)), list(map(_comparable_label, theirs))) or []
+    )
+    if order != sorted(order):
+        assume(f"{what} are paired by labels that differ in case or spacing", SAME_LABELS)
+    return order
+
+
+def match_labels(ours: Labels | None, theirs: Labels | None, what: str) -> list[int] | None:
+    """Return the position of each of our labels among theirs, or None to pair them by order.
+
+    Labels that differ go by order, with a warning, unless those that they share contradict it.
+    `what` names both sides for messages, as in "the rows of A and w".
+    """
+    if ours is None or theirs is None or len(ours) != len(theirs):
+        return None
+    left, right = list(map(label_text, ours)), list(map(label_text, theirs))
+    if left == right:
+        return None
+    one_is_numbering = is_numbering(left) or is_numbering(right)
+    if order := permutation(left, right):
+        if one_is_numbering:
+            assume(f"{what} are paired by their labels, which are numbers", SAME_LABELS)
+        return order
+    if order := _permutation_in_any_case(left, right, what):
+        return order
+    left_keys, right_keys = list(map(_comparable_label, left)), list(map(_comparable_label, right))
+    shared = set(left_keys) & set(right_keys)
+    pairs = zip(left_keys, right_keys, strict=True)
+    contradict = any(a != b and not shared.isdisjoint((a, b)) for a, b in pairs)
+    if contradict and not one_is_numbering:
+        stray = next((label for label in left if _comparable_label(label) not in shared), None)
+        cause = "a label is repeated" if stray is None else f"{quote(stray)} has no match"
+        raise InputError(f"{what} are labelled differently: {cause}; {SAME_LABELS}")
+    if not one_is_numbering or (contradict and not (is_numbering(left) and is_numbering(right))):
+        assume(f"{what} have different labels, so they are paired by order", SAME_LABELS)
+    return None
+
+
+def order_of_names(labels: Labels | None, names: Sequence[str], what: str) -> list[int] | None:
+    """Return the position of each name among column labels, if the labels are just these names."""
+    if not (columns := names_of(labels)):
+        return None
+    exact = permutation(list(map(key, names)), list(map(key, columns)))
+    return exact or _permutation_in_any_case(names, columns, what) or None
 
 
 def with_columns(frame: Any, names: list[str]) -> Any:
-    """Columns that have just these names, in another order, are put into this one."""
-    own, wanted = list(map(key, names_of(column_labels(frame)) or ())), list(map(key, names))
-    if not own or sorted(own) != sorted(wanted):
+    """Put the columns of a frame into the order of these names, if it has just these names."""
+    if not (order := order_of_names(column_labels(frame), names, "the columns and the unknowns")):
         return frame
-    labels = dict(zip(own, frame.columns, strict=True))
-    return in_order_of(frame, None, [labels[name] for name in wanted], "the frame")
-
-
-def scheme_of(labels: Labels | None) -> Scheme | None:
-    """What the labels say that the values of a fuzzy number are. None leaves it to their order."""
-    if labels is None:
-        return None
-    texts = list(map(label_text, labels))
-    scheme = headings.last_scheme(texts)
-    if scheme and len(scheme.columns) == len(headings.used_columns(texts)):
-        return scheme
-    for text, role in zip(texts, _BY_PLACE.get(len(texts), ()), strict=False):
-        own = headings.ending_role(text)
-        if own not in (None, role) or headings.word_of(text) in _DEVIATIONS:
-            cause = f"under {quote(text)} fsle would expect the {role} point of a fuzzy number"
-            raise InputError(f"{cause}; the headings of one are {headings.EXPECTED}")
-    return None
+    return frame.iloc[:, order] if hasattr(frame, "iloc") else frame[:, order]

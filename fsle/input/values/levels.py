@@ -6,8 +6,9 @@ from typing import Any
 
 from flint import fmpq
 
-from fsle.errors import InputError
+from fsle.errors import InputError, warn
 from fsle.exact.scalar import Scalar, expression, parameters_of, sign
+from fsle.grammar.limits import MOST_ITEMS
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import naming
 from fsle.input.values.exact_values import crisp_value, items_of
@@ -25,23 +26,31 @@ def cut_level(level: object) -> Scalar:
 
 
 def table_levels(levels: object) -> tuple[Scalar, ...]:
-    """A whole number counts even levels from 0 to 1. Anything else lists them."""
+    """Read the levels of a table: a count of evenly spaced ones from 0 to 1, or a list."""
     if isinstance(levels, Integral):
         if not 2 <= (count := int(levels)) <= MOST_LEVELS:
             raise InputError(
                 f"levels must be a count from 2 to {MOST_LEVELS:,}, or a list such as [0, 0.5, 1]"
             )
         return tuple(fmpq(k, count - 1) for k in range(count))
-    if (listed := items_of(levels)) == []:
-        raise InputError("levels must list at least one level")
-    return tuple(map(cut_level, listed or [levels]))
+    with naming("levels"):
+        listed = items_of(levels)
+    if listed is None:
+        return (cut_level(levels),)
+    if not 0 < len(listed) <= MOST_ITEMS:
+        most = f"at most {MOST_ITEMS:,} levels"
+        raise InputError(f"levels must list {most if listed else 'at least one level'}")
+    points = tuple(map(cut_level, listed))
+    if len(points) > MOST_LEVELS:
+        warn(f"a table of {len(points):,} levels will be slow; list at most {MOST_LEVELS:,}")
+    return points
 
 
-def each(function: Callable[[object], Any], values: Any) -> Any:
-    """The function of one value, or of each in a list or an array. The results stay exact."""
+def map_values(function: Callable[[object], Any], values: Any) -> Any:
+    """Apply a function to one value, or to each in a list or an array, with exact results."""
     if (items := items_of(values)) is None:
         return function(values)
-    results = [each(function, item) for item in items]
+    results = [map_values(function, item) for item in items]
     if not hasattr(values, "dtype"):
         return results
     import numpy as np

@@ -1,4 +1,4 @@
-"""An expression that is linear in the unknowns, as a row of coefficients."""
+"""The coefficients of expressions that are linear in the unknowns: rows of `A`, and outputs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -14,13 +14,11 @@ from fsle.grammar.evaluate import Evaluator
 from fsle.grammar.identifiers import key
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import naming, quote
-from fsle.input.values import labels as frames
 from fsle.input.values.exact_values import Reader, Value
+from fsle.input.values.labels import column_labels, match_labels, names_of, row_labels, with_columns
 from fsle.input.values.unknowns import distinct_names, unknown_names
-from fsle.inputs.labels import matching
-from fsle.records.problem import Problem
-from fsle.records.question import Outputs
-from fsle.symbolic.expression import symbols_of, to_rational
+from fsle.records.problem import Outputs, Problem
+from fsle.symbolic.expression import ZERO, symbols_of, to_rational
 
 
 class LinearForm(NamedTuple):
@@ -29,7 +27,10 @@ class LinearForm(NamedTuple):
 
 
 def linear_form(expr: Expr, columns: Mapping[str, int]) -> LinearForm:
-    """`columns` has the place of each unknown, by the key of its name."""
+    """Split an expression into the coefficient of each unknown and a constant, or refuse it.
+
+    `columns` maps the key of each unknown's name to its column.
+    """
 
     def unknowns_in(part: Expr) -> list[str]:
         return sorted(s.name for s in symbols_of(part) if key(s.name) in columns)
@@ -55,7 +56,7 @@ def linear_form(expr: Expr, columns: Mapping[str, int]) -> LinearForm:
 
 
 def linear_rows(sides: Any, names: list[str]) -> list[list[Expr]] | None:
-    """The matrix of a list or a column of SymPy expressions in the unknowns; None for any other."""
+    """Return the matrix of a list or column of SymPy expressions in the unknowns, or else None."""
     is_column = isinstance(sides, sp.MatrixBase) and sides.cols == 1 and len(names) > 1
     if not (is_column or isinstance(sides, list | tuple)):
         return None
@@ -70,13 +71,13 @@ def linear_rows(sides: Any, names: list[str]) -> list[list[Expr]] | None:
             form = linear_form(side, columns)
             if form.constant != 0:
                 term = quote(text_of(form.constant))
-                raise InputError(f"the term {term} holds none of the unknowns; move it into w")
+                raise InputError(f"the term {term} contains none of the unknowns; move it into w")
         rows.append([form.coefficients.get(j, sp.S.Zero) for j in range(len(names))])
     return rows
 
 
-def _reader_for(problem: Problem) -> Reader:
-    """In text, the system's own names come before constants such as `E`."""
+def _reader_with_names(problem: Problem) -> Reader:
+    """Return a reader in which the system's own names take precedence over constants like `E`."""
     symbols = [*problem.declared, *map(sp.Symbol, problem.unknowns)]
     return Reader(Evaluator({key(symbol.name): symbol for symbol in symbols}))
 
@@ -87,6 +88,7 @@ def _row(values: Mapping[int, Value], reader: Reader, problem: Problem) -> Row:
     known = problem.declared
     for symbol in known:
         reader.assume(symbol)
+    reader.restrict(problem.shared)
     row = {j: reader.constant(value, problem.level) for j, value in values.items()}
     if stray := parameters_of(row.values()) - known:
         name = quote(min(symbol.name for symbol in stray))
@@ -95,37 +97,38 @@ def _row(values: Mapping[int, Value], reader: Reader, problem: Problem) -> Row:
 
 
 def _named_row(entry: Any, problem: Problem) -> Row:
-    reader = _reader_for(problem)
+    """Return the weights of the unknowns, and in one more column any term without an unknown."""
+    reader = _reader_with_names(problem)
     columns = {key(name): j for j, name in enumerate(problem.unknowns)}
     value = reader.value(entry)
     form = linear_form(value if isinstance(value, Expr) else to_rational(value), columns)
-    if _row({0: form.constant}, reader, problem):
-        raise InputError("an output combines the unknowns, and has no term without one")
-    return _row({j: reader.value(a) for j, a in form.coefficients.items()}, reader, problem)
+    terms = form.coefficients | {len(columns): form.constant}
+    return _row({j: reader.value(a) for j, a in terms.items()}, reader, problem)
 
 
 def read_outputs(outputs: Any, problem: Problem) -> Outputs:
-    """From `{name: expression or text}`, or from a matrix, whose rows are named y1, y2, ..."""
+    """Read outputs from `{name: expression}`, or from a matrix whose rows are named y1, y2, ..."""
     width, rows = len(problem.unknowns), []
     if isinstance(outputs, Mapping):
         if not outputs:
-            raise InputError("outputs must hold at least one output")
+            raise InputError("outputs must contain at least one output")
         names: Sequence[str] = distinct_names(list(outputs), "outputs", "output")
         for name, entry in zip(names, outputs.values(), strict=True):
             with naming(f"the output {quote(name)}"):
                 rows.append(_named_row(entry, problem))
     else:
-        reader = _reader_for(problem)
-        columns = frames.names_of(frames.column_labels(outputs))
+        reader = _reader_with_names(problem)
+        columns = names_of(column_labels(outputs))
         if columns and problem.unknowns != unknown_names(None, width):
             what = "the unknowns and the columns of outputs"
-            matching(list(map(key, problem.unknowns)), list(map(key, columns)), what)
-        raw = reader.matrix(frames.with_columns(outputs, list(problem.unknowns)), "outputs")
+            match_labels(list(map(key, problem.unknowns)), list(map(key, columns)), what)
+        raw = reader.matrix(with_columns(outputs, list(problem.unknowns)), "outputs")
         if raw.width != width:
             raise InputError(f"outputs has {raw.width} columns, but there are {width} unknowns")
-        labelled = frames.names_of(frames.row_labels(outputs))
+        labelled = names_of(row_labels(outputs))
         names = labelled or [f"y{i + 1}" for i in range(len(raw.rows))]
         for i, values in enumerate(raw.rows):
             with naming(f"outputs[{i}]"):
                 rows.append(_row(values, reader, problem))
-    return Outputs(tuple(names), Matrix(tuple(rows), width))
+    constants = tuple(row.pop(width, ZERO) for row in rows)
+    return Outputs(tuple(names), Matrix(tuple(rows), width), constants if any(constants) else ())

@@ -1,13 +1,31 @@
-"""A file's bytes as text, whichever program saved it."""
+"""The content of a path or an open file: unpacked within a limit, and decoded as text."""
 
 import codecs
+import os
 import re
+import sys
 import unicodedata
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from importlib import import_module
+from typing import IO, Any, NamedTuple
 
 from fsle.errors import InputError
+from fsle.grammar.limits import require_length
+from fsle.grammar.source import printable
+from fsle.input.values.readings import assume
 
+FilePath = str | os.PathLike[str]
+# For each packed format: how a stream starts, its module, and how to make a decompressor.
+_PACKERS: tuple[tuple[re.Pattern[bytes], str, Callable[[Any], Any]], ...] = (
+    (re.compile(rb"\x1f\x8b"), "zlib", lambda module: module.decompressobj(wbits=31)),
+    (re.compile(rb"BZh.(?:1AY&SY|\x17rE8P\x90)"), "bz2", lambda module: module.BZ2Decompressor()),
+    (re.compile(rb"\xfd7zXZ\x00"), "lzma", lambda module: module.LZMADecompressor()),
+)
+_PACKED = (".gz", ".bz2", ".xz")
+_NOT_PADDING = re.compile(rb"[^\x00]")
+_CHUNK = 4096
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,7 +53,97 @@ _SUSPECT = re.compile(
 )
 
 
+class File(NamedTuple):
+    """The unpacked content of a file."""
+
+    name: str  # as errors show it
+    data: bytes
+
+    @property
+    def text(self) -> str:
+        return decode_text(self.data, self.name)
+
+    @property
+    def suffix(self) -> str:
+        """The suffix of the name in lower case, which for `a.csv.gz` is `.csv`."""
+        stem, suffix = os.path.splitext(self.name.lower())
+        return os.path.splitext(stem)[1] if suffix in _PACKED else suffix
+
+
+def _decompress(data: bytes, name: str, most: int) -> bytes:
+    """Unpack every stream of a file. `bz2.open` and `lzma.open` would stop at any padding."""
+    if (packer := next((each for each in _PACKERS if each[0].match(data)), None)) is None:
+        return data
+    signature, module_name, make_decompressor = packer
+    module, content, position = import_module(module_name), bytearray(), 0
+    try:
+        while signature.match(data, position):
+            decompressor = make_decompressor(module)
+            while not decompressor.eof:
+                if not (chunk := data[position : position + _CHUNK]):
+                    raise EOFError("it ends too early")
+                content += decompressor.decompress(chunk, most + 1 - len(content))
+                require_length(len(content), most, f"{name}, unpacked,")
+                position += len(chunk) - len(decompressor.unused_data)
+            following = _NOT_PADDING.search(data, position)
+            position = following.start() if following else len(data)
+    except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+        raise InputError(f"{name} is damaged, and cannot be decompressed: {error}") from None
+    if position < len(data):
+        reading = f"the last {len(data) - position} bytes are not compressed data, and are left out"
+        assume(reading, "compress the file again, since it may be damaged", name)
+    return bytes(content)
+
+
+def _content(file: IO[Any], most: int) -> bytes:
+    data = file.read(most + 1)
+    while len(data) <= most and (more := file.read(most + 1 - len(data))):
+        data += more
+    return data.encode() if isinstance(data, str) else bytes(data)
+
+
+def _name_of(source: Any) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "standard input" if source == "-" else printable(os.fsdecode(source))
+    if not hasattr(source, "read"):
+        raise InputError(f"a path or an open file is needed, not {type(source).__name__}")
+    name = getattr(source, "name", None)
+    return printable(name) if isinstance(name, str) and name else "the open file"
+
+
+def load_source(source: FilePath | IO[Any], most: int) -> File:
+    """Read and unpack at most `most` bytes. The path "-" is standard input.
+
+    An open file is read from where it stands, and is left open.
+    """
+    name = _name_of(source)
+    try:
+        if not isinstance(source, str | os.PathLike):
+            data = _content(source, most)
+        elif source == "-":
+            data = _content(sys.stdin.buffer, most)
+        else:
+            with open(source, "rb") as file:
+                data = _content(file, most)
+    except MemoryError:
+        raise
+    except Exception as error:  # an open file may unpack, and each format has errors of its own
+        is_text = isinstance(source, str) and "=" in source and not is_file_name(source)
+        hint = "; for equations in a string, use parse" * is_text
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {name}: {cause}{hint}") from None
+    require_length(len(data), most, name)
+    return File(name, _decompress(data, name, most))
+
+
+def is_file_name(text: str) -> bool:
+    """Tell whether a string looks like the name of a file, as opposed to equations."""
+    suffix = os.path.splitext(text)[1][1:]
+    return "\n" not in text and 1 < len(suffix) < 5 and suffix.isalnum() and suffix[0].isalpha()
+
+
 def _encodings(data: bytes) -> list[str]:
+    """Return the encodings to try, from a byte-order mark or from the zero bytes of UTF-16."""
     if marked := [name for mark, name in _MARKS if data.startswith(mark)]:
         return marked[:1]
     even, odd = (data[start:2000:2].count(0) for start in (0, 1))
@@ -44,7 +152,8 @@ def _encodings(data: bytes) -> list[str]:
     return ["utf-8", *_CODE_PAGES]
 
 
-def _decoding(data: bytes, name: str) -> tuple[str, str]:
+def _text_and_encoding(data: bytes, name: str) -> tuple[str, str]:
+    """Return the text of a file and its encoding."""
     for start, cause in _OTHER_KINDS.items():
         if data.startswith(start):
             raise InputError(f"{name} {cause}")
@@ -56,9 +165,9 @@ def _decoding(data: bytes, name: str) -> tuple[str, str]:
     raise InputError(f"{name} is not a text file, or is damaged; save it as UTF-8 text")
 
 
-def decoded(data: bytes, name: str) -> str:
-    """A file in a code page is taken as Western European where that fits."""
-    return _decoding(data, name)[0]
+def decode_text(data: bytes, name: str) -> str:
+    """Return the text of a file. A code page is taken as Western European where that fits."""
+    return _text_and_encoding(data, name)[0]
 
 
 def _is_one_script(word: str) -> bool:
@@ -67,8 +176,8 @@ def _is_one_script(word: str) -> bool:
 
 
 def other_readings(data: bytes, name: str) -> Iterator[tuple[str, str]]:
-    """Code pages, with their texts, in which a sign such as `³` is a letter of a plausible word."""
-    text, encoding = _decoding(data, name)
+    """Yield each code page, with its text, in which a sign such as `³` is a letter of a word."""
+    text, encoding = _text_and_encoding(data, name)
     if encoding not in _CODE_PAGES or not _SUSPECT.search(text):
         return
     for rival in _RIVALS:

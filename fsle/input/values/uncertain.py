@@ -1,6 +1,6 @@
 """The rules for fuzzy coefficients and shared parameters, whichever reader brings them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -9,26 +9,21 @@ from fsle.errors import InputError
 from fsle.exact.curve import curve_vanishes
 from fsle.exact.matrix import Matrix
 from fsle.exact.piece import combine_pieces, piece_parameters
-from fsle.exact.scalar import Scalar, expression, is_nonnegative, is_zero, parameters_of, sign
+from fsle.exact.scalar import Scalar, expression, is_nonnegative, is_zero, sign
 from fsle.grammar.identifiers import key
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import quote
-from fsle.inputs.coefficients import open_sign
+from fsle.input.values.exact_values import unknown_sign_text
 from fsle.records.bounds import Bounds
-from fsle.records.problem import FuzzyTerm, Problem, Shared
+from fsle.records.factored import concatenate, outside_tables, signed_symbol, written_symbols
+from fsle.records.problem import FuzzyTerm, Problem, SharedParameter
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
 from fsle.symbolic.parameters import declared_signs
-
-_ASSUMPTIONS = {
-    (1, 1): "positive",
-    (0, 1): "nonnegative",
-    (-1, 0): "nonpositive",
-    (-1, -1): "negative",
-}
+from fsle.symbolic.ranges import limits_of
 
 
 def crisp_part(bounds: Bounds) -> Scalar | None:
-    """The value of a number that has no width at all, and None for any other."""
+    """Return the value of a number that has no width at all, and None for any other."""
     try:
         is_crisp = curve_vanishes(bounds.width) and bounds.lower.at(ZERO) == bounds.lower.at(ONE)
     except Unsettled:
@@ -46,32 +41,39 @@ def with_fuzzy_terms(problem: Problem, terms: Iterable[FuzzyTerm]) -> Problem:
             fuzzy.append(term)
         elif not is_zero(value):
             if not is_nonnegative(value) and not is_nonnegative(-value):
-                raise InputError(open_sign(value))
+                raise InputError(unknown_sign_text(value))
             rows = sides[term.on_right]
             rows[term.row] = dict(sorted((rows[term.row] | {term.column: value}).items()))
     left, dual = (Matrix(tuple(rows), left.width) for rows in sides)
     return replace(problem, left=(left,), right=(dual,) if dual.count else (), fuzzy=tuple(fuzzy))
 
 
-def shared_parameter(name: str, bounds: Bounds) -> Shared:
-    """Its symbol gets the sign of its support, so that `1/R` and `sqrt(k)` are defined."""
+def shared_parameter(name: str, bounds: Bounds) -> SharedParameter:
+    """Make a shared parameter whose symbol has the sign of its support.
+
+    That sign shows that expressions such as `1/R` and `sqrt(k)` are defined.
+    """
     if symbols := bounds.parameters():
-        raise InputError(f"its value cannot hold the symbol {_first(symbols)}")
+        raise InputError(f"its value cannot contain the symbol {_first(symbols)}")
     try:
         low, high = (sign(curve.at(ZERO)) for curve in bounds)
     except Unsettled as error:
         raise InputError(f"its support is not known: {error}") from None
-    return Shared(sp.Symbol(name, **{_ASSUMPTIONS.get((low, high), "real"): True}), bounds)
+    return SharedParameter(signed_symbol(name, low, high), bounds)
 
 
-def require_allowed(declared: sp.Symbol, parameter: Shared) -> None:
-    """The caller's own symbol must not promise what the parameter's values break."""
+def require_allowed(declared: sp.Symbol, parameter: SharedParameter) -> None:
+    """Refuse a parameter whose support breaks the assumptions of the caller's own symbol."""
     allowed = declared_signs(parameter.symbol) <= declared_signs(declared)
+    for limit in limits_of(declared):
+        allowed &= all(
+            sign(curve.at(ZERO) - limit.value) in limit.signs for curve in parameter.bounds
+        )
     if not allowed or declared.is_rational or declared.is_irrational:
         low, high = (text_of(expression(curve.at(ZERO))) for curve in parameter.bounds)
         raise InputError(
-            f"the parameter {quote(declared.name)} ranges from {low} to {high}, which is not "
-            "what its symbol is declared to be"
+            f"the parameter {quote(declared.name)} ranges from {low} to {high}, which does not "
+            "satisfy the declaration of its symbol"
         )
 
 
@@ -87,24 +89,29 @@ def _is_shifted(bounds: Bounds) -> bool:
 
 
 def require_uncertain_form(problem: Problem) -> None:
-    """What `Problem` promises to the solvers about its fuzzy terms and shared parameters."""
+    """Refuse fuzzy terms and shared parameters in a form that the solvers do not accept."""
     if problem.is_crisp:
         return
     if problem.parameters:
         raise InputError(
             f"{_first(problem.parameters)} is a symbolic parameter, and cannot stand beside fuzzy "
             "coefficients or parameters; give it a crisp value, or a fuzzy one with parameters= "
-            "or a line such as 'k ~ (9, 10, 12)'"
+            "or a line such as 'k ~ (9, 10, 12)'; if it is an unknown, limit it by an equation "
+            "such as 'x = [0, 1000]', not by an inequality"
         )
     taken = {key(problem.level.name): "the level"}
     taken |= dict.fromkeys(map(key, problem.unknowns), "an unknown")
-    for symbol, bounds in problem.shared:
-        if (name := key(symbol.name)) in taken:
-            raise InputError(f"the parameter {quote(symbol.name)} is also {taken[name]}")
-        taken[name] = "declared a second time"
+    written = outside_tables(problem.shared)
+    for name in [*(symbol.name for symbol, _ in written), *problem.tabled_names]:
+        if key(name) in taken:
+            raise InputError(f"the parameter {quote(name)} is also {taken[key(name)]}")
+        taken[key(name)] = "declared a second time"
+    for symbol, bounds in written:
         if symbol != shared_parameter(symbol.name, bounds).symbol:
-            raise InputError(f"the sign of {quote(symbol.name)} is not that of its values")
-    places = [(term.row, term.bounds.parameters()) for term in problem.fuzzy]
+            raise InputError(
+                f"the declared sign of {quote(symbol.name)} is not the sign of its values"
+            )
+    places = [(term.row, term.bounds.parameters()) for term in outside_tables(problem.fuzzy)]
     for numbers in (problem.rhs, problem.offsets):
         places += [(i, w.parameters()) for i, w in enumerate(numbers) if not _is_shifted(w)]
     for i, symbols in places:
@@ -116,13 +123,13 @@ def require_uncertain_form(problem: Problem) -> None:
 
 
 def require_used(problem: Problem, outputs: Matrix | None = None) -> None:
-    used = problem.symbols | parameters_of(outputs.entries() if outputs else ())
-    if idle := [symbol for symbol, _ in problem.shared if symbol not in used]:
+    used = problem.symbols | (written_symbols(outputs) if outputs else frozenset())
+    if idle := [symbol for symbol, _ in outside_tables(problem.shared) if symbol not in used]:
         raise InputError(f"the parameter {_first(idle)} is declared but not used")
 
 
-def with_shared(problem: Problem, shared: Iterable[Shared]) -> Problem:
-    """The problem's symbols must be those of the parameters already."""
-    problem = replace(problem, shared=(*problem.shared, *shared))
+def with_shared(problem: Problem, shared: Sequence[SharedParameter]) -> Problem:
+    """Add shared parameters to a problem whose entries already use their symbols."""
+    problem = replace(problem, shared=concatenate(problem.shared, shared))
     require_uncertain_form(problem)
     return problem

@@ -1,4 +1,4 @@
-"""The names of the unknowns, and the unknown that a caller means."""
+"""The names of the unknowns, and finding an unknown by its name or its index."""
 
 import numbers
 import re
@@ -13,6 +13,7 @@ from fsle.input.values.exact_values import items_of
 
 
 def unknown_names(unknowns: Any, count: int) -> tuple[str, ...]:
+    """Return the given names after checking them, or x1, x2, ... if none are given."""
     if unknowns is None:
         return tuple(f"x{j + 1}" for j in range(count))
     if (given := items_of(unknowns)) is None or len(given) != count:
@@ -21,6 +22,7 @@ def unknown_names(unknowns: Any, count: int) -> tuple[str, ...]:
 
 
 def distinct_names(given: list[Any], place: str, noun: str) -> tuple[str, ...]:
+    """Return strings or symbols as names, and refuse two spellings of one, such as x1 and x_1."""
     names: dict[str, str] = {}
     for j, item in enumerate(given):
         name = item.name if isinstance(item, sp.Symbol) else item
@@ -33,9 +35,9 @@ def distinct_names(given: list[Any], place: str, noun: str) -> tuple[str, ...]:
 
 
 def unknown_index(names: tuple[str, ...], unknown: object, columns: tuple[str, ...] = ()) -> int:
-    """The place of an unknown that is given by its name or by its index.
+    """Return the position among `names` of an unknown that is given by its name or its index.
 
-    Where it is no name among them, `x2` stands for the second of the `columns` of the system.
+    Unless an unknown has that name, `x2` stands for the second of the `columns` of the system.
     """
     if isinstance(unknown, numbers.Integral) and not isinstance(unknown, bool):
         if not -len(names) <= int(unknown) < len(names):
@@ -50,7 +52,7 @@ def unknown_index(names: tuple[str, ...], unknown: object, columns: tuple[str, .
         and int(numbered[1]) <= len(columns)
         and key(name) not in map(key, (*names, *columns))
     ):
-        name = own if (own := columns[int(numbered[1]) - 1]) in names else name
+        name = column if (column := columns[int(numbered[1]) - 1]) in names else name
     if key(name) not in (keys := list(map(key, names))):
         listed = ", ".join(map(quote, names[:8])) + ", ..." * (len(names) > 8)
         raise InputError(f"no unknown is named {quote(name)}; the names are {listed}")

@@ -1,27 +1,91 @@
-"""Arrays of floats with proved radii (Rump, "Fast and parallel interval arithmetic", 1999).
+"""The one model of rounding error, and arrays of floats with proved radii that rest on it.
 
-A sum of `n` products, rounded in any order, is off by less than `n` units in the last place of the
-sum of their sizes, plus what underflows. A nan, which an overflow leaves, fails every test.
+The arithmetic is that of Rump, "Fast and parallel interval arithmetic" (1999), but it never changes
+the rounding mode. It assumes the following.
+
+- Floats are IEEE doubles that round to nearest.
+- A matrix product adds up its products in some order, fused or not. A sum of `k` nonzero products
+  is then off by at most `relative_error(k)` times the sum of their sizes, plus what underflows.
+- Underflow may be gradual or flush to zero. `TINY` is added to every bound to cover it.
+- An overflow leaves an infinity or a nan in every sum that it enters. A ball whose midpoint or
+  radius is not finite stands for the whole real line, and proves nothing.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from flint import fmpq
 
 from fsle.exact.scalar import Scalar, Symbolic, is_zero
-from fsle.symbolic.polynomial import rational_ends
+from fsle.symbolic.polynomial import rational_bounds
 
-Array = Any
+Floats = Any  # a NumPy array or scalar, or where that is stated a SciPy sparse array
 Span = tuple[float, float]
-_UNIT, _TINY = 2.0**-52, 2.0**-400
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+# The relative error of one rounding. The excess covers the terms of higher order in sums of up to
+# 2**30 products, and the few roundings with which a bound is put together.
+_ROUNDING = 2.0**-53 * (1 + 2.0**-20)
+# This far exceeds what underflow can do to such a sum. Its square is still a normal float, which
+# keeps products of radii away from the slow subnormal numbers.
+TINY = 2.0**-500
 
 
-def _rounded(value: fmpq, outwards: float) -> float:
+def _quietly(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Silence NumPy's warnings of overflow and underflow, which the bounds account for."""
+
+    @wraps(function)
+    def quiet(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
+        with np.errstate(all="ignore"):
+            return function(*arguments, **options)
+
+    return quiet
+
+
+def _is_sparse(values: Floats) -> bool:
+    return hasattr(values, "tocsr")
+
+
+def _dense(values: Floats) -> Floats:
+    return values.toarray() if _is_sparse(values) else values
+
+
+def relative_error(roundings: Floats) -> Floats:
+    """Bound the relative error of so many roundings in a row. This is Higham's gamma."""
+    return roundings * _ROUNDING
+
+
+@_quietly
+def above(magnitudes: Floats, terms: Floats) -> Floats:
+    """Bound the true value of a computed sum of so many nonnegative products.
+
+    The bound has room for eight more roundings. A sparse array keeps its exact zeros.
+    """
+    if _is_sparse(magnitudes):
+        bound = magnitudes.tocsr(copy=True)
+        bound.data = above(bound.data, terms)
+        return bound
+    return magnitudes * (1 + relative_error(terms + 16)) + TINY
+
+
+@_quietly
+def upper_product(left: Floats, right: Floats) -> Floats:
+    """Bound the matrix product of two nonnegative arrays, either of which may be sparse.
+
+    The bound is dense. It has room for eight more roundings, and holds even if entries of `left`
+    were lost to underflow.
+    """
+    totals = np.asarray(right.sum(axis=0)).reshape(right.shape[1:])
+    return above(_dense(left @ right), right.shape[0]) + TINY * totals
+
+
+def _round_outward(value: fmpq, outwards: float) -> float:
     try:
         return math.nextafter(int(value.p) / int(value.q), outwards) if value else 0.0
     except OverflowError:
@@ -29,105 +93,139 @@ def _rounded(value: fmpq, outwards: float) -> float:
 
 
 def span_of(value: Scalar) -> Span:
-    """Floats around a constant. Zero stays zero."""
+    """Return floats around a constant. Zero stays zero, and beyond the floats they are nan."""
     if not isinstance(value, Symbolic):
         low = high = value
     else:
-        low, high = (fmpq(0), fmpq(0)) if is_zero(value) else rational_ends(value.expr, 128)
-    return _rounded(low, -math.inf), _rounded(high, math.inf)
+        low, high = (fmpq(0), fmpq(0)) if is_zero(value) else rational_bounds(value.expr, 128)
+    return _round_outward(low, -math.inf), _round_outward(high, math.inf)
 
 
-def above(sizes: Array, terms: int) -> Array:
-    """At least the true value of a computed sum of so many nonnegative products."""
-    return sizes * (1 + (terms + 4) * _UNIT) + _TINY
+def _term_count_bound(left: Floats, right: Floats) -> int:
+    """Bound the number of nonzero products in one entry of a matrix product."""
+    rows = (factor.tocsr() for factor in (left, right.T) if _is_sparse(factor))
+    counts = (int(np.diff(factor.indptr).max(initial=0)) for factor in rows)
+    return min(counts, default=int(right.shape[0]))
 
 
 class Balls(NamedTuple):
-    middle: Array
-    radius: Array
+    """An array of real numbers, each of which is within `radius` of `middle`.
+
+    Both may be sparse, and an entry that neither stores is exactly zero. `dot` makes use of that.
+    Every operation but `transposed` and `part` returns dense arrays.
+    """
+
+    middle: Floats
+    radius: Floats
 
     @classmethod
-    def exact(cls, values: Array) -> Balls:
-        return cls(values, np.zeros_like(values))
+    def _checked(cls, middle: Floats, radius: Floats) -> Balls:
+        """Give the radius infinity to every ball that an overflow has reached."""
+        is_known = np.isfinite(middle) & np.isfinite(radius)
+        return cls(middle, radius if is_known.all() else np.where(is_known, radius, math.inf))
 
     @classmethod
+    def exact(cls, values: Floats) -> Balls:
+        """Take dense or sparse floats as they are."""
+        if _is_sparse(values):
+            return cls(values.tocsr(), type(values)(values.shape).tocsr())
+        return cls._checked(values, np.zeros_like(values))
+
+    @classmethod
+    @_quietly
+    def rounded(cls, values: Floats) -> Balls:
+        """Enclose the numbers of which these dense or sparse floats are the nearest."""
+        values = values.tocsr() if _is_sparse(values) else values
+        return cls(values, above(relative_error(1) * abs(values), 1))
+
+    @classmethod
+    @_quietly
     def between(cls, spans: Any) -> Balls:
-        """The last axis has the two ends."""
-        ends = np.array(spans, float)
-        low, high = (ends[..., 0], ends[..., 1]) if ends.size else (ends, ends)
+        """Enclose intervals, whose two endpoints are on the last axis."""
+        pairs = np.array(spans, float)
+        low, high = (pairs[..., 0], pairs[..., 1]) if pairs.size else (pairs, pairs)
         middle = low / 2 + high / 2
-        return cls(middle, above(np.maximum(high - middle, middle - low), 1))
+        return cls._checked(middle, above(np.maximum(high - middle, middle - low), 1))
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[Scalar]]) -> Balls:
+        """Enclose rows of exact constants, rational or not."""
         return cls.between([list(map(span_of, row)) for row in rows])
 
-    @property
-    def size(self) -> Array:
-        return above(abs(self.middle) + self.radius, 1)
+    def dense(self) -> Balls:
+        return Balls(_dense(self.middle), _dense(self.radius))
 
     @property
-    def signs(self) -> Array:
-        """0 where the sign is not proved."""
-        return (self.middle > self.radius).astype(int) - (-self.middle > self.radius)
+    @_quietly
+    def size(self) -> Floats:
+        """Upper bounds of the absolute values, which are infinite where nothing is known."""
+        middle, radius = self.dense()
+        size = above(abs(middle) + radius, 2)
+        return np.where(np.isnan(size), math.inf, size)
+
+    @property
+    @_quietly
+    def ends(self) -> tuple[Floats, Floats]:
+        """Lower and upper bounds, which are infinite where nothing is known."""
+        middle, radius = self.dense()
+        reach = above(radius + relative_error(2) * abs(middle), 2)
+        is_known = np.isfinite(reach)
+        return (
+            np.where(is_known, middle - reach, -math.inf),
+            np.where(is_known, middle + reach, math.inf),
+        )
+
+    @property
+    @_quietly
+    def signs(self) -> Floats:
+        """The proved signs, with 0 where a ball contains zero or is not finite."""
+        middle, radius = self.dense()
+        is_proved = np.isfinite(middle) & (abs(middle) > radius)
+        return np.where(is_proved, np.sign(middle), 0).astype(int)
 
     def transposed(self) -> Balls:
         return Balls(self.middle.T, self.radius.T)
 
     def part(self, places: Any) -> Balls:
+        """Select entries by any NumPy index."""
         return Balls(self.middle[places], self.radius[places])
 
+    def negated(self) -> Balls:
+        return Balls(-self.middle, self.radius)
+
+    @_quietly
+    def plus(self, other: Balls) -> Balls:
+        a, b = self.dense(), other.dense()
+        middle = a.middle + b.middle
+        radius = a.radius + b.radius + relative_error(1) * abs(middle)
+        return Balls._checked(middle, above(radius, 3))
+
     def minus(self, other: Balls) -> Balls:
-        middle = self.middle - other.middle
-        return Balls(middle, above(self.radius + other.radius + _UNIT * abs(middle), 3))
+        return self.plus(other.negated())
 
+    @_quietly
     def times(self, other: Balls) -> Balls:
-        """Entry by entry."""
-        middle = self.middle * other.middle
-        radius = abs(self.middle) * other.radius + self.radius * other.size + _UNIT * abs(middle)
-        return Balls(middle, above(radius, 3))
+        """Multiply entry by entry."""
+        a, b = self.dense(), other.dense()
+        middle = a.middle * b.middle
+        spread = abs(a.middle) * (b.radius + TINY) + (a.radius + TINY) * b.size
+        return Balls._checked(middle, above(spread + relative_error(1) * abs(middle), 3))
 
+    @_quietly
     def dot(self, other: Balls) -> Balls:
-        n = self.middle.shape[-1]
-        rounding = above((n + 1) * _UNIT * abs(other.middle) + other.radius, 2)
-        radius = abs(self.middle) @ rounding + self.radius @ other.size
-        return Balls(self.middle @ other.middle, above(radius, 2 * n))
+        """Enclose the matrix product. Either factor may be sparse."""
+        error = relative_error(_term_count_bound(self.middle, other.middle))
+        magnitudes = abs(other.middle)
+        # Each part is raised before the two are added, since a sparse sum drops what underflowed.
+        spread = above(error * magnitudes, 1) + above(other.radius, 1)
+        radius = upper_product(abs(self.middle), spread)
+        radius = radius + upper_product(self.radius, above(magnitudes + other.radius, 2))
+        return Balls._checked(_dense(self.middle @ other.middle), radius)
 
+    @_quietly
     def gathered(self, places: Any, shape: tuple[int, ...]) -> Balls:
-        """Add each ball to its place in an array of zeros."""
+        """Add each ball of a vector to its place in an array of zeros."""
         middle, radius, n = np.zeros(shape), np.zeros(shape), len(self.middle)
         np.add.at(middle, places, self.middle)
-        np.add.at(radius, places, self.radius + (n + 1) * _UNIT * abs(self.middle))
-        return Balls(middle, above(radius, 2 * n))
-
-
-class Enclosure(NamedTuple):
-    values: Balls | None  # None if the matrix is not proved to have an inverse
-    signs: list[int]  # 0 where it is not proved
-
-
-def solutions(coupling: Balls, change: Balls, sources: Balls) -> Enclosure:
-    """Enclose `y` in `(I + coupling change) y = sources`, which is one column.
-
-    With an approximate inverse `P` this is `y = P sources + E y`. A vector `m` with
-    `|P sources| + |E| m < m` shows that every such matrix has an inverse, and that `|y| <= m`.
-    For the sign of an entry, its own term in `E` is a positive factor, and is left out.
-    """
-    n = len(coupling.middle)
-    identity = np.eye(n)
-    try:
-        inverse = Balls.exact(np.linalg.inv(identity + coupling.middle @ change.middle))
-    except np.linalg.LinAlgError:
-        return Enclosure(None, [0] * n)
-    centre = inverse.dot(sources)
-    gain = Balls.exact(identity).minus(inverse).minus(inverse.dot(coupling).dot(change)).size
-    most, power = centre.size * (1 + 1e-6) + 1e12 * _TINY, gain * (1 + 1e-6)
-    for _ in range(12):  # Neumann's series, which unlike a solve is accurate in each entry
-        most = most + power @ most
-        if (above(centre.size + gain @ most, n) < most).all():
-            beside = above(centre.radius + (gain * (1 - identity)) @ most, n)
-            whole = above(centre.radius + gain @ most, n)
-            signs = Balls(centre.middle, beside).signs[:, 0].tolist()
-            return Enclosure(Balls(centre.middle[:, 0], whole[:, 0]), signs)
-        power = power @ power
-    return Enclosure(None, [0] * n)
+        np.add.at(radius, places, self.radius + relative_error(n) * abs(self.middle))
+        return Balls._checked(middle, above(radius, 2 * n))

@@ -1,65 +1,66 @@
-"""Products with an inverse in floats, with rigorous bounds for their errors.
+"""Approximate `M W1` and `|M| W2` in floats, with rigorous error bounds, where `M = C A^-1`.
 
-Let `R` be any matrix, `G >= |I - R A|` and `v >= 0`. If `|R| v + G u < u` for some `u > 0`, then
-`A` is invertible and `|A^-1| v <= u`. For any `Y`, it follows that `|C A^-1 - Y| v <= |C - Y A| u`.
-LAPACK supplies `R` and `Y`, and is not trusted.
+The data are those of `InverseProducts`: a square matrix `A`, the rows `C` of the outputs, and the
+right-hand factors `W1 = signed` and `W2 = absolute`. The hull of a crisp system is made of such
+products. All data are first scaled by powers of two, so that the largest absolute value in each row
+of `A` and of `C` lies in [1/2, 1].
 
-The bounds assume IEEE doubles that round to nearest, and a matrix product that adds up its
-products in some order, fused or not. A sum of `k` nonzero products is then off by at most about
-`k` roundings of the sum of their sizes. Underflow may be gradual or flush to zero.
+Let `R` be any matrix, `G >= |I - R A|`, and `v >= 0` a vector. If `|R| v + G u < u` for some vector
+`u > 0`, then `A` is nonsingular and `|A^-1| v <= u`. For any matrix `Y`, it follows that
+`|C A^-1 - Y| v <= |C - Y A| u`. If `v` bounds the row sums of `|W1|` and `|W2|` together, this
+bounds the errors of `Y W1` and `|Y| W2`.
+
+LAPACK supplies the approximations `R` to `A^-1` and `Y` to `C A^-1`, and is not trusted. Every
+bound of a rounding error comes from `balls`. Read `float_inverse`, `float_rows` and
+`float_estimates` in this order.
 """
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from fsle.linear.floating_point import Array, Entries, exact
-from fsle.linear.verified.inverse_products import Estimate, Task
+from fsle.linear.floating_point import Array, FloatEntries, exact_ldexp
+from fsle.linear.verified.balls import TINY, relative_error, upper_product
+from fsle.linear.verified.inverse_products import Estimate, InverseProducts
 
-# The relative error of one rounding. The excess covers the terms of higher order in sums of up to
-# 2**30 products, and the few roundings with which a bound is put together.
-ROUNDING = 2.0**-53 * (1 + 2.0**-20)
 LARGEST = 2.0**200  # of the entries of `R` and `Y`; those of the scaled data are at most 1
-TINY = 2.0**-700  # exceeds all that underflow can do to a sum of products of such entries
+# These only steer the search for `u`, which is then tested.
 INFLATION = 1.125
 MOST_INFLATIONS = 30
 MOST_RESCALINGS = 2
 
 
-def upper_product(sizes: Any, vector: Array) -> Array:
-    """An upper bound for a product without negative factors, with room for eight more roundings."""
-    product: Array = sizes @ vector
-    return product * (1 + (len(vector) + 16) * ROUNDING) + TINY * (1 + float(vector.sum()))
-
-
 class Residual:
     """An upper bound for `|C - Y A|`, where `C` and `A` are known only as rounded to floats."""
 
-    def __init__(self, matrix: Entries, rows: Array, target: Entries):
+    def __init__(self, matrix: FloatEntries, rows: Array, target: FloatEntries):
         factor = matrix.compact()
-        gaps = rows @ factor
-        gaps[target.rows, target.columns] -= target.values()
-        self._gaps = np.abs(gaps, out=gaps)
+        residual = rows @ factor
+        residual[target.rows, target.columns] -= target.values()
+        self._residual = np.abs(residual, out=residual)
         self._matrix, self._target = abs(factor), abs(target.compact())
         terms = np.bincount(matrix.columns, minlength=matrix.shape[1])
-        self._errors = (terms + 1) * ROUNDING  # of each column: its sum, and the rounding of `A`
-        self.sizes = abs(rows)
+        self._errors = relative_error(terms + 1)  # of each column: its sum, and the rounding of `A`
+        self.magnitudes = abs(rows)
 
     def times(self, vector: Array) -> Array:
-        of_product = upper_product(self.sizes, upper_product(self._matrix, self._errors * vector))
-        of_target = upper_product(self._target, ROUNDING * vector)
-        bound: Array = upper_product(self._gaps, vector) + of_product + of_target
+        """Bound `|C - Y A|` times a nonnegative vector."""
+        of_product = upper_product(
+            self.magnitudes, upper_product(self._matrix, self._errors * vector)
+        )
+        of_target = upper_product(self._target, relative_error(1) * vector)
+        bound: Array = upper_product(self._residual, vector) + of_product + of_target
         return bound
 
 
-class Scaled(NamedTuple):
-    """A task in which no entry exceeds 1. Row `i` of its products is to be times `2**powers[i]`."""
+class ScaledProducts(NamedTuple):
+    """The data of `InverseProducts`, scaled by powers of two so that no entry exceeds 1."""
 
-    matrix: Entries
-    left: Entries
-    right: Entries
+    matrix: FloatEntries
+    left: FloatEntries
+    right: FloatEntries
     by_row: Array  # the powers of two that were applied to the rows and columns of the matrix
     by_column: Array
     by_output: Array
@@ -67,12 +68,15 @@ class Scaled(NamedTuple):
 
     @property
     def powers(self) -> list[int]:
+        """The powers of two by which the rows of the scaled products give the true ones."""
         return list(map(int, -self.by_output - self.by_right))
 
     @classmethod
-    def of(cls, matrix: Entries, left: Entries, right: Entries, by_column: Array) -> Scaled:
-        by_row = -matrix.scaled(0, by_column).row_sizes()
-        by_output = -left.scaled(0, by_column).row_sizes()
+    def of(
+        cls, matrix: FloatEntries, left: FloatEntries, right: FloatEntries, by_column: Array
+    ) -> ScaledProducts:
+        by_row = -matrix.scaled(0, by_column).row_exponents()
+        by_output = -left.scaled(0, by_column).row_exponents()
         by_right = -int(max(right.scaled(by_row).exponents, default=0))
         return cls(
             matrix.scaled(by_row, by_column),
@@ -86,17 +90,17 @@ class Scaled(NamedTuple):
 
 
 class FloatInverse(NamedTuple):
-    """The scaled task's `R`, `v` and `u`. Here `v` sums the sizes of the right-hand columns."""
+    """An approximate inverse `R` of the scaled matrix, with the proof that it is nonsingular."""
 
-    scaled: Scaled
+    scaled: ScaledProducts
     inverse: Array
-    load: Array
-    reach: Array
+    weights: Array  # `v`, at least the row sums of the right-hand factors' absolute values
+    bound: Array  # `u`, which is at least `|A^-1| v`
     errors: Array  # at least `|A^-1 - R| v`
 
 
-def _left_solve(matrix: Entries, target: Entries) -> Array | None:
-    """`Y` near `C A^-1`, by a solve that makes `C - Y A` small."""
+def _left_solve(matrix: FloatEntries, target: FloatEntries) -> Array | None:
+    """Approximate `C A^-1` by a `Y` with a small residual `C - Y A`, or return None on failure."""
     try:
         rows: Array = np.linalg.solve(matrix.dense().T, target.dense().T).T
     except np.linalg.LinAlgError:
@@ -104,70 +108,84 @@ def _left_solve(matrix: Entries, target: Entries) -> Array | None:
     return rows if max(rows.max(), -rows.min()) <= LARGEST else None  # false for nan too
 
 
-def _identity(size: int) -> Entries:
-    places = np.arange(size)
-    return Entries((size, size), places, places, np.ones(size), np.zeros(size, np.int64))
+def _identity(size: int) -> FloatEntries:
+    indices = np.arange(size)
+    return FloatEntries((size, size), indices, indices, np.ones(size), np.zeros(size, np.int64))
 
 
-def _reach(residual: Residual, load: Array) -> Array | None:
-    first = upper_product(residual.sizes, load)
+def _inverse_bound(residual: Residual, weights: Array) -> Array | None:
+    """Find a bound `u` for `|A^-1| v` by epsilon-inflation, or return None. `v` is `weights`."""
+    first = upper_product(residual.magnitudes, weights)
     guess = first * INFLATION
     for _ in range(MOST_INFLATIONS):
-        image = first + residual.times(guess)
+        image: Array = first + residual.times(guess)
         if (image < guess).all():
             return image
         guess = image * INFLATION
     return None
 
 
-def float_inverse(task: Task) -> FloatInverse | None:
-    """The proof that the matrix is invertible. None proves nothing."""
-    matrix, left, right = map(Entries.of, (task.source, task.left, task.right))
-    if task.of_sizes:
-        matrix = matrix._replace(mantissas=abs(matrix.mantissas))
-    identity, (_, by_column) = _identity(task.size), matrix.balance()
+def matrix_entries(data: InverseProducts) -> FloatEntries:
+    """Return the matrix `A` in floats."""
+    matrix = FloatEntries.of(data.source)
+    return matrix._replace(mantissas=abs(matrix.mantissas)) if data.of_absolute else matrix
+
+
+def float_inverse(data: InverseProducts) -> FloatInverse | None:
+    """Invert the matrix in floats and prove it nonsingular. None proves nothing."""
+    matrix, left, right = matrix_entries(data), *map(FloatEntries.of, (data.left, data.right))
+    identity, (_, by_column) = _identity(data.size), matrix.balance()
     with np.errstate(all="ignore"):
         for _ in range(MOST_RESCALINGS + 1):
-            scaled = Scaled.of(matrix, left, right, by_column)
+            scaled = ScaledProducts.of(matrix, left, right, by_column)
             if (inverse := _left_solve(scaled.matrix, identity)) is None:
                 return None
             residual = Residual(scaled.matrix, inverse, identity)
-            load = upper_product(abs(scaled.right.dense()), np.ones(right.shape[1]))
-            if (reach := _reach(residual, load)) is not None:
-                return FloatInverse(scaled, inverse, load, reach, residual.times(reach))
+            weights = upper_product(abs(scaled.right.dense()), np.ones(right.shape[1]))
+            if (bound := _inverse_bound(residual, weights)) is not None:
+                return FloatInverse(scaled, inverse, weights, bound, residual.times(bound))
             # Even a poor inverse shows the sizes of the unknowns, which make a better scale.
-            by_column = by_column + np.frexp(residual.sizes.sum(1))[1]
+            by_column = by_column + np.frexp(residual.magnitudes.sum(1))[1]
     return None
 
 
-class Rows(NamedTuple):
-    """`Y` near `C A^-1`, and a bound for `|C A^-1 - Y|` times the load."""
+class InverseRows(NamedTuple):
+    """An approximation `Y` to `C A^-1`, and an upper bound for `|C A^-1 - Y| v`."""
 
     values: Array
     errors: Array
 
 
-def float_rows(task: Task, proved: FloatInverse) -> Rows | None:
+def float_rows(data: InverseProducts, proved: FloatInverse) -> InverseRows | None:
+    """Approximate the scaled `C A^-1` with an error bound, or return None if the solve fails."""
     scaled = proved.scaled
     with np.errstate(all="ignore"):
-        if task.outputs is None:  # the scaled identity is half the identity
-            return Rows(proved.inverse / 2, proved.errors / 2 + TINY)
+        if data.outputs is None:
+            # `C` is the identity. Its entries 1 are stored as 1/2 times 2**1, and scaling each row
+            # to the exponent 0 leaves `C = I/2`. So `Y = R/2` needs no solve.
+            return InverseRows(proved.inverse / 2, proved.errors / 2 + TINY)
         if (rows := _left_solve(scaled.matrix, scaled.left)) is None:
             return None
-        return Rows(rows, Residual(scaled.matrix, rows, scaled.left).times(proved.reach))
+        return InverseRows(rows, Residual(scaled.matrix, rows, scaled.left).times(proved.bound))
 
 
-def float_estimates(task: Task, proved: FloatInverse, rows: Rows) -> list[Estimate] | None:
-    count = task.signed.width
+def float_estimates(
+    data: InverseProducts, scaled: ScaledProducts, weights: Array, rows: InverseRows
+) -> list[Estimate] | None:
+    """Multiply the rows by the right-hand factors and undo the scaling. An overflow gives None.
+
+    `weights` is the vector `v` to which the errors of the rows refer.
+    """
+    count = data.signed.width
     with np.errstate(all="ignore"):
-        signed, absolute = np.hsplit(proved.scaled.right.dense(), [count])
-        sizes = abs(rows.values)
-        products = np.hstack([rows.values @ signed, sizes @ absolute])
-        radii = rows.errors + upper_product(sizes, (len(signed) + 1) * ROUNDING * proved.load)
+        signed, absolute = np.hsplit(scaled.right.dense(), [count])
+        magnitudes = abs(rows.values)
+        products = np.hstack([rows.values @ signed, magnitudes @ absolute])
+        radii = rows.errors + upper_product(magnitudes, relative_error(len(signed) + 1) * weights)
     if not (np.isfinite(radii).all() and np.isfinite(products).all()):
         return None
-    estimates, powers = [], proved.scaled.powers
+    estimates, powers = [], scaled.powers
     for row, radius, power in zip(products.tolist(), radii.tolist(), powers, strict=True):
-        values = [exact(value, power) for value in row]
-        estimates.append(Estimate(values[:count], values[count:], exact(radius, power)))
+        values = [exact_ldexp(value, power) for value in row]
+        estimates.append(Estimate(values[:count], values[count:], exact_ldexp(radius, power)))
     return estimates

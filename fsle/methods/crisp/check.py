@@ -1,50 +1,126 @@
-"""Check that a forced candidate fails."""
+"""Check a solution of a system with a crisp matrix, or either kind of refutation.
+
+A solution is substituted into the equations. A candidate with faults is shown to be the only one,
+and is evaluated at the levels of its witness. A Farkas vector is multiplied out.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
+from flint import arb
 
-from fsle.checker.assumptions import Assumptions, insist
+from fsle.checker.answers import Checker, check_evidence
+from fsle.checker.assumptions import Assumptions, check_levels, insist
+from fsle.checker.balls import ParameterPoint
+from fsle.checker.certificates import check_numbers
+from fsle.checker.crisp_systems import LARGEST_IN_ARB, has_dependent_columns
 from fsle.checker.equations import (
     SINGULAR,
     check_equal,
     check_forced,
+    check_independent,
+    check_solves,
+    check_uniqueness_certificate,
 )
-from fsle.checker.kinds import check_evidence
-from fsle.checker.levels import check_levels
-from fsle.checker.spot_checks import check_one_negative
-from fsle.exact.curve import Curve, negated
+from fsle.checker.spot_checks import (
+    FALSE_WITNESS,
+    NOT_SOLVED,
+    check_nested,
+    check_one_negative,
+    check_substituted,
+    parameter_points,
+)
+from fsle.checker.stated import WeightedEquation, differ, net_matrix, single_equations
+from fsle.exact.curve import Curve, common_knots, minus, negated
 from fsle.exact.piece import piece_expression
-from fsle.exact.scalar import expression, signs
-from fsle.linear.conditions import Condition, exceptions, excluded
-from fsle.methods.crisp.evidence import Faults
-from fsle.records.answer import Answer
-from fsle.records.bounds import Bounds, Fault, Margin
-from fsle.records.domain import domain
-from fsle.records.problem import Problem
+from fsle.exact.scalar import Scalar, dot, expression, is_nonnegative, is_zero, sign, signs
+from fsle.linear.conditions import Condition, are_inconsistent, exceptional_values
+from fsle.methods.crisp.evidence import Farkas, Faults, Solution
+from fsle.records.answer import Answer, Vector
+from fsle.records.bounds import Bounds, Fault, Margin, stacked
+from fsle.records.problem import Problem, problem_domain
 from fsle.symbolic.constants import sign_of
-from fsle.symbolic.functions import FUNCTIONS, NONNEGATIVE, first_foreign
+from fsle.symbolic.expression import ONE, ZERO
+from fsle.symbolic.functions import FUNCTIONS, NONNEGATIVE, first_unsupported
 
 NO_VIOLATION = "the witness shows no violation"
 
 
-def check(answer: Answer, evidence: Faults, given: Assumptions) -> None:
-    """The candidate is the only one, and whatever the parameters are it has one of the faults."""
+def check_solution(answer: Answer, evidence: Solution, given: Assumptions) -> None:
+    """Check that `x` is fuzzy and satisfies the equations, and check the claim of uniqueness."""
+    check_numbers(answer.x, answer.proofs, given)
+    check_solves(answer.problem, answer.x, given)
+    _check_uniqueness(answer, evidence, given)
+
+
+def _check_uniqueness(answer: Answer, evidence: Solution, given: Assumptions) -> None:
+    problem = answer.problem
+    if answer.unique is False:
+        check_numbers(evidence.other, evidence.other_proofs, given.for_side_claim())
+        check_solves(problem, evidence.other, given.for_side_claim())
+        gaps = map(minus, stacked(answer.x), stacked(evidence.other))
+        values = (gap.at(level) for gap in gaps for level in (ZERO, *gap.knots))
+        insist(
+            any(0 not in signs(value) for value in values),
+            "the second solution does not differ from the first",
+        )
+    elif answer.unique:
+        check_independent(problem.for_sums, given)
+        if evidence.uniqueness_certificates:
+            _check_uniqueness_certificates(problem, evidence.uniqueness_certificates)
+        else:
+            check_independent(problem.for_widths, given)
+
+
+def _check_uniqueness_certificates(problem: Problem, certificates: tuple[Vector, ...]) -> None:
+    """Check the uniqueness of the widths at level 1, and of the change on each jump and piece."""
+    core = [width.at(ONE) for width in problem.target_widths]
+    weighted_core = dot(zip(certificates[0], core, strict=True))
+    check_uniqueness_certificate(problem.for_widths, certificates[0], weighted_core)
+    targets = stacked(problem.targets)
+    knots, changes = common_knots(targets), []
+    for start, end in zip((ZERO, *knots), knots, strict=False):
+        changes += [[curve.above(start) - curve.at(start) for curve in targets]] if start else []
+        changes.append([curve.at(end) - curve.above(start) for curve in targets])
+    for weights, change in zip(certificates[1:], changes, strict=True):
+        weighted_change = dot(zip(weights, change, strict=True))
+        check_uniqueness_certificate(problem.embedding, weights, weighted_change)
+
+
+def second_opinion_on_solution(answer: Answer, evidence: Solution) -> None:
+    """Substitute the solutions, and test the rank of `A` if the solution is said to be unique.
+
+    A crisp vector `v` with `A v = 0` could be added to any solution.
+    """
+    problem, width = answer.problem, len(answer.x)
+    check_substituted(answer, [answer.x, evidence.other] if answer.unique is False else [answer.x])
+    for point in parameter_points(answer):
+        if answer.unique is False:
+            check_nested(point, evidence.other)
+        elif answer.unique and width <= LARGEST_IN_ARB:
+            singular = has_dependent_columns(net_matrix(problem, point), width)
+            insist(not singular, "the rank of the matrix shows that there are more solutions")
+
+
+def check_faults(answer: Answer, evidence: Faults, given: Assumptions) -> None:
+    """Check that the candidate is the only one, and has a fault for all parameter values."""
     problem, levels = answer.problem, [t for fault in evidence.faults for t in fault.levels]
-    regular = check_forced(problem.for_widths, answer.widths, problem.target_widths, levels)
+    nonsingular = check_forced(problem.for_widths, answer.widths, problem.target_widths, levels)
     if answer.x:
         check_equal(answer.widths, [pair.width for pair in answer.x], Assumptions())
-        regular += check_forced(
-            problem.for_sums, [pair.total for pair in answer.x], problem.target_sums, levels
-        )
-    check_witness(answer, evidence, regular + domain(problem))
-    if regular or evidence.special:
-        _check_special(problem, evidence, regular)
+        sums = [pair.total for pair in answer.x]
+        nonsingular += check_forced(problem.for_sums, sums, problem.target_sums, levels)
+    check_fault_witness(answer, evidence, nonsingular + problem_domain(problem))
+    if nonsingular or evidence.special:
+        _check_special_values(problem, evidence, nonsingular)
 
 
-def check_witness(answer: Answer, evidence: Faults, assumed: Sequence[Condition] = ()) -> None:
-    """Wherever the conditions hold, one of the faults is real."""
+def check_fault_witness(
+    answer: Answer, evidence: Faults, assumed: Sequence[Condition] = ()
+) -> None:
+    """Check that one of the faults occurs wherever the assumed conditions hold."""
     changes = []
     for fault in evidence.faults:
         check_levels(fault.levels, 1 if fault.condition == "width" else 2)
@@ -53,13 +129,13 @@ def check_witness(answer: Answer, evidence: Faults, assumed: Sequence[Condition]
             _check_limits_exist([*answer.problem.given, answer.x[fault.unknown]])
     margins = [change.value() for change in changes]
     Assumptions(assumed).check_real(margins)
-    sound = [Condition(expression(margin), NONNEGATIVE) for margin in margins]
-    insist(signs(margins[0]) == {-1} or excluded([*sound, *assumed]), NO_VIOLATION)
+    no_fault = [Condition(expression(margin), NONNEGATIVE) for margin in margins]
+    insist(signs(margins[0]) == {-1} or are_inconsistent([*no_fault, *assumed]), NO_VIOLATION)
     check_one_negative(changes, assumed)
 
 
 def _faulty_curve(answer: Answer, fault: Fault) -> Curve:
-    """The curve that is negative, or that falls."""
+    """Return the curve that the fault claims to be negative, or to decrease."""
     if fault.condition == "width":
         return answer.widths[fault.unknown]
     lower, upper = answer.x[fault.unknown]
@@ -67,15 +143,83 @@ def _faulty_curve(answer: Answer, fault: Fault) -> Curve:
 
 
 def _check_limits_exist(pairs: Sequence[Bounds]) -> None:
-    """A jump is read off the piece above it, which must then hold no jump of its own."""
+    """Check that no piece can contain a jump, since a limit from above is read off a piece."""
     formulas = (piece_expression(p) for pair in pairs for curve in pair for p in curve.pieces)
-    insist(all(first_foreign(f, (*FUNCTIONS, sp.Abs)) is None for f in formulas), NO_VIOLATION)
+    insist(all(first_unsupported(f, (*FUNCTIONS, sp.Abs)) is None for f in formulas), NO_VIOLATION)
 
 
-def _check_special(problem: Problem, evidence: Faults, regular: list[Condition]) -> None:
-    """Each value of the parameter at which a matrix is singular has a refutation of its own."""
-    values = exceptions(regular) if len(problem.parameters) == 1 else None
+def _check_special_values(problem: Problem, evidence: Faults, nonsingular: list[Condition]) -> None:
+    """Check the refutation for each value of the parameter at which a matrix is singular."""
+    values = exceptional_values(nonsingular) if len(problem.parameters) == 1 else None
     insist(values is not None and len(values) == len(evidence.special), SINGULAR)
     for value, (stated, case) in zip(values or (), evidence.special, strict=True):
         insist(not sign_of(value - stated), SINGULAR)
-        check_evidence(replace(case, problem=problem.at(value)))
+        check_evidence(replace(case, problem=problem.at(value)), CHECKERS[case.evidence.kind])
+
+
+def second_opinion_on_faults(answer: Answer, evidence: Faults) -> None:
+    """Substitute the candidate into the equations at the levels of the witness."""
+    problem, width = answer.problem, len(answer.problem.unknowns)
+    levels = list(dict.fromkeys(level for fault in evidence.faults for level in fault.levels))
+    for point in parameter_points(answer):
+        for level in levels:
+            _check_candidate(answer, point, level)
+        if not problem.parameters and width <= LARGEST_IN_ARB:
+            matrix = net_matrix(problem, point, absolute=True)
+            insist(not has_dependent_columns(matrix, width), SINGULAR)
+
+
+def _check_candidate(answer: Answer, point: ParameterPoint, level: Scalar) -> None:
+    """Reject widths, or known sums, that satisfy fewer equations than there are unknowns."""
+    problem = answer.problem
+    cut = point.cuts(answer.x, level)
+    cut = cut or [(arb(0), point.real_value(width, level)) for width in answer.widths]
+    spare = len(problem.rhs) - len(problem.unknowns)
+    equations = single_equations(problem, point) if spare else [WeightedEquation(problem, point)]
+    residuals = [equation.residual(level, cut) for equation in equations]
+    for side in (-1, 1) if answer.x else (-1,):
+        insist(sum(differ(b + side * a, 0) for a, b in residuals) <= spare, NOT_SOLVED)
+
+
+def check_farkas(answer: Answer, farkas: Farkas, given: Assumptions) -> None:
+    """Check that no fuzzy `x` satisfies the weighted sum `alpha . lower + beta . upper = r`."""
+    problem, p, q, levels = answer.problem, farkas.lower, farkas.upper, farkas.levels
+    insist(len(p) == len(q) == len(problem.rhs), "the witness does not fit the system")
+    check_levels(levels, 1 if len(levels) == 1 else 2)
+    Assumptions().check_real(p + q)
+    alpha, beta = farkas.left_side(problem)
+    margin = Margin(farkas.right_side(problem), levels)
+    if len(levels) == 1:  # beta . (upper - lower) is never negative
+        fits = all(is_zero(a + b) and is_nonnegative(b) for a, b in zip(alpha, beta, strict=True))
+    else:  # the left side is nondecreasing
+        is_nondecreasing = all(map(is_nonnegative, [*alpha, *(-b for b in beta)]))
+        fits = is_nondecreasing and sign(levels[1] - levels[0]) > 0
+    negative = fits and signs(margin.value()) == {-1}
+    insist(negative, "the weights of the witness show no contradiction")
+    check_one_negative([margin], [])
+
+
+def second_opinion_on_farkas(answer: Answer, farkas: Farkas) -> None:
+    """Add up the stated equations with the witness's weights, and look at the signs."""
+    for point in parameter_points(answer):
+        weights = point.intervals(zip(farkas.lower, farkas.upper, strict=True))
+        lower, upper = (
+            WeightedEquation(answer.problem, point, dict(enumerate(side)))
+            for side in zip(*weights, strict=True)
+        )
+        first, *second = (-lower.constant(t)[0] - upper.constant(t)[1] for t in farkas.levels)
+        insist(not (second[0] - first if second else first) >= 0, FALSE_WITNESS)
+        for j in lower.of_sums:
+            of_sum = upper.of_sums[j] + lower.of_sums[j]
+            of_width = upper.of_widths[j] - lower.of_widths[j]
+            if second:  # the lower bound needs a weight >= 0, and the upper bound one <= 0
+                insist(not of_width + abs(of_sum) > 0, FALSE_WITNESS)
+            else:
+                insist(not (differ(of_sum, 0) or of_width < 0), FALSE_WITNESS)
+
+
+CHECKERS: dict[str, Checker[Any]] = {
+    Solution.kind: Checker(check_solution, second_opinion_on_solution),
+    Faults.kind: Checker(check_faults, second_opinion_on_faults, check_fault_witness),
+    Farkas.kind: Checker(check_farkas, second_opinion_on_farkas),
+}

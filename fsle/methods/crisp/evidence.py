@@ -1,24 +1,58 @@
-"""A refutation: the equations force one candidate, and it is not a vector of fuzzy numbers."""
+"""The evidence for a system with a crisp matrix: a solution, and two kinds of refutation."""
 
 from dataclasses import dataclass
 
+import sympy as sp
 from sympy import Expr
 
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import Scalar
 from fsle.linear.elimination import Elimination
-from fsle.records.answer import CLASSICAL, Answer, Evidence, Failure, Status
+from fsle.records.answer import CLASSICAL, Answer, Evidence, Failure, Status, Vector
 from fsle.records.bounds import Bounds, Fault, coefficients_of
+from fsle.records.certificate import NumberProof
+from fsle.records.problem import Problem
+
+
+@dataclass(frozen=True)
+class Solution(Evidence):
+    """The evidence that a solution is, or is not, the only one.
+
+    `other` is a second solution, and `other_proofs` show that it consists of fuzzy numbers.
+    `uniqueness_certificates` exclude a second solution, with weights on the equations for the core,
+    and then for each jump and each piece. All fields are empty if linearly independent columns
+    already imply uniqueness, or if uniqueness is not known.
+    """
+
+    kind = "solution"
+    questions = ("solve", "nearest")
+
+    other: tuple[Bounds, ...] = ()
+    other_proofs: tuple[NumberProof, ...] = ()
+    uniqueness_certificates: tuple[Vector, ...] = ()
+
+    def fits(self, answer: Answer) -> bool:
+        return answer.method in (*CLASSICAL, "general")
+
+    def distance(self, answer: Answer) -> Expr | None:
+        return sp.S.Zero if answer.question.name == "nearest" else None
 
 
 @dataclass(frozen=True)
 class Faults(Evidence):
+    """A refutation: the equations leave one candidate, and it is not a vector of fuzzy numbers.
+
+    Without parameters there is one fault. With parameters there may be several, of which one occurs
+    for any values. `early_widths` has the widths if the method stopped before it computed `x`.
+    `special` has a refutation for each value of the parameter at which a determinant is zero.
+    """
+
     kind = "faults"
     statuses = (Status.NO_SOLUTION,)
 
-    faults: tuple[Fault, ...]  # one; with parameters, several of which one always holds
-    early_widths: tuple[Curve, ...] = ()  # the widths, where the work stopped before `x`
-    special: tuple[tuple[Expr, Answer], ...] = ()  # refutations where a determinant is zero
+    faults: tuple[Fault, ...]
+    early_widths: tuple[Curve, ...] = ()
+    special: tuple[tuple[Expr, Answer], ...] = ()
 
     def fits(self, answer: Answer) -> bool:
         if not self.faults or any(case.status != Status.NO_SOLUTION for _, case in self.special):
@@ -32,6 +66,7 @@ class Faults(Evidence):
         return self.early_widths or super().widths(answer)
 
     def candidate(self, answer: Answer) -> tuple[Bounds, ...]:
+        """Return the candidate, and solve for its sums if the method stopped at the widths."""
         if answer.x:
             return answer.x
         elimination = Elimination(answer.problem.for_sums)
@@ -48,3 +83,42 @@ class Faults(Evidence):
     def failure(self) -> Failure:
         first = self.faults[0]
         return Failure(first.condition, first.unknown, first.levels)
+
+
+@dataclass(frozen=True)
+class Farkas(Evidence):
+    """A refutation: a weighted sum of the equations that no fuzzy vector can satisfy.
+
+    `lower` and `upper` are the weights on the equations for the lower and the upper bounds. With
+    one level, the sum equates a nonnegative combination of widths to a negative number. With two,
+    it equates a nondecreasing function to one that decreases between them.
+    """
+
+    kind = "farkas"
+    statuses = (Status.NO_SOLUTION,)
+
+    lower: Vector
+    upper: Vector
+    levels: Vector
+
+    def left_side(self, problem: Problem) -> tuple[list[Scalar], list[Scalar]]:
+        """Return the coefficients of the lower and of the upper bounds in the weighted sum."""
+        weights = [*self.lower, *(-a for a in self.upper)]
+        (row,) = problem.embedding.transposed().times([weights])
+        n = len(problem.unknowns)
+        return row[:n], [-a for a in row[n:]]
+
+    def right_side(self, problem: Problem) -> Curve:
+        return problem.weighted(self.lower, self.upper)
+
+    def fits(self, answer: Answer) -> bool:
+        return answer.method == "general" and not answer.x
+
+    def margin(self, answer: Answer) -> tuple[Scalar, list[Scalar]]:
+        first, *second = map(self.right_side(answer.problem).at, self.levels)
+        rows = zip(self.lower, self.upper, answer.problem.targets, strict=True)
+        terms = [a * c for *weights, w in rows for a in weights if a for c in coefficients_of(w)]
+        return first - second[0] if second else first, terms
+
+    def failure(self) -> Failure:
+        return Failure("infeasible", None, self.levels, self.lower + self.upper)

@@ -1,36 +1,61 @@
-"""The faults of a candidate, and the refutations where a determinant is zero."""
+"""Write and read the evidence for a crisp matrix: `Solution`, `Faults` and `Farkas`.
+
+The uniqueness certificates of a solution are stored under the name "pins".
+"""
 
 from typing import Any
 
 from sympy import Expr
 
 from fsle.errors import InputError
-from fsle.methods.crisp.evidence import Faults
+from fsle.methods.crisp.evidence import Farkas, Faults, Solution
 from fsle.records.answer import Answer
 from fsle.records.bounds import Fault
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.stored.codec import TextReader
-from fsle.stored.fields import Field, filled
-from fsle.stored.results import read_verdict, write_verdict
-from fsle.stored.writing import TextWriter
+from fsle.records.problem import Problem, Question
+from fsle.stored.codec import Field, TextReader, TextWriter, filled
+from fsle.stored.verdicts import Format, read_nested_verdict, write_verdict
 from fsle.symbolic.expression import ONE, symbols_of
 
 
-def write(evidence: Faults, out: TextWriter) -> dict[str, Any]:
+def write_solution(evidence: Solution, out: TextWriter) -> dict[str, Any]:
+    return filled(
+        other=out.pairs(evidence.other),
+        other_proofs=out.proofs(evidence.other_proofs),
+        pins=list(map(out.vector, evidence.uniqueness_certificates)),
+    )
+
+
+def read_solution(
+    record: Field, values: TextReader, problem: Problem, question: Question
+) -> Solution:
+    height, width = len(problem.rhs), len(problem.unknowns)
+    # The first certificate weighs the equations for the widths, the others those for the bounds.
+    certificates = enumerate(record.listed("pins"))
+    return Solution(
+        other=values.pairs(record.listed("other", 0, width)),
+        other_proofs=values.proofs(record.listed("other_proofs", 0, width)),
+        uniqueness_certificates=tuple(
+            values.vector(field, 2 * height if k else height) for k, field in certificates
+        ),
+    )
+
+
+def write_fault(fault: Fault, out: TextWriter) -> dict[str, Any]:
+    return fault._asdict() | {"levels": out.vector(fault.levels)}
+
+
+def write_faults(evidence: Faults, out: TextWriter) -> dict[str, Any]:
     return filled(
         widths=list(map(out.curve, evidence.early_widths)),
-        witnesses=[
-            fault._asdict() | {"levels": out.vector(fault.levels)} for fault in evidence.faults
-        ],
+        witnesses=[write_fault(fault, out) for fault in evidence.faults],
         special=[
-            {"value": out.expression(value)} | write_verdict(case, out)
+            {"value": out.expression(value)} | write_verdict(case, out, FORMATS[case.evidence.kind])
             for value, case in evidence.special
         ],
     )
 
 
-def _fault(field: Field, values: TextReader, count: int) -> Fault:
+def read_fault(field: Field, values: TextReader, count: int) -> Fault:
     condition = field.get("condition").among(("width", "lower", "upper"))
     levels = tuple(map(values.level, field.get("levels").items(1 if condition == "width" else 2)))
     if levels == (ONE, ONE):
@@ -38,21 +63,42 @@ def _fault(field: Field, values: TextReader, count: int) -> Fault:
     return Fault(condition, levels, field.get("unknown").below(count))
 
 
-def _special(field: Field, problem: Problem, values: TextReader) -> tuple[Expr, Answer]:
+def _read_special(field: Field, problem: Problem, values: TextReader) -> tuple[Expr, Answer]:
+    """Read a value of the parameter at which a matrix is singular, and its refutation."""
     value = values.expression(field.get("value"), constant=True)
     if len(problem.parameters) != 1 or symbols_of(value):
         raise field.error("it needs a system with one parameter, and a number for it")
     with field.blamed():
         try:
-            return value, read_verdict(field, values, problem.at(value), 1)
+            return value, read_nested_verdict(field, values, problem.at(value), FORMATS)
         except ZeroDivisionError:
             raise InputError("the system is undefined at this value") from None
 
 
-def read(record: Field, values: TextReader, problem: Problem, question: Question) -> Faults:
+def read_faults(record: Field, values: TextReader, problem: Problem, question: Question) -> Faults:
     width = len(problem.unknowns)
     return Faults(
-        faults=tuple(_fault(field, values, width) for field in record.listed("witnesses")),
+        faults=tuple(read_fault(field, values, width) for field in record.listed("witnesses")),
         early_widths=tuple(map(values.curve, record.listed("widths", 0, width))),
-        special=tuple(_special(field, problem, values) for field in record.listed("special")),
+        special=tuple(_read_special(field, problem, values) for field in record.listed("special")),
     )
+
+
+def write_farkas(evidence: Farkas, out: TextWriter) -> dict[str, Any]:
+    return {"farkas": {name: out.vector(vector) for name, vector in vars(evidence).items()}}
+
+
+def read_farkas(record: Field, values: TextReader, problem: Problem, question: Question) -> Farkas:
+    field, height = record.get("farkas"), len(problem.rhs)
+    return Farkas(
+        lower=values.vector(field.get("lower"), height),
+        upper=values.vector(field.get("upper"), height),
+        levels=tuple(map(values.level, field.get("levels").items(1, 2))),
+    )
+
+
+FORMATS: dict[str, Format[Any]] = {
+    Solution.kind: Format(write_solution, read_solution),
+    Faults.kind: Format(write_faults, read_faults),
+    Farkas.kind: Format(write_farkas, read_farkas),
+}

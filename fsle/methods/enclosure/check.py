@@ -1,55 +1,119 @@
-"""Check an enclosure of the hull against estimates of the checker's own."""
+"""Check an enclosure of the hull, or a negative width, against the checker's own estimates."""
 
-from flint import fmpq
+from contextlib import suppress
+from typing import Any
 
-from fsle.checker.assumptions import Assumptions, insist
+from flint import arb, fmpq
+
+from fsle.checker.answers import Checker
+from fsle.checker.assumptions import Assumptions, check_levels, insist
+from fsle.checker.balls import ParameterPoint
+from fsle.checker.crisp_systems import solve_transposed
+from fsle.checker.spot_checks import FALSE_WITNESS, check_crisp_hull
+from fsle.checker.stated import net_matrix
 from fsle.exact.curve import minus
 from fsle.exact.scalar import is_zero
-from fsle.linear.verified.inverse_products import NoInverse
-from fsle.methods.enclosure.theory import Spreads
+from fsle.linear.verified.adaptive import estimates
+from fsle.linear.verified.inverse_products import PossiblySingular
+from fsle.methods.enclosure.evidence import EnclosingWeights, Enclosure, NegativeWidth
+from fsle.methods.enclosure.theory import (
+    EstimatedWeights,
+    HullEstimator,
+    ShapeBasis,
+    margins,
+    total_radius,
+    width_products,
+)
 from fsle.records.answer import Answer
-from fsle.records.estimates import HullEstimator, Nearly, margins
-from fsle.records.kinds.enclosure import Enclosed, Enclosure
 
-NOT_SHOWN = "the bounds are not shown to hold the hull within their error"
+NOT_SHOWN = "the bounds are not shown to contain the hull within their error"
 
 
-def _check_bounds(answer: Answer, evidence: Enclosure, spreads: Spreads) -> None:
-    """`x` is made of the spreads with these weights, none of them negative, so it is monotone."""
+def _check_bounds(answer: Answer, evidence: Enclosure, basis: ShapeBasis) -> None:
+    """Check that `x` has the stated weights, and that these make it monotone."""
     lower, upper = [row.lower for row in evidence.rows], [row.upper for row in evidence.rows]
     for weights in lower + upper:
-        insist(len(weights) == len(spreads.curves), "the weights do not fit the right-hand side")
+        insist(len(weights) == len(basis.curves), "the weights do not fit the right-hand side")
         insist(all(a >= 0 for a in weights[1:]), "a bound is not shown to be monotone")
-    for stated, made in zip(answer.x, spreads.bounds(lower, upper), strict=True):
-        gaps = (piece for gap in map(minus, stated, made) for piece in gap.pieces)
+    for stated, rebuilt in zip(answer.x, basis.bounds(lower, upper), strict=True):
+        gaps = (piece for gap in map(minus, stated, rebuilt) for piece in gap.pieces)
         same = all(is_zero(c) for piece in gaps for c in piece.values())
         insist(same, "the bounds do not agree with their weights")
 
 
-def _room(row: Enclosed, near: Nearly) -> fmpq:
-    """How far the hull may be from its estimate without making the claim false."""
-    spans = margins(row.lower, near.lower), margins(row.upper, near.upper)
-    return min(min(least, row.error - most) for least, most in spans)
+def _room(row: EnclosingWeights, estimate: EstimatedWeights) -> fmpq:
+    """Return how far the hull may be from its estimate without making the claim false."""
+    differences = margins(row.lower, estimate.lower), margins(row.upper, estimate.upper)
+    return min(min(least, row.error - most) for least, most in differences)
 
 
-def check(answer: Answer, evidence: Enclosure, given: Assumptions) -> None:
+def check_enclosure(answer: Answer, evidence: Enclosure, given: Assumptions) -> None:
+    """Refine estimates of the hull until they confirm the stated errors, or contradict them."""
     tolerance = answer.question.tolerance
     assert tolerance is not None
     estimator = HullEstimator(answer.problem, answer.question, tolerance)
-    _check_bounds(answer, evidence, estimator.spreads)
+    _check_bounds(answer, evidence, estimator.basis)
     largest = max(
-        estimator.spreads.reach(w) for row in evidence.rows for w in (row.lower, row.upper)
+        estimator.basis.least_at_zero(w) for row in evidence.rows for w in (row.lower, row.upper)
     )
     within = all(row.error <= tolerance * largest for row in evidence.rows)
     insist(within, "an error exceeds the tolerance")
     try:
-        for found in estimator:
+        for estimated in estimator:
             rooms = [
-                (_room(*pair), pair[1].radius) for pair in zip(evidence.rows, found, strict=True)
+                (_room(*pair), pair[1].radius)
+                for pair in zip(evidence.rows, estimated, strict=True)
             ]
             if all(room >= radius for room, radius in rooms):
                 return
             insist(all(room >= -radius for room, radius in rooms), NOT_SHOWN)
-    except NoInverse:
-        insist(False, "the matrix is not shown to have an inverse")
+    except PossiblySingular:
+        insist(False, "the matrix is not shown to be nonsingular")
     insist(False, NOT_SHOWN)
+
+
+def second_opinion_on_enclosure(answer: Answer, evidence: Enclosure) -> None:
+    check_crisp_hull(answer)
+
+
+def check_width_witness(answer: Answer, evidence: NegativeWidth) -> None:
+    """Check those parts of the witness that need no new enclosure of the width."""
+    check_levels((evidence.level,), 1)
+    insist(evidence.at_most < 0, "the witness shows no violation")
+
+
+def check_negative_width(answer: Answer, evidence: NegativeWidth, given: Assumptions) -> None:
+    """Check that the equations force the width, and that it is at most what is stated.
+
+    They force it because the matrix for the widths is nonsingular, which any estimate proves.
+    """
+    check_width_witness(answer, evidence)
+    products = width_products(answer.problem, [evidence.level], evidence.unknown)
+    with suppress(PossiblySingular):
+        for (row,) in estimates(products, 0):
+            room, radius = evidence.at_most - row.signed[0], total_radius(row)
+            if room >= radius:
+                return
+            if room < -radius:
+                break
+    insist(False, "the width is not shown to be as small as the witness states")
+
+
+def second_opinion_on_negative_width(answer: Answer, evidence: NegativeWidth) -> None:
+    """Solve the equations for the widths afresh, for the witness's unknown and level."""
+    problem, point = answer.problem, ParameterPoint({})
+    matrix = net_matrix(problem, point, absolute=True)
+    for response in solve_transposed(matrix, [{evidence.unknown: fmpq(1)}]) or ():
+        width = arb(0)
+        for side, numbers in ((1, problem.rhs), (-1, problem.offsets)):
+            for y, (low, high) in zip(response, point.cuts(numbers, evidence.level), strict=False):
+                width += side * y * (high - low)
+        insist(not width > arb(evidence.at_most), FALSE_WITNESS)
+
+
+CHECKERS: dict[str, Checker[Any]] = {
+    Enclosure.kind: Checker(check_enclosure, second_opinion_on_enclosure),
+    NegativeWidth.kind: Checker(
+        check_negative_width, second_opinion_on_negative_width, check_width_witness
+    ),
+}

@@ -1,68 +1,178 @@
-"""A width that an enclosure shows to be negative."""
+"""The verdicts, worked steps and graphs of an enclosure of the hull and of a negative width."""
 
-from itertools import pairwise
+from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
-from fsle.exact.curve import Curve
-from fsle.exact.piece import polynomial_piece
-from fsle.methods.enclosure.evidence import NegativeWidth
+from fsle.exact.curve import polyline
+from fsle.linear.verified.inverse_products import Argument, InverseProducts
+from fsle.methods.enclosure.evidence import Enclosure, NegativeWidth
+from fsle.methods.enclosure.theory import HullEstimator, width_products
 from fsle.records.answer import Answer
-from fsle.records.estimates import width_task
-from fsle.render.decimals import glanced, spelled
-from fsle.render.document import Block, Heading, Name, Table, Words, glyph, note
-from fsle.render.graphs.figures import Figure, Shape, marks
-from fsle.render.kinds.enclosure import ERROR_BOUND
-from fsle.render.report import outcomes
+from fsle.render.decimals import exact_decimal, short_decimal
+from fsle.render.document import (
+    AT_MOST,
+    Block,
+    Heading,
+    MatrixBlock,
+    Name,
+    Words,
+    glyph,
+    indexed,
+)
+from fsle.render.graphs.figures import Figure, Profile, marks
+from fsle.render.notation import in_style
+from fsle.render.report import derivation
+from fsle.render.report.derivation import crisp_hull_method
+from fsle.render.report.documents import Report
+from fsle.render.report.hulls import enclosure_figure, enclosure_outcome, largest_error
+from fsle.render.report.mathematics import paragraph
 from fsle.render.report.sentences import at
+from fsle.symbolic.digits import UP
 from fsle.symbolic.expression import to_rational
 
-PARTS = 16  # of the graph of a width that is not straight
+ERROR_BOUND = (
+    "Let $R$ be an approximate inverse of ${A}$, and let $G >= |I - R {A}|$. If $v >= 0$, and some "
+    "$u > 0$ satisfies $|R| v + G u < u$, then ${A}$ is nonsingular and $|{A}^-1| v <= u$. The "
+    "errors of $R v$ and $|R| v$ are then at most $G u$. All rounding errors are bounded by the "
+    "midpoint-radius arithmetic of Rump (1999)."
+)
+_SIGNS = "Up to the signs of its rows, the sparse matrix ${A}$ is "
+_RESIDUAL = (
+    " One sparse solve then approximates a row of ${A}^-1$, and its residual bounds the error. All "
+    "rounding errors are bounded by the midpoint-radius arithmetic of Rump (1999)."
+)
+_COMPARISON = (
+    "vectors $p > 0$ and $q > 0$ are found with $M p >= q$. So ${A}$ is nonsingular, and "
+    "$|{A}^-1| v <= t p$ whenever $0 <= v <= t q$."
+)
+SPARSE_BOUNDS = {
+    Argument.M_MATRIX: (
+        f"{_SIGNS}an M-matrix $M$, since {_COMPARISON} The inverse of $M$ is nonnegative, so a "
+        "sparse solve for each output or for each coefficient of $w$ suffices, and its residual "
+        "bounds the error. All rounding errors are bounded as by Rump (1999)."
+    ),
+    Argument.H_MATRIX: (
+        "The sparse matrix ${A}$ is an H-matrix. Its comparison matrix $M$ has the absolute values "
+        f"of its entries, negated off the diagonal, and {_COMPARISON}{_RESIDUAL}"
+    ),
+    Argument.DEFINITE: (
+        f"{_SIGNS}positive definite. Its scaled symmetric part is written as $s I + E$ plus the "
+        "product of a sparse Cholesky factor and its transpose, and the norm of $E$ is proved to "
+        "be at most $e < s$ (Rump, 2006). So ${A}$ is nonsingular, and the Euclidean norm of the "
+        f"scaled inverse is at most $1/(s - e)$.{_RESIDUAL}"
+    ),
+}
+WIDTH_SEGMENTS = 16  # The graph of a nonlinear width is drawn with this many segments.
 
 
-def verdict(answer: Answer, evidence: NegativeWidth) -> Words:
+def _error_bound(products: InverseProducts) -> str:
+    """Return the theorem that bounds the errors. It is not stored, and so is proved afresh."""
+    from fsle.linear.verified.adaptive import proved_sparse  # imports NumPy
+
+    sparse = proved_sparse(products)
+    return ERROR_BOUND if sparse is None else SPARSE_BOUNDS[sparse.argument]
+
+
+def _coefficient_steps(products: InverseProducts) -> list[Block]:
+    """Say how the products with the inverse are found, which is exactly for a small matrix."""
+    from fsle.linear.verified.adaptive import LARGEST_EXACT  # imports NumPy
+
+    if products.size <= LARGEST_EXACT:
+        exactly = paragraph("They are computed with the exact inverse of $A$.")
+        return [exactly, *derivation.inverse("A", products.matrix)]
+    theorem = _error_bound(products).format(A="A")
+    return [paragraph(f"The error of an approximation to them is bounded as follows. {theorem}")]
+
+
+def enclosure_verdict(answer: Answer, evidence: Enclosure) -> Words:
+    what = derivation.range_noun(answer)
+    return [
+        f"Enclosure of the hull: bounds that are proved to contain the exact range of each {what} "
+        "at each level. Each endpoint differs from the exact one by at most ",
+        [largest_error(answer)],
+        ". It is not a solution of the fuzzy system.",
+    ]
+
+
+def enclosure_steps(answer: Answer, evidence: Enclosure) -> list[Block]:
+    assert answer.question.tolerance is not None
+    products = HullEstimator(answer.problem, answer.question, answer.question.tolerance).products
+    return [
+        *in_style(crisp_hull_method(answer), short_decimal),
+        Heading("The enclosure"),
+        paragraph(
+            "Each bound of $w$ is its value at $z = 1$ plus a linear combination of monotone "
+            "functions that vanish there, such as $1 - z$. By the formulas above, each bound of "
+            "the hull is a combination of the same functions, so only its coefficients have to be "
+            "found."
+        ),
+        *_coefficient_steps(products),
+        paragraph(
+            "The coefficients are rounded to short decimals, and each bound is moved outward by "
+            "more than the error of its coefficients. At every level, its distance from the exact "
+            "bound is at most the corresponding entry of"
+        ),
+        *in_style(derivation.vector("h", evidence.error(answer), direction=UP), exact_decimal),
+    ]
+
+
+def negative_width_verdict(answer: Answer, evidence: NegativeWidth) -> Words:
     return [
         "No solution: the width of ",
         [Name(answer.names[evidence.unknown])],
         ", upper minus lower, would be at most ",
-        [spelled(to_rational(evidence.at_most)), glyph(" < 0")],
+        [exact_decimal(to_rational(evidence.at_most)), glyph(" < 0")],
         " at ",
         at(to_rational(evidence.level)),
         ".",
     ]
 
 
-def outcome(answer: Answer, evidence: NegativeWidth, *, brief: bool) -> list[Block]:
-    return outcomes.ways_out(answer)
-
-
-def steps(answer: Answer, evidence: NegativeWidth) -> list[Block]:
+def negative_width_steps(answer: Answer, evidence: NegativeWidth) -> list[Block]:
     matrix = "the absolute values of the coefficients"
     if not answer.problem.is_plain:
         matrix += " on the left, minus those on the right"
     return [
         Heading("The widths"),
-        note(f"The widths $d$ solve $W d = upper(w) - lower(w)$, where $W$ holds {matrix}."),
-        Table(glyph("W"), answer.problem.for_widths, glanced),
+        paragraph(
+            "The widths $d = upper(x) - lower(x)$ of a solution satisfy "
+            f"$W d = upper(w) - lower(w)$, where the entries of $W$ are {matrix}."
+        ),
+        MatrixBlock(glyph("W"), answer.problem.for_widths, short_decimal),
         Heading("The enclosure"),
-        note(f"The system is large, so $d$ is only enclosed. {ERROR_BOUND.format(A='W')}"),
-        note("The enclosure of one width lies below zero, so the work stops there."),
+        paragraph("The vector $d$ is enclosed by the following theorem."),
+        paragraph(ERROR_BOUND.format(A="W")),
+        paragraph(
+            "At ",
+            at(to_rational(evidence.level)),
+            " it gives ",
+            [indexed("d", evidence.unknown), AT_MOST, exact_decimal(to_rational(evidence.at_most))],
+            ", whereas the width of a fuzzy number is nonnegative.",
+        ),
     ]
 
 
-def figure(answer: Answer, evidence: NegativeWidth) -> Figure:
-    """Straight lines through estimates of the one width, since the exact ones take too long."""
+def negative_width_figure(answer: Answer, evidence: NegativeWidth) -> Figure:
+    """Draw a polyline through estimates of the width, since exact values take too long."""
     from fsle.linear.verified.adaptive import estimates  # imports NumPy
 
-    parts = 1 if answer.problem.is_triangular else PARTS
+    parts = 1 if answer.problem.is_triangular else WIDTH_SEGMENTS
     levels = sorted({evidence.level, *(fmpq(k, parts) for k in range(parts + 1))})
-    for (row,) in estimates(width_task(answer.problem, levels, evidence.unknown), 0):
+    for (row,) in estimates(width_products(answer.problem, levels, evidence.unknown), 0):
         if 100 * row.radius < abs(evidence.at_most):
             break
-    pieces = []
-    for (a, low), (b, high) in pairwise(zip(levels, row.signed, strict=True)):
-        rate = (high - low) / (b - a)
-        pieces.append(polynomial_piece(fmpq_poly([low - rate * a, rate])))
-    width = Curve(tuple(pieces), tuple(levels[1:]))
-    shape = Shape(answer.names[evidence.unknown], width, None, marks(width, (evidence.level,)))
-    return Figure("No solution: a width is negative", [shape], answer.problem.level, False)
+    width = polyline(levels, row.signed)
+    profile = Profile(answer.names[evidence.unknown], width, None, marks(width, (evidence.level,)))
+    return Figure("No solution: a width is negative", [profile], answer.problem.level, False)
+
+
+REPORTS: dict[str, Report[Any]] = {
+    Enclosure.kind: Report(enclosure_verdict, enclosure_outcome, enclosure_steps, enclosure_figure),
+    NegativeWidth.kind: Report(
+        negative_width_verdict,
+        derivation.show_alternatives,
+        negative_width_steps,
+        negative_width_figure,
+    ),
+}

@@ -1,24 +1,29 @@
-"""Fuzzy numbers as a core and a few spreads, so that their hull needs only a matrix of numbers.
+"""Fuzzy numbers as weighted sums of shape functions, so that a hull is a product of matrices.
 
-A spread is a function of the level that never rises, from at most 1 down to 0 at level 1. An upper
-bound is its value at level 1 plus spreads with weights `>= 0`, and so is a negated lower bound.
-Triangles and trapezoids all share the one spread `1 - z`. Whatever its weights `>= 0` are, such a
-sum is monotone, so they can be rounded freely.
+A shape function is a nonincreasing function of the level `z`, which is at most 1 at level 0 and is
+0 at level 1. An upper bound is its value at level 1 plus shape functions with nonnegative weights,
+and so is a negated lower bound. All triangles and trapezoids share the one shape function `1 - z`.
+Such a sum is monotone for any nonnegative weights, so the weights can be rounded freely.
 
-Stored results hold these weights, so the spreads and their order are part of the format.
+The weights of a hull, and the widths of a solution at given levels, are then products with an
+inverse, which `fsle.linear.verified` can estimate with rigorous errors.
+
+Stored results contain the weights, so the shape functions and their order are part of the format.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from fsle.exact.curve import Curve, Knots, combine, common_knots, line, minus, negated
-from fsle.exact.matrix import Matrix
+from fsle.exact.matrix import Matrix, Row
 from fsle.exact.piece import (
     Basis,
     Piece,
@@ -26,33 +31,41 @@ from fsle.exact.piece import (
     bernstein_coefficients,
     degree,
     piece_value,
+    polynomial_derivative,
     polynomial_piece,
-    slope,
 )
-from fsle.exact.scalar import Scalar, expression, is_nonnegative
+from fsle.exact.scalar import Scalar, expression, is_nonnegative, sign
+from fsle.linear.verified.inverse_products import Estimate, InverseProducts
 from fsle.records.bounds import Bounds
-from fsle.symbolic.expression import ONE, ZERO
-from fsle.symbolic.polynomial import rational_ends
+from fsle.records.problem import Problem, Question
+from fsle.symbolic.expression import HALF, ONE, ZERO, Unsettled
+from fsle.symbolic.polynomial import rational_bounds
 
-HIGHEST_DEGREE = 8  # of a polynomial piece that is taken apart
-Weights = tuple[fmpq, ...]  # of the constant 1, and then of each spread
+HIGHEST_DEGREE = 8  # A polynomial piece of a higher degree is not split into ramps.
+# An irrational number in `w` is enclosed to this many bits beyond those of the tolerance.
+CONSTANT_BITS = 256
+# The weight of the constant 1 comes first, and then that of each shape function.
+Weights = tuple[fmpq, ...]
 
 
 def power_of_ten(value: fmpq) -> fmpq:
-    """The least one that is not below a positive value."""
+    """Return the least power of ten that is not below a positive value."""
     power = fmpq(10) ** (math.floor(math.log10(int(value.p)) - math.log10(int(value.q))) - 1)
     while power < value:
         power *= 10
     return power
 
 
-def ends(value: Scalar, bits: int) -> tuple[fmpq, fmpq]:
-    """Two rationals around a constant."""
-    return (value, value) if isinstance(value, fmpq) else rational_ends(expression(value), bits)
+def _rational_interval(value: Scalar, bits: int) -> tuple[fmpq, fmpq]:
+    """Return the rational endpoints of an interval that contains a constant."""
+    return (value, value) if isinstance(value, fmpq) else rational_bounds(expression(value), bits)
 
 
 class _Ramp(NamedTuple):
-    """It falls on one stretch, at the rate of the Bernstein polynomial `k` of degree `n`."""
+    """A nonincreasing function that is constant up to `start`, and is zero from `end` on.
+
+    In between, its derivative is a negative multiple of Bernstein polynomial `k` of degree `n`.
+    """
 
     start: fmpq
     end: fmpq
@@ -61,42 +74,43 @@ class _Ramp(NamedTuple):
 
     def curve(self) -> Curve:
         start, end, n, k = self
-        rate = fmpq_poly([-start, 1]) ** k * fmpq_poly([end, -1]) ** (n - k)
-        rising = (rate * (n + 1) * math.comb(n, k)).integral()
-        falling = rising(end) - rising
-        pieces: dict[fmpq, Piece] = {start: {0: falling(start)}, end: polynomial_piece(falling)}
+        bernstein = fmpq_poly([-start, 1]) ** k * fmpq_poly([end, -1]) ** (n - k)
+        integral = (bernstein * (n + 1) * math.comb(n, k)).integral()
+        ramp = integral(end) - integral
+        pieces: dict[fmpq, Piece] = {start: {0: ramp(start)}, end: polynomial_piece(ramp)}
         pieces.setdefault(ONE, {})
         pieces.pop(ZERO, None)
         return Curve(tuple(pieces.values()), tuple(pieces))
 
 
-class _Frozen(NamedTuple):
-    """Any curve, in a form that can be a key."""
+class _HashableCurve(NamedTuple):
+    """Any curve, in a form that can be the key of a dictionary."""
 
     pieces: tuple[frozenset[tuple[Basis, Scalar]], ...]
     knots: Knots
 
     @classmethod
-    def of(cls, curve: Curve) -> _Frozen:
+    def of(cls, curve: Curve) -> _HashableCurve:
         return cls(tuple(frozenset(piece.items()) for piece in curve.pieces), curve.knots)
 
     def curve(self) -> Curve:
         return Curve(tuple(map(dict, self.pieces)), self.knots)
 
 
-_Term = tuple[_Ramp | _Frozen, Scalar]
-_STRAIGHT = _Ramp(ZERO, ONE, 0, 0)
+_WeightedShape = tuple[_Ramp | _HashableCurve, Scalar]
+_LINEAR = _Ramp(ZERO, ONE, 0, 0)  # This is the shape function 1 - z.
 
 
-def _is_plain(curve: Curve) -> bool:
-    low = all((top := degree(p)) is not None and top <= HIGHEST_DEGREE for p in curve.pieces)
-    return low and all(isinstance(knot, fmpq) for knot in curve.knots)
+def _has_ramps(curve: Curve) -> bool:
+    """Tell whether the curve has polynomial pieces of low degree, and rational knots."""
+    is_low = all((n := degree(p)) is not None and n <= HIGHEST_DEGREE for p in curve.pieces)
+    return is_low and all(isinstance(knot, fmpq) for knot in curve.knots)
 
 
-def _ramps(curve: Curve, knots: Knots) -> Iterator[_Term]:
-    """The ramps and jumps of a plain curve. A weight may be negative."""
+def _ramps(curve: Curve, knots: Knots) -> Iterator[_WeightedShape]:
+    """Yield the ramps and jumps of a piecewise polynomial, with weights that may be negative."""
     if len(knots) == 1 and curve.is_linear:
-        yield _STRAIGHT, -curve.pieces[0].get(1, ZERO)
+        yield _LINEAR, -curve.pieces[0].get(1, ZERO)
         return
     pieces = curve.on(knots)
     for start, end, before, piece in zip(
@@ -104,67 +118,227 @@ def _ramps(curve: Curve, knots: Knots) -> Iterator[_Term]:
     ):
         assert isinstance(start, fmpq) and isinstance(end, fmpq)
         if start and (jump := piece_value(before, start) - piece_value(piece, start)):
-            yield _Frozen.of(Curve(({0: ONE}, {}), (start, ONE))), jump
-        rates = bernstein_coefficients(slope(piece), start, end)
-        n = len(rates) - 1
-        for k, rate in enumerate(rates):
-            yield _Ramp(start, end, n, k), -rate / ((n + 1) * (end - start) ** n)
+            yield _HashableCurve.of(Curve(({0: ONE}, {}), (start, ONE))), jump
+        coefficients = bernstein_coefficients(polynomial_derivative(piece), start, end)
+        n = len(coefficients) - 1
+        for k, coefficient in enumerate(coefficients):
+            yield _Ramp(start, end, n, k), -coefficient / ((n + 1) * (end - start) ** n)
 
 
-def _whole(curve: Curve, core: Scalar) -> _Term:
-    """The curve as one spread, scaled so that its multiples give the same one."""
-    spread = minus(curve, line(core, core))
-    moving = ({basis: c for basis, c in piece.items() if basis != 0} for piece in spread.pieces)
-    piece = next(filter(None, moving), {0: ONE})
-    weight = abs(piece[min(piece, key=lambda b: sp.default_sort_key(basis_expression(b)))])
-    return _Frozen.of(combine([(ONE / weight, spread)])), weight
+def _is_proved_nonzero(value: Scalar) -> bool:
+    try:
+        return sign(value) != 0
+    except Unsettled:
+        return False
 
 
-def _terms(curve: Curve, knots: Knots) -> tuple[Scalar, list[_Term]]:
-    """The value at level 1 of a curve that never rises, and its spreads."""
+def _as_one_shape(curve: Curve, core: Scalar) -> _WeightedShape:
+    """Make one shape function of a whole curve, scaled so that its multiples share it."""
+    shape = minus(curve, line(core, core))
+    coefficients = (
+        piece[basis]
+        for piece in shape.pieces
+        for basis in sorted(piece, key=lambda b: sp.default_sort_key(basis_expression(b)))
+        if basis != 0
+    )
+    weight = abs(next((c for c in coefficients if _is_proved_nonzero(c)), ONE))
+    return _HashableCurve.of(combine([(ONE / weight, shape)])), weight
+
+
+def _core_and_shapes(curve: Curve, knots: Knots) -> tuple[Scalar, list[_WeightedShape]]:
+    """Return the value of a nonincreasing curve at level 1, and its weighted shape functions."""
     core = curve.at(ONE)
-    if _is_plain(curve):
+    if _has_ramps(curve):
         terms = [term for term in _ramps(curve, knots) if term[1]]
         if all(is_nonnegative(weight) for _, weight in terms):
             return core, terms
-    return core, [_whole(curve, core)]
+    return core, [_as_one_shape(curve, core)]
 
 
-class Spreads(NamedTuple):
-    """The functions that go with `Weights`, and a lower bound for each one's value at level 0."""
+class ShapeBasis(NamedTuple):
+    """The functions that `Weights` multiply: the constant 1, and then the shape functions.
+
+    Each of the `heights` is a lower bound for the value of its function at level 0.
+    """
 
     curves: tuple[Curve, ...]
     heights: Weights
 
-    def reach(self, weights: Sequence[fmpq]) -> fmpq:
-        """At most the value at level 0 of a bound with these weights."""
+    def least_at_zero(self, weights: Sequence[fmpq]) -> fmpq:
+        """Return a lower bound for the value at level 0 of the sum with these weights."""
         return sum((a * b for a, b in zip(weights, self.heights, strict=True)), ZERO)
 
     def bounds(self, lower: Sequence[Weights], upper: Sequence[Weights]) -> tuple[Bounds, ...]:
-        """The pairs whose negated lower bounds, and whose upper bounds, have these weights."""
+        """Return the pairs whose negated lower bounds and upper bounds have these weights."""
         rows = [*([-a for a in weights] for weights in lower), *upper]
         curves = Matrix.from_lists(rows, len(self.curves)).apply(self.curves)
         return tuple(map(Bounds, curves[: len(lower)], curves[len(lower) :]))
 
 
-def taken_apart(numbers: Sequence[Bounds]) -> tuple[Spreads, Matrix, Matrix]:
-    """The spreads, and the weights of the negated lower bounds and of the upper bounds."""
-    curves = [curve for lower, upper in numbers for curve in (negated(lower), upper)]
-    knots = common_knots(curve for curve in curves if len(curve.knots) > 1 and _is_plain(curve))
-    spreads, heights = [line(ONE, ONE)], [ONE]
-    places: dict[_Ramp | _Frozen, tuple[int, fmpq]] = {}
-    rows = []
-    for curve in curves:
-        core, terms = _terms(curve, knots)
-        rows.append({0: core} if core else {})
-        for name, weight in terms:
-            if name not in places:
-                least, most = ends(name.curve().at(ZERO), 64)
-                scale = power_of_ten(most) if most > 0 else ONE
-                places[name] = len(spreads), scale
-                spreads.append(combine([(1 / scale, name.curve())]))
-                heights.append(max(least / scale, ZERO))
-            place, scale = places[name]
-            rows[-1][place] = weight * scale
-    lower, upper = (Matrix(tuple(rows[side::2]), len(spreads)) for side in (0, 1))
-    return Spreads(tuple(spreads), tuple(heights)), lower, upper
+class _Columns:
+    """The shape functions that have been met, in order, each scaled to be at most 1 at level 0."""
+
+    def __init__(self, knots: Knots):
+        self._knots = knots
+        self.shapes, self.heights = [line(ONE, ONE)], [ONE]
+        self._places: dict[_Ramp | _HashableCurve, tuple[int, fmpq]] = {}
+
+    def _place(self, shape: _Ramp | _HashableCurve) -> tuple[int, fmpq]:
+        """Return the column of a shape function, and the number by which it was divided."""
+        if shape not in self._places:
+            least, most = _rational_interval(shape.curve().at(ZERO), 64)
+            scale = power_of_ten(most) if most > 0 else ONE
+            self._places[shape] = len(self.shapes), scale
+            self.shapes.append(combine([(1 / scale, shape.curve())]))
+            self.heights.append(max(least / scale, ZERO))
+        return self._places[shape]
+
+    @cached_property
+    def _linear_column(self) -> int:
+        return self._place(_LINEAR)[0]  # Its scale is 1.
+
+    def weights(self, curve: Curve, *, negate: bool) -> Row:
+        """Return the weights of a curve, or of its negative, which must be nonincreasing."""
+        row: Row
+        if len(self._knots) == 1 and (linear := curve.rational_line()):  # a shortcut
+            a, b = linear
+            at_one, weight = (-(a + b), b) if negate else (a + b, -b)
+            row = {0: at_one} if at_one else {}
+            if weight:
+                row[self._linear_column] = weight
+            return row
+        core, terms = _core_and_shapes(negated(curve) if negate else curve, self._knots)
+        row = {0: core} if core else {}
+        for shape, factor in terms:
+            column, scale = self._place(shape)
+            row[column] = factor * scale
+        return row
+
+
+def decompose(numbers: Sequence[Bounds]) -> tuple[ShapeBasis, Matrix, Matrix]:
+    """Return a basis, and the weights in it of the negated lower and of the upper bounds.
+
+    The bounds must be known to be monotone.
+    """
+    curves = chain.from_iterable(numbers)
+    columns = _Columns(common_knots(c for c in curves if len(c.knots) > 1 and _has_ramps(c)))
+    lower, upper = [], []
+    for number in numbers:
+        lower.append(columns.weights(number.lower, negate=True))
+        upper.append(columns.weights(number.upper, negate=False))
+    width = len(columns.shapes)
+    basis = ShapeBasis(tuple(columns.shapes), tuple(columns.heights))
+    return basis, Matrix(tuple(lower), width), Matrix(tuple(upper), width)
+
+
+def _midpoints_and_radii(lower: Matrix, upper: Matrix) -> tuple[Matrix, Matrix]:
+    """Return half the difference and half the sum of the weights of the two bounds."""
+    midpoints, radii = [], []
+    for low, high in zip(lower.rows, upper.rows, strict=True):
+        middle, reach = {}, {}
+        for j in sorted(low.keys() | high.keys()):
+            b = high.get(j, ZERO)
+            if radius := (low.get(j, ZERO) + b) * HALF:
+                reach[j] = radius
+            if midpoint := b - radius:
+                middle[j] = midpoint
+        midpoints.append(middle)
+        radii.append(reach)
+    return Matrix(tuple(midpoints), lower.width), Matrix(tuple(radii), lower.width)
+
+
+def _rational_approximation(matrix: Matrix, bits: int) -> tuple[Matrix, Matrix]:
+    """Return a rational matrix nearby, and a column that bounds the sum of each row's errors."""
+    if matrix.is_rational:
+        return matrix, Matrix(({},) * matrix.height, 1)
+    intervals = [[_rational_interval(a, bits) for a in row] for row in matrix.lists()]
+    lower_endpoints = ([low for low, _ in row] for row in intervals)
+    slack = ([sum((high - low for low, high in row), ZERO)] for row in intervals)
+    return Matrix.from_lists(lower_endpoints, matrix.width), Matrix.from_lists(slack, 1)
+
+
+def total_radius(estimate: Estimate) -> fmpq:
+    """Return the radius of an estimate, plus the effect of making `w` rational.
+
+    That effect is the last entry of `estimate.absolute`.
+    """
+    return estimate.radius + estimate.absolute[-1]
+
+
+class EstimatedWeights(NamedTuple):
+    """Estimates of the weights of a negated lower bound and of an upper bound.
+
+    The errors of the weights of either bound add up to at most `radius`, so at no level is that
+    bound further from the true one.
+    """
+
+    lower: Weights
+    upper: Weights
+    radius: fmpq
+
+    @classmethod
+    def of(cls, estimate: Estimate, constant: Scalar = ZERO) -> EstimatedWeights:
+        """Combine the midpoints and the radii, and add the rational constant term of an output."""
+        assert isinstance(constant, fmpq)
+        midpoints = [estimate.signed[0] + constant, *estimate.signed[1:]]
+        pairs = list(zip(midpoints, estimate.absolute[:-1], strict=True))
+        lower, upper = tuple(d - g for g, d in pairs), tuple(d + g for g, d in pairs)
+        return cls(lower, upper, total_radius(estimate))
+
+
+def margins(weights: Weights, others: Weights) -> tuple[fmpq, fmpq]:
+    """Bound how far the sum with `weights` lies above that with `others`, over all levels.
+
+    The result is a lower and an upper bound for the difference.
+    """
+    least = most = weights[0] - others[0]
+    for weight, other in zip(weights[1:], others[1:], strict=True):
+        if weight < other:
+            least += weight - other
+        else:
+            most += weight - other
+    return least, most
+
+
+class HullEstimator:
+    """Estimates the weights of the hull, whose midpoints are `M m` and whose radii are `|M| r`.
+
+    Here `m` and `r` are the midpoints and radii of `w`, and `M` is `A^-1`, or `C A^-1` for the
+    outputs `C x`.
+    """
+
+    def __init__(self, problem: Problem, question: Question, tolerance: fmpq):
+        self._bits = int((1 / tolerance).ceil().bit_length())
+        # Equal numbers that were read together share one object, which is decomposed only once.
+        distinct = {id(number): number for number in problem.ranges}
+        self.basis, *weights = decompose(list(distinct.values()))
+        self._constants, bits = question.constants(problem), self._bits + CONSTANT_BITS
+        (lower, below), (upper, above) = (_rational_approximation(w, bits) for w in weights)
+        midpoints, radii = _midpoints_and_radii(lower, upper)
+        outputs = question.combinations(problem) if question.only or question.outputs else None
+
+        def for_each_equation(matrix: Matrix) -> Matrix:
+            rows = dict(zip(distinct, matrix.rows, strict=True))
+            return Matrix(tuple(map(rows.__getitem__, map(id, problem.ranges))), matrix.width)
+
+        signed, absolute = map(for_each_equation, (midpoints, radii.beside(below + above)))
+        self.products = InverseProducts(problem.for_sums, outputs, signed, absolute)
+
+    def __iter__(self) -> Iterator[list[EstimatedWeights]]:
+        """Yield ever better estimates, each with a row for every unknown or output asked for."""
+        from fsle.linear.verified.adaptive import estimates  # imports NumPy
+
+        for rows in estimates(self.products, self._bits):
+            yield list(map(EstimatedWeights.of, rows, self._constants))
+
+
+def width_products(
+    problem: Problem, levels: Sequence[Scalar], unknown: int | None = None
+) -> InverseProducts:
+    """Describe the widths that the equations force at these levels, on one unknown or on all."""
+    values = ([width.at(level) for level in levels] for width in problem.target_widths)
+    widths, slack = _rational_approximation(Matrix.from_lists(values, len(levels)), CONSTANT_BITS)
+    outputs = None if unknown is None else Matrix(({unknown: fmpq(1)},), len(problem.unknowns))
+    if problem.is_plain:
+        return InverseProducts(problem.for_sums, outputs, widths, slack, of_absolute=True)
+    return InverseProducts(problem.for_widths, outputs, widths, slack)

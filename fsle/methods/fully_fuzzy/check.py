@@ -1,109 +1,372 @@
-"""Check lists of nested interval solutions: each solves the equations, and none is missing."""
+"""Check the verdict on a fully fuzzy system from its evidence.
 
-from collections.abc import Sequence
+The first part checks lists of nested interval solutions: each one solves the equations, and none is
+missing. Each kind of evidence then has an exact check that builds on this, and a second opinion in
+ball arithmetic, which starts from the definition of the product.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import combinations, pairwise
+from typing import Any
 
+from flint import arb
+
+from fsle.checker.answers import Checker, check_evidence
 from fsle.checker.assumptions import Assumptions, insist
-from fsle.checker.equations import UNSOLVED
-from fsle.exact.scalar import Scalar, dot, parameters_of, sign
+from fsle.checker.balls import BallInterval, ParameterPoint
+from fsle.checker.certificates import check_numbers, replay
+from fsle.checker.equations import UNSOLVED, check_equal
+from fsle.checker.interval_solutions import search_for_unlisted_solution
+from fsle.checker.spot_checks import FEW_LEVELS, LEVELS, check_nested, check_substituted, check_zero
+from fsle.checker.stated import BallProduct, WeightedEquation, greatest, least
+from fsle.exact.curve import common_knots, curve_of, piece_vanishes
+from fsle.exact.piece import Piece, piece_expression
+from fsle.exact.products import product_on
+from fsle.exact.scalar import Scalar, dot, expression, in_order, is_zero, parameters_of, sign
 from fsle.linear.elimination import Elimination
-from fsle.methods.fully_fuzzy.theory.completeness import Census
-from fsle.methods.fully_fuzzy.theory.cones import Cones, Leaf, Runs, Split, Tree
-from fsle.methods.fully_fuzzy.theory.contraction import Contraction, gain
+from fsle.methods.crisp.check import CHECKERS as CRISP_CHECKERS
+from fsle.methods.fully_fuzzy.evidence import (
+    ExactProductSolution,
+    ForcedCuts,
+    NoCuts,
+    SecantProductSolutions,
+    TangentProductVerdict,
+)
+from fsle.methods.fully_fuzzy.theory.completeness import (
+    CompletenessCertificate,
+    is_determined_by_cuts,
+)
+from fsle.methods.fully_fuzzy.theory.cones import (
+    Branch,
+    ConeRelaxation,
+    Leaf,
+    RayRanges,
+    SearchTree,
+)
+from fsle.methods.fully_fuzzy.theory.contraction import Contraction, contraction_matrix
 from fsle.methods.fully_fuzzy.theory.interval_system import (
+    SUPPORT_AND_CORE,
     Chain,
     IntervalSystem,
+    IntervalVector,
     Levels,
-    ends_of,
+    chain_at,
+    endpoints_of,
     nesting_fault,
     same_chain,
 )
+from fsle.methods.fully_fuzzy.theory.lr_product import reduced_problem
 from fsle.progress import track
-from fsle.records.problem import Problem
+from fsle.records.answer import Answer
+from fsle.records.bounds import Bounds
+from fsle.records.certificate import SignProof, SubintervalProof
+from fsle.records.problem import FuzzyTerm, Problem
+from fsle.records.sides import sides
 from fsle.symbolic.expression import ONE, ZERO
 
 _MISSING = "the search does not show that no solution is missing"
 
 
-def check_constants(values: Sequence[Scalar]) -> None:
-    insist(not parameters_of(values), "a certificate holds a symbol")
+def _check_constants(values: Sequence[Scalar]) -> None:
+    """Check that these values from a certificate are real numbers without symbols."""
+    insist(not parameters_of(values), "a certificate contains a symbol")
     Assumptions().check_real(values)
 
 
-def checked_systems(problem: Problem, levels: Levels) -> list[IntervalSystem]:
-    """The equations at ascending levels, where the coefficients are nested intervals."""
-    check_constants(levels)
+def _checked_systems(problem: Problem, levels: Levels) -> list[IntervalSystem]:
+    """Return the equations at these levels, which must ascend and give nested coefficients."""
+    _check_constants(levels)
     ascending = all(sign(b - a) > 0 for a, b in pairwise(levels))
     inside = bool(levels) and min(sign(levels[0]), sign(ONE - levels[-1])) >= 0
     insist(ascending and inside, "the levels do not ascend within [0, 1]")
     systems = [IntervalSystem(problem, level) for level in levels]
     for system in systems:
-        check_constants([*ends_of(system.coefficients), *system.targets])
+        _check_constants([*endpoints_of(system.coefficients), *system.targets])
     fault = nesting_fault(tuple(system.coefficients for system in systems), levels)
     insist(fault is None, "a coefficient is not a fuzzy number")
     return systems
 
 
-def unsolved(systems: Sequence[IntervalSystem], chain: Chain) -> set[int]:
-    """The equations that fail at any of the levels."""
-    found = set()
+def _violated_in_chain(systems: Sequence[IntervalSystem], chain: Chain) -> set[int]:
+    """Return the indices of the equations that the chain violates at any of its levels."""
+    violated = set()
     for system, cut in zip(systems, chain, strict=True):
         insist(len(cut) == system.width, "an unknown has no bounds")
-        check_constants(ends_of(cut))
-        found.update(system.unsolved(cut))
-    return found
+        _check_constants(endpoints_of(cut))
+        violated.update(system.violated_equations(cut))
+    return violated
 
 
-def check_chains(
-    problem: Problem, levels: Levels, chains: Sequence[Chain], census: Census | None
+def _check_chains(
+    problem: Problem,
+    levels: Levels,
+    chains: Sequence[Chain],
+    completeness: CompletenessCertificate | None,
 ) -> None:
-    """These are different nested solutions, and with a census they are all there are."""
-    systems = checked_systems(problem, levels)
+    """Check that the chains are distinct nested solutions, and all of them if that is claimed."""
+    systems = _checked_systems(problem, levels)
     for chain in chains:
-        insist(not unsolved(systems, chain), UNSOLVED)
+        insist(not _violated_in_chain(systems, chain), UNSOLVED)
         insist(nesting_fault(chain, levels) is None, "the cuts of a solution are not nested")
     insist(not any(same_chain(*two) for two in combinations(chains, 2)), "a solution is repeated")
-    if isinstance(census, Tree):
-        insist(census.levels == levels, _MISSING)
-        _check_tree(Cones(problem, levels), census, chains)
-    elif census is not None:
+    if isinstance(completeness, SearchTree):
+        insist(completeness.levels == levels, _MISSING)
+        _check_tree(ConeRelaxation(problem, levels), completeness, chains)
+    elif completeness is not None:
         insist(chains, _MISSING)
-        check_contraction(systems[0], census)
+        _check_contraction(systems[0], completeness)
 
 
-def check_contraction(system: IntervalSystem, proof: Contraction) -> None:
-    """At this level and all above it, the chosen equations have one solution at most."""
-    check_constants(proof.weights)
+def _check_contraction(system: IntervalSystem, proof: Contraction) -> None:
+    """Check that the chosen equations have at most one solution, at this and all higher levels."""
+    _check_constants(proof.weights)
     fits = len(proof.weights) == system.width and set(proof.rows) <= set(range(system.height))
-    found = gain(system, proof.rows) if fits else None
-    insist(found and found.shrinks(proof.weights), "the weights do not show the cuts to be unique")
+    matrix = contraction_matrix(system, proof.rows) if fits else None
+    insist(
+        matrix and matrix.shrinks(proof.weights), "the weights do not show the cuts to be unique"
+    )
 
 
-def _check_tree(cones: Cones, tree: Tree, chains: Sequence[Chain]) -> None:
-    waiting = [cones.whole]
+def _check_tree(cones: ConeRelaxation, tree: SearchTree, chains: Sequence[Chain]) -> None:
+    """Check that the leaves of the tree cover all cases, and contain no unlisted solution."""
+    waiting = [cones.all_rays]
     for node in track(tree.nodes, "checking the search"):
         insist(waiting, _MISSING)
-        runs = waiting.pop()
-        if isinstance(node, Split):
-            insist(0 <= node.slot < len(runs) and node.ray in runs[node.slot][1:-1], _MISSING)
-            waiting += reversed(node.halves(runs))
+        ranges = waiting.pop()
+        if isinstance(node, Branch):
+            insist(0 <= node.slot < len(ranges) and node.ray in ranges[node.slot][1:-1], _MISSING)
+            waiting += reversed(node.halves(ranges))
         else:
-            _check_leaf(cones, runs, node, chains)
+            _check_leaf(cones, ranges, node, chains)
     insist(not waiting, _MISSING)
 
 
-def _check_leaf(cones: Cones, runs: Runs, leaf: Leaf, chains: Sequence[Chain]) -> None:
-    """The programme has no point, or none but a listed solution."""
-    matrix, weights = cones.matrix(runs), list(leaf.weights)
+def _check_leaf(
+    cones: ConeRelaxation, ranges: RayRanges, leaf: Leaf, chains: Sequence[Chain]
+) -> None:
+    """Check that the leaf's programme has no point, or none but a listed solution."""
+    matrix, weights = cones.matrix(ranges), list(leaf.farkas)
     insist(len(weights) == matrix.height, _MISSING)
-    check_constants(weights)
+    _check_constants(weights)
     (row,) = matrix.transposed().times([weights])
     total = sign(dot(zip(weights, cones.targets, strict=True)))
     insist(total <= 0 and all(sign(a) >= 0 for a in row), _MISSING)
     if total == 0:
-        loose = [j for j, a in enumerate(row) if not sign(a)]
-        elimination = Elimination(matrix.part(range(matrix.height), loose))
+        unconstrained = [j for j, a in enumerate(row) if not sign(a)]
+        elimination = Elimination(matrix.part(range(matrix.height), unconstrained))
         insist(not elimination.free, _MISSING)
-        values = dict(zip(loose, elimination.solve([cones.targets])[0], strict=True))
-        only = cones.chain(runs, [values.get(j, ZERO) for j in range(matrix.width)])
+        values = dict(zip(unconstrained, elimination.solve([cones.targets])[0], strict=True))
+        only = cones.chain(ranges, [values.get(j, ZERO) for j in range(matrix.width)])
         insist(any(same_chain(only, chain) for chain in chains), _MISSING)
+
+
+_UNFIT = "the proof of a product does not fit its factors"
+
+
+def _replayed_sign(proofs: Iterator[SignProof], piece: Piece, start: Scalar, end: Scalar) -> int:
+    """Return the sign of a piece on a subinterval, by replaying the next of the stored proofs."""
+    proof = next(proofs, None)
+    if proof is None or proof.sign not in (-1, 1):
+        insist(proof and proof.sign == 0 and piece_vanishes(piece, start, end), _UNFIT)
+        return 0
+    f = proof.sign * piece_expression(piece)
+    replay(proof.rule, f, expression(start), expression(end), True)
+    return proof.sign
+
+
+def _replayed_product(a: Bounds, x: Bounds, subintervals: Sequence[SubintervalProof]) -> Bounds:
+    """Multiply two fuzzy numbers, replaying the proof of every sign that chooses endpoints.
+
+    Both factors must already be known to be fuzzy numbers that are analytic between their knots.
+    """
+    knots = tuple(subinterval.end for subinterval in subintervals)
+    _check_constants(knots)
+    cells = list(pairwise([ZERO, *knots]))
+    insist(knots[-1:] == (ONE,) and all(sign(end - start) > 0 for start, end in cells), _UNFIT)
+    insist(all(any(is_zero(t - knot) for knot in knots) for t in common_knots([*a, *x])), _UNFIT)
+    rows = [
+        product_on(a, x, start, end, partial(_replayed_sign, iter(subinterval.signs)))
+        for (start, end), subinterval in zip(cells, subintervals, strict=True)
+    ]
+    return Bounds(*(curve_of(pieces, knots) for pieces in zip(*rows, strict=True)))
+
+
+def check_exact_product(answer: Answer, evidence: ExactProductSolution, given: Assumptions) -> None:
+    """Substitute the solution exactly, and check the proof of uniqueness if there is one."""
+    problem, x, completeness = answer.problem, answer.x, evidence.completeness
+    insist(len(x) == len(problem.unknowns), "an unknown has no bounds")
+    check_numbers(x, answer.proofs, given)
+    terms = zip(track(problem.fuzzy, "multiplying"), evidence.products, strict=True)
+    products = [
+        _replayed_product(term.bounds, x[term.column], subintervals) for term, subintervals in terms
+    ]
+    for left, right in sides(problem, x, products):
+        check_equal(left, right, given)
+    if completeness is not None:
+        levels = completeness.levels if isinstance(completeness, SearchTree) else SUPPORT_AND_CORE
+        _check_chains(problem, levels, [chain := chain_at(x, levels)], completeness)
+        determined = not isinstance(completeness, SearchTree) or is_determined_by_cuts(
+            problem, levels, chain
+        )
+        insist(determined, "the solution is not shown to be unique between the levels")
+
+
+def second_opinion_on_exact_product(answer: Answer, evidence: ExactProductSolution) -> None:
+    """Substitute the solution, and look for other cuts where it is said to be unique."""
+    check_substituted(answer, [answer.x])
+    if (completeness := evidence.completeness) is not None:
+        levels = completeness.levels if isinstance(completeness, SearchTree) else SUPPORT_AND_CORE
+        search_for_unlisted_solution(answer.problem, levels, [chain_at(answer.x, levels)])
+
+
+def check_secant_product(
+    answer: Answer, evidence: SecantProductSolutions, given: Assumptions
+) -> None:
+    """Check the solutions and their number at levels 0 and 1, which determine linear bounds."""
+    chains = [chain_at(answer.x, SUPPORT_AND_CORE), *evidence.others]
+    _check_chains(answer.problem, SUPPORT_AND_CORE, chains, evidence.completeness)
+    if evidence.completeness is None:
+        linear = ConeRelaxation(answer.problem, SUPPORT_AND_CORE).share_cones(*chains)
+        insist(linear, "two solutions do not show that there are infinitely many")
+
+
+def second_opinion_on_secant_product(answer: Answer, evidence: SecantProductSolutions) -> None:
+    """Substitute every solution at levels 0 and 1, where the product is exact, and seek more."""
+    solutions = evidence.solutions(answer)
+    check_substituted(answer, solutions, SUPPORT_AND_CORE)
+    if evidence.completeness is not None:
+        search_for_unlisted_solution(
+            answer.problem, SUPPORT_AND_CORE, [chain_at(x, SUPPORT_AND_CORE) for x in solutions]
+        )
+
+
+def check_tangent_product(
+    answer: Answer, evidence: TangentProductVerdict, given: Assumptions
+) -> None:
+    """Check the cores, reduce the system afresh for each, and check the verdict on the result."""
+    problem = answer.problem
+    _check_chains(problem, (ONE,), [(case.core,) for case in evidence.cases], evidence.completeness)
+    for core, case in evidence.cases:
+        check_evidence(
+            replace(case, problem=reduced_problem(problem, core)),
+            CRISP_CHECKERS[case.evidence.kind],
+        )
+    if answer.has_solution:
+        insist(answer.x == evidence.solved[0].solution, UNSOLVED)
+
+
+def _tangent_product(point: ParameterPoint, core: IntervalVector) -> BallProduct:
+    """Return the product by its definition, for unknowns with this core.
+
+    The endpoints that give a bound at level 1 are multiplied to first order around the core. If
+    several pairs give it, the outermost result is used.
+    """
+
+    def product(term: FuzzyTerm, a: BallInterval, x: BallInterval) -> BallInterval:
+        coefficient_core = [curve.at(ONE) for curve in term.bounds]
+        exact, tangents = [], []
+        for a1, a_end in zip(coefficient_core, a, strict=True):
+            for x1, x_end in zip(core[term.column], x, strict=True):
+                exact.append(a1 * x1)
+                tangents.append(point.real(a1) * x_end + point.real(x1) * (a_end - point.real(a1)))
+        lower, upper = (
+            [
+                value
+                for value, at_core in zip(tangents, exact, strict=True)
+                if is_zero(at_core - extreme)
+            ]
+            for extreme in (min(exact, key=in_order), max(exact, key=in_order))
+        )
+        return least(lower), greatest(upper)
+
+    return product
+
+
+def _check_reduction(problem: Problem, core: IntervalVector, point: ParameterPoint) -> None:
+    """Check that the reduced system has the residuals of the stated one, for arbitrary spreads.
+
+    A reduced system without a solution offers nothing to substitute, so it is tested this way.
+    """
+    crisp, level, rows = reduced_problem(problem, core), LEVELS[1], range(len(problem.rhs))
+    spreads = [arb(k + 2).log() for k in range(2 * len(core))]
+    x = [
+        (a - spreads[2 * j], b + spreads[2 * j + 1])
+        for j, (a, b) in enumerate(point.intervals(core))
+    ]
+    weights = {i: 1 / (arb.pi() + i) for i in rows}
+    stated = WeightedEquation(problem, point, weights)
+    lower, upper = stated.residual(level, x, _tangent_product(point, core))
+    if len(crisp.unknowns) == len(core):
+        low, high = WeightedEquation(crisp, point, weights).residual(level, x)
+    else:  # each bound has an equation of its own, in the unknowns (0, spread)
+        halves = (
+            WeightedEquation(crisp, point, {2 * i + side: weights[i] for i in rows})
+            for side in (0, 1)
+        )
+        below, high = (half.residual(level, [(arb(0), s) for s in spreads])[1] for half in halves)
+        low = -below
+    check_zero([lower - low, upper - high])
+
+
+def second_opinion_on_tangent_product(answer: Answer, evidence: TangentProductVerdict) -> None:
+    """Substitute each solution into the product's definition, and look for further cores."""
+    problem, point = answer.problem, ParameterPoint({})
+    equation = WeightedEquation(problem, point)
+    for case in evidence.cases:
+        if not case.reduced.has_solution:
+            _check_reduction(problem, case.core, point)
+            continue
+        x, product = case.solution, _tangent_product(point, case.core)
+        check_nested(point, x)
+        for level in FEW_LEVELS:
+            check_zero(equation.residual(level, point.cuts(x, level), product))
+    if evidence.completeness is not None:
+        search_for_unlisted_solution(problem, (ONE,), [(case.core,) for case in evidence.cases])
+
+
+def check_forced_cuts(answer: Answer, evidence: ForcedCuts, given: Assumptions) -> None:
+    """Check that the equations force these cuts, and that no solution can have them."""
+    systems = _checked_systems(answer.problem, evidence.levels)
+    _check_contraction(systems[0], evidence.contraction)
+    failing = _violated_in_chain(systems, evidence.chain)
+    insist(failing.isdisjoint(evidence.contraction.rows), UNSOLVED)
+    insist(failing or evidence.fault, "the witness shows no violation")
+
+
+def _kaucher_product(term: FuzzyTerm, a: BallInterval, x: BallInterval) -> BallInterval:
+    """Multiply intervals that may be reversed, by Lakeyev's formula in their signed parts."""
+    (ap, an), (bp, bn), (cp, cn), (dp, dn) = (
+        ((abs(end) + end) / 2, (abs(end) - end) / 2) for end in (*a, *x)
+    )
+    lower = greatest([ap * cp, bn * dn]) - greatest([bp * cn, an * dp])
+    return lower, greatest([bp * dp, an * cn]) - greatest([ap * dn, bn * cp])
+
+
+def second_opinion_on_forced_cuts(answer: Answer, evidence: ForcedCuts) -> None:
+    """Substitute the forced cuts, and look for the solution that they are said to exclude."""
+    point = ParameterPoint({})
+    weights = {i: 1 / (arb.pi() + i) for i in evidence.contraction.rows}
+    equation = WeightedEquation(answer.problem, point, weights)
+    for level, cut in zip(evidence.levels, evidence.chain, strict=True):
+        check_zero(equation.residual(level, point.intervals(cut), _kaucher_product))
+    search_for_unlisted_solution(answer.problem, evidence.levels)
+
+
+def check_no_cuts(answer: Answer, evidence: NoCuts, given: Assumptions) -> None:
+    """Replay a search that found no nested interval solution."""
+    _check_chains(answer.problem, evidence.tree.levels, [], evidence.tree)
+
+
+def second_opinion_on_no_cuts(answer: Answer, evidence: NoCuts) -> None:
+    search_for_unlisted_solution(answer.problem, evidence.tree.levels)
+
+
+CHECKERS: dict[str, Checker[Any]] = {
+    ExactProductSolution.kind: Checker(check_exact_product, second_opinion_on_exact_product),
+    SecantProductSolutions.kind: Checker(check_secant_product, second_opinion_on_secant_product),
+    TangentProductVerdict.kind: Checker(check_tangent_product, second_opinion_on_tangent_product),
+    ForcedCuts.kind: Checker(check_forced_cuts, second_opinion_on_forced_cuts),
+    NoCuts.kind: Checker(check_no_cuts, second_opinion_on_no_cuts),
+}

@@ -1,28 +1,48 @@
-"""Cuts, and the proofs that a list of them is complete."""
+"""Write and read the evidence for a fully fuzzy system. docs/json.md describes the fields.
+
+The first part handles cuts and completeness certificates, which all kinds of evidence share.
+"""
 
 from itertools import pairwise
 from typing import Any
 
 from fsle.exact.scalar import sign
-from fsle.methods.fully_fuzzy.theory.completeness import Census
-from fsle.methods.fully_fuzzy.theory.cones import Leaf, Split, Tree
+from fsle.methods.crisp.store import FORMATS as CRISP_FORMATS
+from fsle.methods.fully_fuzzy.evidence import (
+    CoreCase,
+    ExactProductSolution,
+    ForcedCuts,
+    NoCuts,
+    SecantProductSolutions,
+    TangentProductVerdict,
+)
+from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate
+from fsle.methods.fully_fuzzy.theory.cones import Branch, Leaf, SearchTree
 from fsle.methods.fully_fuzzy.theory.contraction import Contraction
-from fsle.methods.fully_fuzzy.theory.interval_system import Chain, Cut, Levels, cut_of
-from fsle.records.problem import Problem
-from fsle.stored.codec import TextReader
-from fsle.stored.fields import Field
-from fsle.stored.writing import TextWriter
+from fsle.methods.fully_fuzzy.theory.interval_system import (
+    Chain,
+    IntervalVector,
+    Levels,
+    intervals_from,
+    nesting_fault,
+)
+from fsle.methods.fully_fuzzy.theory.lr_product import reduced_problem
+from fsle.records.certificate import SignProof, SubintervalProof
+from fsle.records.problem import Problem, Question
+from fsle.stored.codec import Field, TextReader, TextWriter, filled
+from fsle.stored.verdicts import Format, read_nested_verdict, write_verdict
+from fsle.symbolic.expression import ONE
 
 MOST_LEVELS = 1000
 
 
-def write_cut(cut: Cut, out: TextWriter) -> list[Any]:
+def write_cut(cut: IntervalVector, out: TextWriter) -> list[Any]:
     return list(map(out.vector, cut))
 
 
-def read_cut(field: Field, values: TextReader, problem: Problem) -> Cut:
+def read_cut(field: Field, values: TextReader, problem: Problem) -> IntervalVector:
     intervals = field.items(len(problem.unknowns))
-    return cut_of([end for interval in intervals for end in values.vector(interval, 2)])
+    return intervals_from([end for interval in intervals for end in values.vector(interval, 2)])
 
 
 def write_chain(chain: Chain, out: TextWriter) -> list[Any]:
@@ -43,13 +63,23 @@ def read_levels(field: Field, values: TextReader) -> Levels:
     return levels
 
 
-def write_census(census: Census | None, out: TextWriter) -> dict[str, Any]:
-    if census is None:
+def write_completeness(
+    completeness: CompletenessCertificate | None, out: TextWriter
+) -> dict[str, Any]:
+    """Write the field `tree` or `contraction`, or nothing if there is no certificate."""
+    if completeness is None:
         return {}
-    if isinstance(census, Contraction):
-        return {"contraction": {"rows": list(census.rows), "weights": out.vector(census.weights)}}
-    nodes = [n._asdict() if isinstance(n, Split) else out.vector(n.weights) for n in census.nodes]
-    return {"tree": {"levels": out.vector(census.levels), "nodes": nodes}}
+    if isinstance(completeness, Contraction):
+        return {
+            "contraction": {
+                "rows": list(completeness.rows),
+                "weights": out.vector(completeness.weights),
+            }
+        }
+    nodes = [
+        n._asdict() if isinstance(n, Branch) else out.vector(n.farkas) for n in completeness.nodes
+    ]
+    return {"tree": {"levels": out.vector(completeness.levels), "nodes": nodes}}
 
 
 def read_contraction(field: Field, values: TextReader, problem: Problem) -> Contraction:
@@ -58,23 +88,130 @@ def read_contraction(field: Field, values: TextReader, problem: Problem) -> Cont
     return Contraction(rows, values.vector(field.get("weights"), width))
 
 
-def read_tree(field: Field, values: TextReader, problem: Problem) -> Tree:
+def read_tree(field: Field, values: TextReader, problem: Problem) -> SearchTree:
     levels, width = read_levels(field.get("levels"), values), len(problem.unknowns)
     rows = 2 * len(problem.rhs) * len(levels) + 2 * width * (len(levels) - 1)
     most_rays = 4 + 2 * len(problem.fuzzy)
 
-    def node(own: Field) -> Split | Leaf:
-        if isinstance(own.raw, list):
-            return Leaf(values.vector(own, rows))
-        return Split(own.get("slot").below(width * len(levels)), own.get("ray").below(most_rays))
+    def node(entry: Field) -> Branch | Leaf:
+        if isinstance(entry.raw, list):
+            return Leaf(values.vector(entry, rows))
+        return Branch(
+            entry.get("slot").below(width * len(levels)), entry.get("ray").below(most_rays)
+        )
 
-    return Tree(levels, tuple(map(node, field.get("nodes").items())))
+    return SearchTree(levels, tuple(map(node, field.get("nodes").items())))
 
 
-def read_census(record: Field, values: TextReader, problem: Problem) -> Census | None:
+def read_completeness(
+    record: Field, values: TextReader, problem: Problem
+) -> CompletenessCertificate | None:
     tree, contraction = record.get("tree"), record.get("contraction")
     if contraction.raw is None:
         return None if tree.raw is None else read_tree(tree, values, problem)
     if tree.raw is not None:
         raise tree.error("it cannot stand beside a contraction")
     return read_contraction(contraction, values, problem)
+
+
+def _write_subinterval(subinterval: SubintervalProof, out: TextWriter) -> dict[str, Any]:
+    signs = [{"sign": sign, "by": out.rule(rule)} for sign, rule in subinterval.signs]
+    return {"end": out.scalar(subinterval.end)} | filled(signs=signs)
+
+
+def write_exact_product(evidence: ExactProductSolution, out: TextWriter) -> dict[str, Any]:
+    products = [[_write_subinterval(proof, out) for proof in term] for term in evidence.products]
+    return {"products": products} | write_completeness(evidence.completeness, out)
+
+
+def _read_subinterval(field: Field, values: TextReader) -> SubintervalProof:
+    signs = (
+        SignProof(entry.get("sign").below(2, -1), values.rule(entry.get("by")))
+        for entry in field.listed("signs")
+    )
+    return SubintervalProof(values.level(field.get("end")), tuple(signs))
+
+
+def read_exact_product(
+    record: Field, values: TextReader, problem: Problem, question: Question
+) -> ExactProductSolution:
+    terms = record.get("products").items(len(problem.fuzzy))
+    products = tuple(
+        tuple(_read_subinterval(field, values) for field in term.items()) for term in terms
+    )
+    return ExactProductSolution(products, read_completeness(record, values, problem))
+
+
+def write_secant_product(evidence: SecantProductSolutions, out: TextWriter) -> dict[str, Any]:
+    others = [write_chain(chain, out) for chain in evidence.others]
+    return filled(others=others) | write_completeness(evidence.completeness, out)
+
+
+def read_secant_product(
+    record: Field, values: TextReader, problem: Problem, question: Question
+) -> SecantProductSolutions:
+    others = tuple(read_chain(field, values, problem, 2) for field in record.listed("others"))
+    return SecantProductSolutions(others, read_completeness(record, values, problem))
+
+
+def write_tangent_product(evidence: TangentProductVerdict, out: TextWriter) -> dict[str, Any]:
+    cases = [
+        {"core": write_cut(core, out)} | write_verdict(case, out, CRISP_FORMATS[case.evidence.kind])
+        for core, case in evidence.cases
+    ]
+    return {"cases": cases} | write_completeness(evidence.completeness, out)
+
+
+def _case(field: Field, values: TextReader, problem: Problem) -> CoreCase:
+    core = read_cut(field.get("core"), values, problem)
+    with field.blamed():
+        if nesting_fault((core,), (ONE,)):
+            raise field.get("core").error("its endpoints must ascend")
+        return CoreCase(
+            core, read_nested_verdict(field, values, reduced_problem(problem, core), CRISP_FORMATS)
+        )
+
+
+def _require_ordered_cores(field: Field, problem: Problem) -> None:
+    """Refuse a coefficient with a reversed core, since the reduced systems are built from these."""
+    with field.blamed():
+        if any(sign(term.bounds.width.at(ONE)) < 0 for term in problem.fuzzy):
+            raise field.error("the core of a coefficient has its endpoints reversed")
+
+
+def read_tangent_product(
+    record: Field, values: TextReader, problem: Problem, question: Question
+) -> TangentProductVerdict:
+    _require_ordered_cores(record.get("fuzzy"), problem)
+    cases = tuple(_case(field, values, problem) for field in record.get("cases").items())
+    return TangentProductVerdict(cases, read_completeness(record, values, problem))
+
+
+def write_forced_cuts(evidence: ForcedCuts, out: TextWriter) -> dict[str, Any]:
+    cuts = {"levels": out.vector(evidence.levels), "cuts": write_chain(evidence.chain, out)}
+    return cuts | write_completeness(evidence.contraction, out)
+
+
+def read_forced_cuts(
+    record: Field, values: TextReader, problem: Problem, question: Question
+) -> ForcedCuts:
+    levels = read_levels(record.get("levels"), values)
+    chain = read_chain(record.get("cuts"), values, problem, len(levels))
+    return ForcedCuts(levels, chain, read_contraction(record.get("contraction"), values, problem))
+
+
+def write_no_cuts(evidence: NoCuts, out: TextWriter) -> dict[str, Any]:
+    return write_completeness(evidence.tree, out)
+
+
+def read_no_cuts(record: Field, values: TextReader, problem: Problem, question: Question) -> NoCuts:
+    return NoCuts(read_tree(record.get("tree"), values, problem))
+
+
+FORMATS: dict[str, Format[Any]] = {
+    ExactProductSolution.kind: Format(write_exact_product, read_exact_product),
+    SecantProductSolutions.kind: Format(write_secant_product, read_secant_product),
+    TangentProductVerdict.kind: Format(write_tangent_product, read_tangent_product),
+    ForcedCuts.kind: Format(write_forced_cuts, read_forced_cuts),
+    NoCuts.kind: Format(write_no_cuts, read_no_cuts),
+}

@@ -1,10 +1,14 @@
-"""Check a hull against its definition."""
+"""Check an exact hull against its definition."""
 
 from collections.abc import Sequence
+from typing import Any
 
+from fsle.checker.answers import Checker
 from fsle.checker.assumptions import Assumptions, insist
 from fsle.checker.equations import check_independent
-from fsle.exact.curve import Column, Curve, common_knots, minus
+from fsle.checker.spot_checks import FEW_LEVELS, check_crisp_hull, check_zero, parameter_points
+from fsle.checker.stated import WeightedEquation
+from fsle.exact.curve import Column, Curve, common_knots, line, minus
 from fsle.exact.matrix import Matrix, unit_column
 from fsle.exact.scalar import is_nonnegative, is_zero, signs
 from fsle.linear.elimination import Elimination
@@ -14,58 +18,82 @@ from fsle.records.answer import Answer
 
 def _check_same(left: Sequence[Curve], right: Sequence[Curve]) -> None:
     gaps = (piece for a, b in zip(left, right, strict=True) for piece in minus(a, b).pieces)
-    insist(all(is_zero(c) for piece in gaps for c in piece.values()), "this is not the hull")
+    insist(all(is_zero(c) for piece in gaps for c in piece.values()), "the bounds are not the hull")
 
 
 def _check_defined(answer: Answer, given: Assumptions) -> None:
-    """The hull has no proofs of its own, so it may use only the functions that `w` uses."""
-    ours, theirs = (
+    """Check that the bounds are defined at every level.
+
+    The hull carries no proofs, so on each subinterval it may use only powers of the level and the
+    functions that `w` uses there.
+    """
+    hull_curves, given_curves = (
         [c for pair in pairs for c in pair] for pairs in (answer.x, answer.problem.given)
     )
-    knots = common_knots(ours + theirs)
+    knots = common_knots(hull_curves + given_curves)
     used, proved = (
         {(k, basis) for c in curves for k, piece in enumerate(c.on(knots)) for basis in piece}
-        for curves in (ours, theirs)
+        for curves in (hull_curves, given_curves)
     )
-    insist(all(isinstance(basis, int) for _, basis in used - proved), "this is not the hull")
-    given.check_real(c for curve in ours for piece in curve.pieces for c in piece.values())
+    insist(all(isinstance(basis, int) for _, basis in used - proved), "the bounds are not the hull")
+    given.check_real(c for curve in hull_curves for piece in curve.pieces for c in piece.values())
 
 
-def _solutions(matrix: Matrix, columns: list[Column]) -> Matrix:
-    """One row for each column. They are multiplied back, so the solve is not trusted."""
-    found = Elimination(matrix).solve(columns)
-    for column, image in zip(columns, matrix.times(found), strict=True):
+def _checked_solutions(matrix: Matrix, columns: list[Column]) -> Matrix:
+    """Solve for each column, and return the solutions as the rows of a matrix.
+
+    They are multiplied back, so the solver is not trusted.
+    """
+    solutions = Elimination(matrix).solve(columns)
+    for column, image in zip(columns, matrix.times(solutions), strict=True):
         gaps = (a - b for a, b in zip(image, column, strict=True))
-        insist(all(map(is_zero, gaps)), "the matrix has no inverse")
-    return Matrix.from_lists(found, matrix.width)
+        insist(all(map(is_zero, gaps)), "the matrix is singular")
+    return Matrix.from_lists(solutions, matrix.width)
 
 
-def check(answer: Answer, evidence: Hull, given: Assumptions) -> None:
-    """The sums are `A^-1` times those of `w`, and the widths are `|A^-1|` times those of `w`.
+def check_hull(answer: Answer, evidence: Hull, given: Assumptions) -> None:
+    """Check that the sums are `A^-1` times those of `w`, and the widths `|A^-1|` times its widths.
 
-    For the outputs `C x`, the matrix `C A^-1` takes the place of the inverse.
+    For the outputs `C x + c`, the matrix `C A^-1` takes the place of the inverse, and the sums
+    gain `2 c`.
     """
     matrix, ranges = answer.problem.for_sums, answer.problem.ranges
-    insist(matrix.height == matrix.width and answer.unique, "the matrix has no inverse")
+    insist(matrix.height == matrix.width and answer.unique, "the matrix is singular")
     insist(len(answer.x) == len(answer.names), "an unknown has no bounds")
     check_independent(matrix, given)
     _check_defined(answer, given)
     given.check_real(evidence.positive_vector)
-    totals, spans = [w.total for w in ranges], [w.width for w in ranges]
+    given_sums, given_widths = [w.total for w in ranges], [w.width for w in ranges]
     sums = [pair.total for pair in answer.x]
     if answer.question.only or answer.question.outputs:
         combinations = answer.question.combinations(answer.problem)
         given.check_real(combinations.entries())
-        rows = _solutions(matrix.transposed(), combinations.lists())
-        return _check_same([*sums, *answer.widths], [*rows.apply(totals), *abs(rows).apply(spans)])
-    _check_same(matrix.apply(sums), totals)
+        rows = _checked_solutions(matrix.transposed(), combinations.lists())
+        given.check_real(constants := answer.question.constants(answer.problem))
+        linear = [minus(g, line(2 * c, 2 * c)) for g, c in zip(sums, constants, strict=True)]
+        _check_same(linear, rows.apply(given_sums))
+        return _check_same(answer.widths, abs(rows).apply(given_widths))
+    _check_same(matrix.apply(sums), given_sums)
     if vector := list(evidence.positive_vector):  # an M-matrix, whose inverse is nonnegative
-        beside = (a for i, row in enumerate(matrix.rows) for j, a in row.items() if i != j)
+        off_diagonal = (a for i, row in enumerate(matrix.rows) for j, a in row.items() if i != j)
         insist(len(vector) == matrix.width, "the positive vector does not fit the system")
         positive = all(signs(v) == {1} for v in vector + matrix.times([vector])[0])
-        insist(positive and all(is_nonnegative(-a) for a in beside), "A is not an M-matrix")
-        return _check_same(matrix.apply(answer.widths), spans)
-    fuzzy = [i for i, span in enumerate(spans) if any(span.pieces)]
+        insist(positive and all(is_nonnegative(-a) for a in off_diagonal), "A is not an M-matrix")
+        return _check_same(matrix.apply(answer.widths), given_widths)
+    fuzzy = [i for i, width in enumerate(given_widths) if any(width.pieces)]
     units = [unit_column(i, matrix.height) for i in fuzzy]
-    columns = abs(_solutions(matrix, units)).transposed()
-    return _check_same(answer.widths, columns.apply([spans[i] for i in fuzzy]))
+    columns = abs(_checked_solutions(matrix, units)).transposed()
+    return _check_same(answer.widths, columns.apply([given_widths[i] for i in fuzzy]))
+
+
+def second_opinion_on_hull(answer: Answer, evidence: Hull) -> None:
+    """Compute some ranges afresh, and check that a whole hull's midpoints solve the system."""
+    check_crisp_hull(answer)
+    if not (answer.question.only or answer.question.outputs):
+        for point in parameter_points(answer):
+            equation = WeightedEquation(answer.problem, point)
+            residuals = (equation.residual(t, point.cuts(answer.x, t)) for t in FEW_LEVELS)
+            check_zero(lower + upper for lower, upper in residuals)
+
+
+CHECKERS: dict[str, Checker[Any]] = {Hull.kind: Checker(check_hull, second_opinion_on_hull)}

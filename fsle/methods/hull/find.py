@@ -1,49 +1,61 @@
-"""The hull: `A^-1 w` in fuzzy arithmetic, with as little of the inverse as will do."""
+"""Compute the hull `A^-1 w` in fuzzy arithmetic, with as little of the inverse as will do."""
 
 from collections.abc import Sequence
 
-from fsle.exact.curve import Curve
+from fsle.exact.curve import Curve, line, plus
 from fsle.exact.matrix import Matrix
 from fsle.exact.scalar import Scalar, is_nonnegative, signs
-from fsle.linear.elimination import Elimination
+from fsle.linear.elimination import Elimination, SingularMatrix
+from fsle.methods.conclusion import conclude
+from fsle.methods.crisp.find.classical import CrispSolver
 from fsle.methods.hull.evidence import Hull
 from fsle.records.answer import Answer, Status, Vector
 from fsle.records.bounds import Bounds
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.solvers.crisp import CrispSolver, Singular
-from fsle.solvers.verdict import conclude
+from fsle.records.problem import Problem, Question
 from fsle.symbolic.expression import ONE
 
 
-def hull(problem: Problem, question: Question, effort: int) -> Answer:
+def find_hull(problem: Problem, question: Question, effort: int) -> Answer:
+    """Return the hull of the unknowns or of the outputs, or raise `SingularMatrix`."""
     matrix, crisp = problem.for_sums, CrispSolver()
-    totals, spans = [w.total for w in problem.ranges], [w.width for w in problem.ranges]
+    given_sums, given_widths = [w.total for w in problem.ranges], [w.width for w in problem.ranges]
     vector: Vector = ()
     if question.only or question.outputs:
-        rows, determinant = _responses(matrix, question.combinations(problem))
-        sums, widths, determinants = rows.apply(totals), abs(rows).apply(spans), [determinant]
+        rows, determinant = _output_rows(matrix, question.combinations(problem))
+        sums, widths = rows.apply(given_sums), abs(rows).apply(given_widths)
+        sums = [
+            plus(g, line(2 * c, 2 * c))
+            for g, c in zip(sums, question.constants(problem), strict=True)
+        ]
+        determinants = [determinant]
     else:
-        sums, elimination = crisp(matrix, totals), crisp.elimination(matrix)
+        sums, elimination = crisp(matrix, given_sums), crisp.elimination(matrix)
         vector, determinants = _positive_vector(elimination), crisp.determinants
-        widths = crisp(matrix, spans) if vector else _spread(elimination, spans)
+        widths = crisp(matrix, given_widths) if vector else _hull_widths(elimination, given_widths)
     x = tuple(map(Bounds.around, sums, widths))
     answer = Answer(problem, question, "hull", Status.SOLVED, Hull(vector), x, unique=True)
     return conclude(answer, determinants, effort)
 
 
-def _responses(matrix: Matrix, combinations: Matrix) -> tuple[Matrix, Scalar]:
-    """`C A^-1`, by one transposed solve for each row of `C`."""
+def _output_rows(matrix: Matrix, combinations: Matrix) -> tuple[Matrix, Scalar]:
+    """Return `C A^-1`, by one transposed solve for each row of `C`, and a minor of `A`.
+
+    The rows of `C` are the `combinations`. The minor vanishes at those values of the parameters for
+    which `A` is singular.
+    """
     if matrix.height == matrix.width:
         elimination = Elimination(matrix.transposed())
         rows = Matrix.from_lists(elimination.solve(combinations.lists()), matrix.width)
         if elimination.is_invertible:
             return rows, elimination.minor()
-    raise Singular
+    raise SingularMatrix
 
 
 def _positive_vector(elimination: Elimination) -> Vector:
-    """`v > 0` with `A v > 0` for an M-matrix, whose inverse is nonnegative; otherwise empty."""
+    """Return a vector `v > 0` with `A v > 0` if `A` is shown to be an M-matrix, or else `()`.
+
+    The inverse of an M-matrix is nonnegative, so one more solve then gives the widths.
+    """
     rows = elimination.matrix.rows
     if not all(is_nonnegative(-a) for i, row in enumerate(rows) for j, a in row.items() if i != j):
         return ()
@@ -51,8 +63,8 @@ def _positive_vector(elimination: Elimination) -> Vector:
     return tuple(vector) if all(signs(v) == {1} for v in vector) else ()
 
 
-def _spread(elimination: Elimination, spans: Sequence[Curve]) -> list[Curve]:
-    """`|A^-1| d`. A crisp entry of `w` needs no column of the inverse."""
-    fuzzy = [i for i, span in enumerate(spans) if any(span.pieces)]
+def _hull_widths(elimination: Elimination, given_widths: Sequence[Curve]) -> list[Curve]:
+    """Multiply the widths of `w` by `|A^-1|`. A crisp entry needs no column of the inverse."""
+    fuzzy = [i for i, width in enumerate(given_widths) if any(width.pieces)]
     columns = abs(elimination.inverse_columns(fuzzy)).transposed()
-    return columns.apply([spans[i] for i in fuzzy])
+    return columns.apply([given_widths[i] for i in fuzzy])

@@ -1,62 +1,101 @@
-"""The exact hull for a crisp matrix."""
+"""The verdict, the worked steps and the graph of the exact hull for a crisp matrix."""
 
+from typing import Any
+
+from fsle.exact.curve import common_knots
+from fsle.exact.piece import readable_expression
+from fsle.exact.scalar import expression, signs
+from fsle.linear.elimination import Elimination
 from fsle.methods.hull.evidence import Hull
 from fsle.records.answer import Answer
-from fsle.render.document import Block, Heading, Table, Words, glyph, note, say
-from fsle.render.graphs.figures import Figure, shapes_of
-from fsle.render.report import derivation, outcomes
+from fsle.records.bounds import SIDES
+from fsle.render.document import Block, Heading, Math, Name, Words, indexed, say
+from fsle.render.report import derivation, vertices
+from fsle.render.report.derivation import crisp_hull_method
+from fsle.render.report.documents import Report
+from fsle.render.report.hulls import hull_figure, hull_outcome
+from fsle.render.report.mathematics import Equation, paragraph
 from fsle.render.report.sentences import conditions_words
+from fsle.symbolic.expression import ZERO
 
 
-def verdict(answer: Answer, evidence: Hull) -> Words:
-    words: Words = [f"Hull: the exact range of each {outcomes.subject(answer)} at each level"]
+def hull_verdict(answer: Answer, evidence: Hull) -> Words:
+    words: Words = [f"Hull: the exact range of each {derivation.range_noun(answer)} at each level"]
     if answer.conditions:
         words += [", provided that ", *conditions_words(answer.conditions)]
     return [*words, ". It is not a solution of the fuzzy system."]
 
 
-def outcome(answer: Answer, evidence: Hull, *, brief: bool) -> list[Block]:
-    return outcomes.numbers(
-        answer.names, answer.x, brief=brief, what=f"{outcomes.subject(answer)}s"
-    )
-
-
-def box_method(answer: Answer) -> list[Block]:
-    """How the hull of a crisp matrix is defined and found."""
-    problem, outputs = answer.problem, answer.question.outputs
-    factor, ranges = ("C A^-1", "the outputs $C x$") if outputs else ("A^-1", "the unknowns")
-    text = (
-        "This is the extension principle. "
-        f"At each level the right-hand side ranges over a box, and {ranges} depend linearly on it. "
-        f"So the ends of their ranges have the sums $g = {factor} (upper(w) + lower(w))$ and the "
-        f"widths $d = |{factor}| (upper(w) - lower(w))$."
-    )
-    if not problem.is_plain:
-        text += " Here $A$ and $w$ are what results when the crisp terms cross the equals sign."
-    if answer.question.only:
-        text += " Only the rows that were asked for are kept."
-    tables = [Table(glyph("A"), problem.for_sums)]
-    tables += [Table(glyph("C"), outputs.matrix)] if outputs else []
-    return [Heading("The hull"), note(text), *tables]
-
-
-def steps(answer: Answer, evidence: Hull) -> list[Block]:
-    blocks = box_method(answer) + derivation.inverse("A", answer.problem.for_sums)
-    if evidence.positive_vector:
-        reason = note(
-            "No entry off the diagonal is positive, and this $v > 0$ has $A v > 0$. So $A$ is an "
-            "M-matrix, its inverse is nonnegative, and one solve gives $d$."
+def _vertex_steps(answer: Answer) -> list[Block]:
+    """Show the vertex that gives each bound of a small system, and the crisp system there."""
+    problem = answer.problem
+    fuzzy = [i for i, w in enumerate(problem.ranges) if w.lower != w.upper]
+    if len(problem.unknowns) > vertices.LARGEST_SYSTEM or not fuzzy:
+        return []
+    weights = answer.question.combinations(problem).lists()[: derivation.MOST_LISTED]
+    rows = Elimination(problem.for_sums.transposed()).solve(weights)
+    possible = [[signs(row[i]) for i in fuzzy] for row in rows]
+    if any({-1, 1} <= entry for row in possible for entry in row):
+        return []  # The vertex depends on the values of the symbolic parameters.
+    marks = {-1: vertices.LOWER_ENDPOINT, 0: vertices.ANY_VALUE, 1: vertices.UPPER_ENDPOINT}
+    knots = common_knots(curve for w in problem.ranges for curve in w)
+    attained = [
+        vertices.Vertex(
+            Name(name, side), tuple(marks[-direction * sum(s)] for s in row), start, end
         )
-        blocks += [reason, *derivation.vector("v", evidence.positive_vector)]
-    ends = "The ranges run from $(g - d)/2$ to $(g + d)/2$. They are nested, as those of $w$ are."
+        for name, row in zip(answer.names, possible, strict=False)
+        for side, direction in SIDES
+        for start, end in zip((ZERO, *knots), knots, strict=False)
+    ]
+
+    def system_at(vertex: vertices.Vertex) -> list[Equation]:
+        upper = {i for i, c in zip(fuzzy, vertex.coordinates, strict=True) if c == marks[1]}
+        return [
+            vertices.crisp_equation(
+                problem.unknowns,
+                {j: expression(a) for j, a in row.items()},
+                readable_expression(w[i in upper].piece_at(vertex.end)),
+            )
+            for i, (row, w) in enumerate(zip(problem.for_sums.rows, problem.ranges, strict=True))
+        ]
+
+    factor = "C A^-1" if answer.question.outputs else "A^-1"
+    labels: list[Math] = [[indexed("b", i)] for i in fuzzy]
     return [
-        *blocks,
-        say("That gives"),
-        *derivation.vector("g", [pair.total for pair in answer.x]),
-        *derivation.vector("d", answer.widths),
-        *derivation.bounds(answer, ends),
+        Heading("The vertices"),
+        paragraph(
+            "An upper bound is attained where $b[j]$ is at its upper endpoint if entry $j$ of the "
+            f"corresponding row of ${factor}$ is positive, and at its lower endpoint if that entry "
+            "is negative. The lower bound is attained at the opposite vertex."
+        ),
+        *vertices.vertex_steps(labels, attained, system_at),
     ]
 
 
-def figure(answer: Answer, evidence: Hull) -> Figure:
-    return Figure("Hull (not a solution)", shapes_of(answer.names, answer.x), answer.problem.level)
+def hull_steps(answer: Answer, evidence: Hull) -> list[Block]:
+    blocks = crisp_hull_method(answer)
+    if len(answer.problem.unknowns) <= derivation.LARGEST_INVERTED:
+        blocks += derivation.inverse("A", answer.problem.for_sums)
+    if evidence.positive_vector:
+        reason = paragraph(
+            "No entry of $A$ off the diagonal is positive, and the vector $v > 0$ below satisfies "
+            "$A v > 0$. Hence $A$ is a nonsingular M-matrix, and $|A^-1| = A^-1$."
+        )
+        blocks += [reason, *derivation.vector("v", evidence.positive_vector)]
+    closing = (
+        "The bounds are $(g - d)/2$ and $(g + d)/2$. They form fuzzy numbers, because the cuts of "
+        "$w$ are nested."
+    )
+    return [
+        *blocks,
+        say("The formulas give"),
+        *derivation.vector("g", [pair.total for pair in answer.x]),
+        *derivation.vector("d", answer.widths),
+        *derivation.bounds(answer, closing),
+        *(_vertex_steps(answer) if answer.has_solution else []),
+    ]
+
+
+REPORTS: dict[str, Report[Any]] = {
+    Hull.kind: Report(hull_verdict, hull_outcome, hull_steps, hull_figure)
+}

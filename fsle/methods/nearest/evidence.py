@@ -1,4 +1,4 @@
-"""The triangular or trapezoidal `x` whose `A x` is nearest to `w`, where that is no solution."""
+"""The variables of a nearest vector, and the evidence that it carries where it is no solution."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +12,15 @@ from fsle.records.answer import Answer, Evidence, Status, Vector
 from fsle.records.bounds import Bounds
 from fsle.records.certificate import Rule
 from fsle.records.problem import Problem
-from fsle.symbolic.expression import HALF, ONE, ZERO
-from fsle.symbolic.square_roots import square_root
+from fsle.symbolic.expression import HALF, ONE, ZERO, square_root
 
 
 class Trapezoid(NamedTuple):
-    """The core reaches `radius` from its `centre`, and the support a spread further."""
+    """A trapezoidal fuzzy number, in the variables of the least-squares problem.
+
+    Its core extends by `radius` to either side of `centre`. Its support extends further by the
+    spreads `left` and `right`.
+    """
 
     centre: Scalar
     radius: Scalar
@@ -26,7 +29,7 @@ class Trapezoid(NamedTuple):
 
     @classmethod
     def of(cls, bounds: Bounds) -> "Trapezoid":
-        """The one with these cuts at the levels 0 and 1."""
+        """Return the trapezoid that has the same cuts as the bounds at levels 0 and 1."""
         low, high = (curve.at(ONE) for curve in bounds)
         left, right = low - bounds.lower.at(ZERO), bounds.upper.at(ZERO) - high
         return cls((high + low) * HALF, (high - low) * HALF, left, right)
@@ -38,12 +41,12 @@ class Trapezoid(NamedTuple):
 
     @property
     def common_spread(self) -> Scalar:
-        """What the two spreads can lose together, with no change to the sum of the bounds."""
+        """Both spreads can shrink by this much without changing the sum of the bounds."""
         return min(self.left, self.right, key=in_order)
 
 
-class Primitive(NamedTuple):
-    """An antiderivative, with the rules that make it analytic, as in `PieceProof`."""
+class ProvedIntegral(NamedTuple):
+    """An indefinite integral, with the rules that prove it analytic, as in `PieceProof.domain`."""
 
     formula: Expr
     domain: tuple[tuple[Expr, Rule], ...]
@@ -51,39 +54,49 @@ class Primitive(NamedTuple):
 
 @dataclass(frozen=True)
 class Nearest(Evidence):
-    """The optimum needs no certificate: the checker works out its slopes."""
+    """The distance that the nearest vector attains, and why that vector is unique or is not.
+
+    Optimality needs no certificate, since the checker computes the gradient itself.
+    """
 
     kind = "nearest"
     questions = ("nearest",)
     statuses = (Status.SOLVED,)
 
-    squared: Scalar  # the distance
-    primitives: tuple[Primitive, ...] = ()  # for the `moments` of the targets' curved pieces
-    other: tuple[Bounds, ...] = ()  # a second vector that is as near
-    pins: tuple[Vector, ...] = ()  # why there is none: for the common spreads, and the radii
+    squared_distance: Scalar
+    # These give the `moments` of the targets' nonpolynomial pieces, in the order of their use.
+    antiderivatives: tuple[ProvedIntegral, ...] = ()
+    other: tuple[Bounds, ...] = ()  # This is a second vector that is as near, if there is one.
+    # These show that there is none, with one certificate for each of the `symmetric_parts`. They
+    # are needed only if the matrix for the widths has dependent columns.
+    uniqueness_certificates: tuple[Vector, ...] = ()
 
     def fits(self, answer: Answer) -> bool:
-        told = answer.unique is not None and answer.unique != bool(self.other)
-        return told and answer.method == "nearest" and not answer.problem.parameters
+        is_consistent = answer.unique is not None and answer.unique != bool(self.other)
+        return is_consistent and answer.method == "nearest" and not answer.problem.parameters
 
     def distance(self, answer: Answer) -> Expr:
-        return square_root(expression(self.squared))
+        return square_root(expression(self.squared_distance))
 
 
 def has_shape(bounds: Bounds, shape: str | None) -> bool:
+    """Tell whether the bounds are a trapezoid, or a triangle if `shape` asks for one."""
     if not all(curve.is_linear and len(curve.merged().pieces) == 1 for curve in bounds):
         return False
     return shape != "triangular" or is_zero(bounds.width.at(ONE))
 
 
 def image(problem: Problem, x: Sequence[Bounds]) -> tuple[Bounds, ...]:
-    """`A x`, to be compared with the problem's targets."""
+    """Return `A x`, which is to be compared with the problem's targets."""
     sums = problem.for_sums.apply([pair.total for pair in x])
     widths = problem.for_widths.apply([pair.width for pair in x])
     return tuple(map(Bounds.around, sums, widths))
 
 
-def rigid_parts(x: Sequence[Trapezoid], shape: str | None) -> list[Vector]:
-    """The nonnegative vectors that `A x` sees through `|A|` alone, in the order of the pins."""
+def symmetric_parts(x: Sequence[Trapezoid], shape: str | None) -> list[Vector]:
+    """Return the common spreads and, for trapezoids, the radii of the cores.
+
+    These nonnegative vectors affect only the widths, so `A x` depends on them through `|A|` alone.
+    """
     spreads = tuple(number.common_spread for number in x)
     return [spreads] if shape == "triangular" else [spreads, tuple(number.radius for number in x)]

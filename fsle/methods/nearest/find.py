@@ -1,7 +1,8 @@
-"""The nearest triangular or trapezoidal vector, as least squares with sign constraints.
+"""Find the nearest triangular or trapezoidal vector, by least squares with sign constraints.
 
-The squared gaps of the two bounds add up to half those of their sum and their width. `A` acts on
-the sums and `|A|` on the widths, and both are linear in each unknown's centre, radius and spreads.
+The squared residuals of the two bounds add up to half those of their sum and of their width. `A`
+acts on the sums and `|A|` on the widths, and both are linear in each unknown's centre, radius and
+spreads.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,22 +16,28 @@ from sympy import Expr
 from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix
 from fsle.exact.moments import Moments, moments
-from fsle.exact.scalar import Scalar, dot, is_zero
+from fsle.exact.scalar import Scalar, dot, in_order, is_zero
+from fsle.linear.elimination import Elimination
 from fsle.linear.least_squares import minimise
-from fsle.methods.nearest.evidence import Nearest, Primitive, Trapezoid, has_shape
+from fsle.linear.programme import Programme, Unique, ratio_test
+from fsle.methods.conclusion import conclude
+from fsle.methods.nearest.evidence import (
+    Nearest,
+    ProvedIntegral,
+    Trapezoid,
+    has_shape,
+    symmetric_parts,
+)
 from fsle.progress import announce, track
 from fsle.proof.antiderivatives import antiderivative
-from fsle.proof.monotone import domain_of
+from fsle.proof.monotone import prove_analytic
 from fsle.records.answer import Answer, Status
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.solvers.nearest.uniqueness import with_uniqueness
-from fsle.solvers.verdict import conclude
+from fsle.records.problem import Problem, Question
 from fsle.symbolic.expression import HALF, ONE, ZERO
 
-Line = tuple[int, int]  # the weights of 1 and of 1 - z
+_Linear = tuple[int, int]  # The pair (a, b) stands for the function a + b (1 - z) of the level z.
 # What one unit of each part of a `Trapezoid` adds to the sum of its bounds, and to its width.
-_PARTS: dict[str, tuple[Line, Line]] = {
+_PARTS: dict[str, tuple[_Linear, _Linear]] = {
     "centre": ((2, 0), (0, 0)),
     "radius": ((0, 0), (2, 0)),
     "left": ((0, -1), (0, 1)),
@@ -38,12 +45,15 @@ _PARTS: dict[str, tuple[Line, Line]] = {
 }
 
 
-def nearest(
+def find_nearest(
     problem: Problem, question: Question, effort: int, solve: Callable[[], Answer]
 ) -> Answer:
-    """`solve` decides the system. A solution of any shape is the answer."""
+    """Return a solution if the system has one, of any shape, and otherwise the nearest vector.
+
+    The callback `solve` decides the system.
+    """
     if not all(has_shape(w, question.shape) for w in problem.targets):
-        exact = solve()  # a curved solution is nearer than any straight vector
+        exact = solve()  # a nonlinear solution is nearer than any vector with linear bounds
         if exact.status != Status.NO_SOLUTION:
             return replace(exact, question=question)
     answer = conclude(
@@ -52,65 +62,96 @@ def nearest(
     if answer.status == Status.UNDECIDED:
         return answer
     x, evidence = _optimum(problem, question.shape, effort)
-    if is_zero(evidence.squared):
+    if is_zero(evidence.squared_distance):
         return replace(solve(), question=question)
     answer = replace(answer, x=tuple(number.bounds for number in x))
-    return with_uniqueness(answer, evidence, x)
+    return _with_uniqueness(answer, evidence, x)
 
 
 def _optimum(problem: Problem, shape: str | None, effort: int) -> tuple[list[Trapezoid], Nearest]:
-    primitives: list[Primitive] = []
+    """Minimise the squared distance, and return the minimiser with its evidence."""
+    integrals: list[ProvedIntegral] = []
 
     def recorded(f: Expr, start: Scalar, end: Scalar) -> Expr:
         formula = antiderivative(f, start, end)
-        primitives.append(Primitive(formula, domain_of(formula, start, end, effort)))
+        integrals.append(ProvedIntegral(formula, prove_analytic(formula, start, end, effort)))
         return formula
 
-    each = moments(chain.from_iterable(track(problem.targets, "integrating")), recorded)
-    found = list(zip(each[::2], each[1::2], strict=True))
+    of_bounds = moments(chain.from_iterable(track(problem.targets, "integrating")), recorded)
+    of_targets = list(zip(of_bounds[::2], of_bounds[1::2], strict=True))
     parts = [name for name in _PARTS if name != "radius" or shape != "triangular"]
     n = len(problem.unknowns)
     with announce("fitting", long=n > 40):
-        load = [b for name in parts for b in _load(problem, name, found)]
-        point = minimise(_gram(problem, parts), load, free=set(range(n)))
+        rhs = [b for name in parts for b in _normal_rhs(problem, name, of_targets)]
+        point = minimise(_gram_matrix(problem, parts), rhs, free=set(range(n)))
     values = {name: point[k * n : (k + 1) * n] for k, name in enumerate(parts)}
     x = list(map(Trapezoid, *(values.get(name, [ZERO] * n) for name in _PARTS)))
-    whole = dot((ONE, bound.square) for bound in each)
-    return x, Nearest(whole - dot(zip(load, point, strict=True)), tuple(primitives))
+    squared_norm = dot((ONE, bound.square) for bound in of_bounds)
+    return x, Nearest(squared_norm - dot(zip(rhs, point, strict=True)), tuple(integrals))
 
 
-def _inner(f: Line, g: Line) -> fmpq:
-    """Half the integral of the product of two lines."""
+def _inner_product(f: _Linear, g: _Linear) -> fmpq:
+    """Return half the integral over [0, 1] of the product of two linear functions."""
     (a, b), (c, d) = f, g
     return (a * c + fmpq(a * d + b * c, 2) + fmpq(b * d, 3)) * HALF
 
 
-def _square(matrix: Matrix) -> Matrix:
-    """The transpose times the matrix."""
-    turned = matrix.transposed()
-    return Matrix.from_lists(turned.times(turned.lists()), matrix.width)
+def _normal_matrix(matrix: Matrix) -> Matrix:
+    """Return the transpose of the matrix times the matrix."""
+    transposed = matrix.transposed()
+    return Matrix.from_lists(transposed.times(transposed.lists()), matrix.width)
 
 
-def _gram(problem: Problem, parts: Sequence[str]) -> Matrix:
-    of_sums, of_widths = _square(problem.for_sums), _square(problem.for_widths)
+def _gram_matrix(problem: Problem, parts: Sequence[str]) -> Matrix:
+    """Return the matrix of the normal equations, with a block for each pair of parts."""
+    of_sums, of_widths = _normal_matrix(problem.for_sums), _normal_matrix(problem.for_widths)
 
     def block(first: str, second: str) -> Matrix:
-        p, q = map(_inner, _PARTS[first], _PARTS[second])
+        p, q = map(_inner_product, _PARTS[first], _PARTS[second])
         return of_sums.map(lambda a: a * p) + of_widths.map(lambda a: a * q)
 
     rows = (reduce(Matrix.beside, (block(first, second) for second in parts)) for first in parts)
     return reduce(Matrix.above, rows)
 
 
-def _load(problem: Problem, part: str, found: Sequence[tuple[Moments, Moments]]) -> Column:
-    """The right side of the normal equations, for one part of every unknown."""
+def _normal_rhs(problem: Problem, part: str, targets: Sequence[tuple[Moments, Moments]]) -> Column:
+    """Return the right-hand side of the normal equations, for one part of every unknown."""
 
-    def against(line: Line, bound: Moments) -> Scalar:
-        return (bound.whole * line[0] + bound.tapered * line[1]) * HALF
+    def inner(linear: _Linear, bound: Moments) -> Scalar:
+        return (bound.whole * linear[0] + bound.tapered * linear[1]) * HALF
 
     in_sum, in_width = _PARTS[part]
-    sums = [against(in_sum, upper) + against(in_sum, lower) for lower, upper in found]
-    widths = [against(in_width, upper) - against(in_width, lower) for lower, upper in found]
+    sums = [inner(in_sum, upper) + inner(in_sum, lower) for lower, upper in targets]
+    widths = [inner(in_width, upper) - inner(in_width, lower) for lower, upper in targets]
     (first,) = problem.for_sums.transposed().times([sums])
     (second,) = problem.for_widths.transposed().times([widths])
     return [a + b for a, b in zip(first, second, strict=True)]
+
+
+def _with_uniqueness(answer: Answer, evidence: Nearest, x: Sequence[Trapezoid]) -> Answer:
+    """Add a second vector that is as near, or the certificates that there is none.
+
+    The squared distance is strictly convex in `A x`, so such a vector has the same image.
+    """
+
+    def with_second_vector(fields: Sequence[str], change: Column) -> Answer:
+        other = (
+            number._replace(**{name: getattr(number, name) + step for name in fields}).bounds
+            for number, step in zip(x, change, strict=True)
+        )
+        return replace(answer, unique=False, evidence=replace(evidence, other=tuple(other)))
+
+    if (for_sums := Elimination(answer.problem.for_sums)).free:
+        return with_second_vector(["centre"], for_sums.null_vector())
+    certificates = []
+    if (for_widths := Elimination(answer.problem.for_widths)).free:
+        programme, parts = Programme(for_widths), symmetric_parts(x, answer.question.shape)
+        for part, fields in zip(parts, (["left", "right"], ["radius"]), strict=False):
+            direction = programme.other_direction(list(part))
+            if not isinstance(direction, Unique):
+                limit = ratio_test(part, direction)
+                step = ONE if limit is None else min(ONE, limit, key=in_order)
+                return with_second_vector(fields, [step * b for b in direction])
+            certificates.append(tuple(direction.weights))
+    evidence = replace(evidence, uniqueness_certificates=tuple(certificates))
+    return replace(answer, unique=True, evidence=evidence)

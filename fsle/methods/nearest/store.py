@@ -1,36 +1,41 @@
-"""The squared distance, the antiderivatives behind it, and a second vector or the pins."""
+"""The stored form of a nearest vector's evidence. The field `pins` has uniqueness certificates."""
 
 from typing import Any
 
-from fsle.methods.nearest.evidence import Nearest, Primitive
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.stored.codec import TextReader
-from fsle.stored.fields import Field, filled
-from fsle.stored.writing import TextWriter
+from fsle.methods.nearest.evidence import Nearest, ProvedIntegral
+from fsle.records.problem import Problem, Question
+from fsle.stored.codec import Field, TextReader, TextWriter, filled
+from fsle.stored.verdicts import Format
 
 
-def write(evidence: Nearest, out: TextWriter) -> dict[str, Any]:
+def write_nearest(evidence: Nearest, out: TextWriter) -> dict[str, Any]:
     return filled(
         antiderivatives=[
             filled(domain=out.domain(domain)) | {"formula": out.expression(formula)}
-            for formula, domain in evidence.primitives
+            for formula, domain in evidence.antiderivatives
         ],
         other=out.pairs(evidence.other),
-        pins=list(map(out.vector, evidence.pins)),
-    ) | {"squared_distance": out.scalar(evidence.squared)}
+        pins=list(map(out.vector, evidence.uniqueness_certificates)),
+    ) | {"squared_distance": out.scalar(evidence.squared_distance)}
 
 
-def read(record: Field, values: TextReader, problem: Problem, question: Question) -> Nearest:
+def read_nearest(
+    record: Field, values: TextReader, problem: Problem, question: Question
+) -> Nearest:
     height, width = len(problem.rhs), len(problem.unknowns)
     return Nearest(
-        squared=values.scalar(record.get("squared_distance")),
-        primitives=tuple(
-            Primitive(
+        squared_distance=values.scalar(record.get("squared_distance")),
+        antiderivatives=tuple(
+            ProvedIntegral(
                 values.expression(field.get("formula")), values.domain(field.listed("domain"))
             )
             for field in record.listed("antiderivatives")
         ),
         other=values.pairs(record.listed("other", 0, width)),
-        pins=tuple(values.vector(pin, height) for pin in record.listed("pins", 0, 1, 2)),
+        uniqueness_certificates=tuple(
+            values.vector(field, height) for field in record.listed("pins", 0, 1, 2)
+        ),
     )
+
+
+FORMATS: dict[str, Format[Any]] = {Nearest.kind: Format(write_nearest, read_nearest)}

@@ -1,7 +1,9 @@
-"""The exact hull for a matrix with fuzzy entries or shared parameters.
+"""The certificate of the exact hull of a parametric system.
 
-At each level the parameters fill a box. A face of it is a string with one letter for each
-parameter, in the order of `parametric.family.parameters`.
+At each level the cuts of the parameters form a box. A face of the box is written as a string with
+one letter for each parameter, in the order of `theory.parametric_matrix.parameters`. The letter
+says whether the parameter is fixed at its lower or its upper endpoint, or is free in its cut. A
+vertex has no free parameter, and an edge has one.
 """
 
 from __future__ import annotations
@@ -13,73 +15,90 @@ from typing import NamedTuple
 from flint import fmpq
 from sympy import Expr
 
-from fsle.exact.scalar import Scalar
+from fsle.exact.scalar import Scalar, sign
 from fsle.records.answer import Answer, Evidence, Status
 from fsle.records.certificate import Rule
 
 Face = str
 AT_LOWER, AT_UPPER, FREE = "l", "u", "."
-IDLE = "0"  # the parameter has no effect, and is taken at its lower end
-DEEPEST_CASE = 150
+NO_EFFECT = "0"  # the parameter has no effect, and is taken at its lower endpoint
+DEEPEST_TREE = 150
 
 
-class Case(NamedTuple):
-    """The extreme over this face is the extreme over its `cases`.
+class FaceTree(NamedTuple):
+    """A face, with the smaller cases to which the search for an extreme on it reduces.
 
-    With a `level`, the two cases are the same face up to and from that level. Otherwise they are
-    smaller faces, chosen by the signs of the slopes: from enclosures, or else `by_formula`.
+    If `level` is given, the two children are the same face below and above that level. Otherwise
+    they are smaller faces, chosen by the signs of the derivatives. Those signs come from
+    enclosures, or, if `by_formula` is set, from the exact formula of the derivative.
     """
 
     face: Face
-    cases: tuple[Case, ...] = ()
+    children: tuple[FaceTree, ...] = ()
     level: fmpq | None = None
     by_formula: bool = False
 
-    def walk(self) -> Iterator[Case]:
+    def walk(self) -> Iterator[FaceTree]:
         yield self
-        for case in self.cases:
+        for case in self.children:
             yield from case.walk()
 
     def leaves(self) -> list[Face]:
-        return list(dict.fromkeys(case.face for case in self.walk() if not case.cases))
+        """Return the distinct faces that are not reduced any further."""
+        return list(dict.fromkeys(case.face for case in self.walk() if not case.children))
 
 
-class Point(NamedTuple):
-    """A corner, or a point on an edge, where `inner` is the value of the one free parameter."""
+class BoxPoint(NamedTuple):
+    """A vertex, or the point of an edge at which the one free parameter equals `free_value`."""
 
     face: Face
-    inner: Expr | None = None
+    free_value: Expr | None = None
 
 
-class Reach(NamedTuple):
-    """From the end of the stretch before, the bound is the value at this point.
+class Attainment(NamedTuple):
+    """The point of the box at which a bound is attained on one subinterval of levels.
 
-    Each lemma shows that an expression is positive there, or zero if its rule says so.
+    The subinterval runs from the end of the previous one, or from 0, to `end`. Each lemma proves
+    that an expression is positive inside it, or that it is zero if the lemma's rule says so.
     """
 
     end: Scalar
-    point: Point
+    point: BoxPoint
     lemmas: tuple[tuple[Expr, Rule], ...] = ()
 
 
-class Extreme(NamedTuple):
-    """The certificate of one bound: where it may lie, and where it does."""
+class BoundCertificate(NamedTuple):
+    """The certificate of one bound of one output.
 
-    tree: Case
-    reaches: tuple[Reach, ...]
+    The leaves of `tree` are the faces on which the extreme may lie, and `attainments` say where it
+    does lie, in ascending order of the levels.
+    """
+
+    tree: FaceTree
+    attainments: tuple[Attainment, ...]
+
+    def point_at(self, level: Scalar) -> BoxPoint:
+        """Return the point at which the bound is attained at one level."""
+        return next(point for end, point, _ in self.attainments if sign(end - level) >= 0)
 
 
 @dataclass(frozen=True)
-class Corners(Evidence):
+class ParametricHull(Evidence):
+    """The evidence for a hull: every matrix is nonsingular, and every bound is the extreme.
+
+    The determinant has one sign on all the leaves of `regularity`, and hence on the whole box.
+    `certificates` has a pair for each output, for its lower and its upper bound.
+    """
+
     kind = "corners"
     questions = ("hull",)
     statuses = (Status.SOLVED,)
     needs_crisp_matrix = False
 
-    regular: Case  # the determinant has one sign on all its leaves, and so on the whole box
-    extremes: tuple[tuple[Extreme, Extreme], ...]  # the lower and the upper one for each of `x`
+    regularity: FaceTree
+    certificates: tuple[tuple[BoundCertificate, BoundCertificate], ...]
 
     def fits(self, answer: Answer) -> bool:
-        counts = {len(self.extremes), len(answer.x), len(answer.names)}
+        counts = {len(self.certificates), len(answer.x), len(answer.names)}
         exact = answer.unique is True and answer.question.tolerance is None
         return len(counts) == 1 and exact and not answer.problem.is_crisp and not answer.proofs

@@ -1,189 +1,337 @@
-"""The exact hull with fuzzy coefficients: which end of each parameter gives a bound, and why."""
+"""Describe a parametric hull: which endpoint of each parameter gives a bound, and why."""
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from typing import Any
 
-from fsle.exact.scalar import Scalar
+import sympy as sp
+from flint import fmpq, fmpq_mat
+from sympy import Expr
+
+from fsle.exact.box_signs import signs_within
+from fsle.exact.closed_form import readable_value
+from fsle.exact.curve import common_knots
+from fsle.exact.matrix import Matrix
+from fsle.exact.piece import piece_expression
+from fsle.exact.scalar import Scalar, expression, scalar, sign
+from fsle.linear.elimination import Elimination
 from fsle.methods.parametric.evidence import (
     AT_LOWER,
     AT_UPPER,
     FREE,
-    IDLE,
-    Case,
-    Corners,
-    Extreme,
-    Point,
+    NO_EFFECT,
+    BoundCertificate,
+    FaceTree,
+    ParametricHull,
 )
-from fsle.methods.parametric.theory.parametric_matrix import Parameter, parameters
+from fsle.methods.parametric.theory.parametric_matrix import Parameter, parameters, split_rhs
 from fsle.records.answer import Answer
-from fsle.records.problem import FuzzyTerm
+from fsle.records.problem import FuzzyTerm, Problem, supports_of
 from fsle.render.document import (
-    EQUALS,
     Block,
     Glyph,
     Heading,
     Math,
     Name,
-    Table,
     Words,
     advice,
     glyph,
     indexed,
-    note,
     say,
 )
-from fsle.render.graphs.figures import Figure, shapes_of
-from fsle.render.report import outcomes
-from fsle.render.report.derivation import MOST_LISTED
+from fsle.render.report import derivation, vertices
+from fsle.render.report.derivation import MOST_LISTED, ZADEH
+from fsle.render.report.documents import Report
+from fsle.render.report.hulls import hull_figure
+from fsle.render.report.mathematics import Equation, displayed, entry, paragraph, typed
 from fsle.render.report.sentences import amount, listing
-from fsle.symbolic.expression import LEVEL
+from fsle.render.report.vertices import Vertex
+from fsle.symbolic.expression import LEVEL, ZERO, Unsettled, symbols_of
+from fsle.symbolic.substitution import substitute
 
-MOST_NAMED = 30
-_ENDS = {AT_LOWER: "lower", AT_UPPER: "upper"}
+MOST_NAMED = 12
+MOST_VARIED = 9  # The determinant is evaluated at every vertex for at most this many coefficients.
+_MARKS = {
+    AT_LOWER: vertices.LOWER_ENDPOINT,
+    AT_UPPER: vertices.UPPER_ENDPOINT,
+    NO_EFFECT: vertices.ANY_VALUE,
+}
+_VERTEX_THEOREM = (
+    "Suppose that a parameter $p[k]$ enters the system linearly and with rank one, as a single "
+    "coefficient or right-hand side does. By Cramer's rule each {subject} is then a quotient of "
+    "two linear functions of $p[k]$, whose denominator does not vanish, and so is monotone in "
+    "$p[k]$. Hence its extremes are attained at vertices of the box; for an interval matrix this "
+    "is a theorem of Rohn (1989)."
+)
+_DIRECTION = " The direction of the monotonicity is the sign of the derivative"
+_FIXING = (
+    "Where this sign is constant on the box, $p[k]$ is fixed at the corresponding endpoint, and "
+    "the argument is repeated for the other parameters on the resulting face."
+)
 
 
-def _subject(answer: Answer) -> str:
-    return "output" if answer.question.outputs else "unknown"
-
-
-def verdict(answer: Answer, evidence: Corners) -> Words:
+def parametric_hull_verdict(answer: Answer, evidence: ParametricHull) -> Words:
     return [
-        f"Hull: the exact range of each {_subject(answer)} at each level, over all values of the "
-        "fuzzy data. It is not a solution of the fuzzy system."
+        f"Hull: the exact range of each {derivation.range_noun(answer)} at each level, over all "
+        "values of the fuzzy data. It is not a solution of the fuzzy system."
     ]
 
 
-def outcome(answer: Answer, evidence: Corners, *, brief: bool) -> list[Block]:
-    return outcomes.numbers(answer.names, answer.x, brief=brief)
-
-
-def figure(answer: Answer, evidence: Corners) -> Figure:
-    return Figure("Hull (not a solution)", shapes_of(answer.names, answer.x), answer.problem.level)
-
-
-def _labels(found: Sequence[Parameter]) -> list[Math]:
-    """A second fuzzy term in one place gets a prime."""
+def parameter_labels(quantities: Sequence[Parameter]) -> list[Math]:
+    """Return a symbol for each parameter. A second fuzzy term in the same entry gets a prime."""
     labels: list[Math] = []
-    seen: Counter[tuple[str, str]] = Counter()
-    for symbol, _, origin in found:
+    seen: Counter[tuple[bool, int, int]] = Counter()
+    for symbol, _, origin in quantities:
         if isinstance(origin, FuzzyTerm):
-            letter, place = "d" if origin.on_right else "a", f"{origin.row + 1},{origin.column + 1}"
-            letter, seen[letter, place] = (
-                letter + "'" * seen[letter, place],
-                seen[letter, place] + 1,
-            )
-            labels.append([Glyph(f"{letter}[{place}]", f"{letter}_{{{place}}}")])
+            place = origin.on_right, origin.row, origin.column
+            letter = ("d" if origin.on_right else "a") + "'" * seen[place]
+            seen[place] += 1
+            labels.append([entry(letter, origin.row, origin.column)])
         else:
             labels.append([symbol if origin is None else indexed("w", origin)])
     return labels
 
 
-def _quantities(answer: Answer, found: Sequence[Parameter]) -> list[Block]:
+def label_definitions(problem: Problem, quantities: Sequence[Parameter]) -> str:
+    """Define the symbols that `parameter_labels` gives to fuzzy coefficients."""
+    text = ""
+    for on_right in sorted(
+        {p.origin.on_right for p in quantities if isinstance(p.origin, FuzzyTerm)}
+    ):
+        letter, side = ("d", "right") if on_right else ("a", "left")
+        where = "in" if problem.is_plain else f"on the {side} of"
+        text += f" Let ${letter}[i,j]$ be the coefficient of unknown $j$ {where} equation $i$."
+    return text
+
+
+def _box(answer: Answer, quantities: Sequence[Parameter]) -> list[Block]:
+    """Define the hull, and introduce the symbols for the parameters that span the box."""
     text = (
-        "At each level, each uncertain quantity takes any value in its cut, whatever the others "
-        "do. Together they fill a box, and the hull is the range of the crisp solution over it. "
-        "The boxes are nested, and so are the ranges."
+        "At the level $z$, each fuzzy datum is a parameter that ranges over its cut independently "
+        f"of the others. These cuts form a box. By the extension principle of {ZADEH}, the hull "
+        "consists of the ranges of the solution of the crisp system $A(p) x = w(p)$ over the "
+        "points $p$ of this box. The boxes are nested, and hence so are the ranges."
     )
     if answer.problem.shared:
-        text += " A parameter has the same value wherever it stands."
-    words: Words = note(text).words
-    sides = {p.origin.on_right for p in found if isinstance(p.origin, FuzzyTerm)}
-    for on_right in sorted(sides):
-        letter, side = ("d", "right") if on_right else ("a", "left")
-        entry: Math = [Glyph(f"{letter}[i,j]", f"{letter}_{{i,j}}")]
-        rest = f" is the fuzzy coefficient of unknown $j$ on the {side} of equation $i$."
-        words += [" Below, ", entry, *note(rest).words]
-    if answer.problem.offsets:
-        words += note(" The constants on the left are subtracted from $w$.").words
-    blocks: list[Block] = [Heading("The box"), say(*words)]
+        text += " A named parameter takes the same value in all its occurrences."
+    text += label_definitions(answer.problem, quantities)
+    if not answer.problem.is_plain:
+        text += " The unknowns are collected on the left, and the constants on the right."
+    blocks: list[Block] = [Heading("The hull"), paragraph(text)]
     if answer.question.outputs:
-        weights = answer.question.combinations(answer.problem)
-        blocks += [
-            note("The outputs are $C x$, with one row for each."),
-            Table(glyph("C"), weights),
-        ]
+        outputs = f"The outputs ${derivation.output_formula(answer)}$"
+        blocks.append(paragraph(f"{outputs} are treated as further unknowns, where"))
+        blocks += derivation.output_blocks(answer)
     return blocks
 
 
-def _regularity(tree: Case) -> list[Block]:
+def _vertex_determinants(problem: Problem) -> list[fmpq]:
+    """Return the determinants at all vertices of the widest box, if they are few and rational."""
+    if problem.shared or len(problem.fuzzy) > MOST_VARIED:
+        return []
+    endpoints = ([curve.at(ZERO) for curve in term.bounds] for term in problem.fuzzy)
+    cuts = [[value for value in cut if isinstance(value, fmpq)] for cut in endpoints]
+    is_rational = all(len(cut) == 2 for cut in cuts) and problem.for_sums.is_rational
+    if not is_rational or len(problem.unknowns) > vertices.LARGEST_SYSTEM:
+        return []
+    determinants = []
+    for values in product(*cuts):
+        matrix = fmpq_mat(problem.for_sums.to_flint())
+        for (i, j, _, on_right), value in zip(problem.fuzzy, values, strict=True):
+            matrix[i, j] += -value if on_right else value
+        determinants.append(matrix.det())
+    return determinants
+
+
+def _signed_determinant(problem: Problem) -> Math:
+    """State the determinant of a small matrix of named parameters, if its sign is proved."""
+    if problem.fuzzy or len(problem.unknowns) > derivation.LARGEST_EXPANDED:
+        return []
+    if len(problem.shared) <= MOST_VARIED:
+        with suppress(Unsettled):
+            value = readable_value(derivation.determinant(problem.for_sums))
+            if (found := signs_within(value, supports_of(problem.shared))) in ({1}, {-1}):
+                return [*typed("det A = "), value, glyph(" > 0" if 1 in found else " < 0")]
+    return []
+
+
+def _regularity(problem: Problem, tree: FaceTree) -> list[Block]:
+    """Explain why every matrix in the box is nonsingular."""
+    claim = "Every matrix in the box at $z = 0$ is nonsingular, and hence at every level."
+    if determinants := _vertex_determinants(problem):
+        least, greatest = amount(min(determinants)), amount(max(determinants))
+        opening = (
+            f"{claim} Indeed, the determinant is linear in each coefficient, so its extremes are "
+            "attained at vertices of the box. They are "
+        )
+        return [paragraph(opening, *least, " and ", *greatest, ".")]
+    if inequality := _signed_determinant(problem):
+        return [paragraph(f"{claim} Indeed, ", inequality, " on this box.")]
     count = len(tree.leaves())
     if count > 1:
         why = (
-            "The determinant is monotone in each quantity that enters the matrix with rank one. "
-            f"That leaves {count} corners and faces of the box, and it has one sign on them all."
+            "The determinant is linear in each parameter that enters with rank one, so its "
+            f"extremes lie on {count} vertices or faces of the box. It has the same strict sign "
+            "on all of them."
         )
     elif any(case.by_formula for case in tree.walk()):
-        why = "The determinant, as a formula in the parameters, has no zero in the box."
+        why = "The determinant, as a function of the parameters, has no zero in the box."
     else:
-        why = "An enclosure shows that the changes in the box are too small to make it singular."
+        why = (
+            "A verified enclosure shows that the deviations from a nonsingular matrix in the box "
+            "are too small to make it singular."
+        )
+    return [paragraph(f"{claim} {why}")]
+
+
+def _vertices(
+    quantities: Sequence[Parameter], bound: Name, certificate: BoundCertificate
+) -> Iterator[Vertex]:
+    """Yield where a bound is attained, on subintervals on which the data keep their formulas."""
+    knots = common_knots(curve for parameter in quantities for curve in parameter.bounds)
+    start: Scalar = ZERO
+    for end, (face, value), _ in certificate.attainments:
+        coordinates = tuple(value if letter == FREE else _MARKS[letter] for letter in face)
+        for knot in [*(t for t in knots if sign(t - start) > 0 < sign(end - t)), end]:
+            yield Vertex(bound, coordinates, start, knot)
+            start = knot
+
+
+def _system_at(problem: Problem, quantities: Sequence[Parameter], vertex: Vertex) -> list[Equation]:
+    """Return the crisp equations in which each parameter has its value at the vertex."""
+    rows = [{j: expression(a) for j, a in row.items()} for row in problem.for_sums.rows]
+    right = [piece_expression(w.lower.piece_at(vertex.end)) for w in problem.ranges]
+    shared = {}
+    for (symbol, bounds, origin), mark in zip(quantities, vertex.coordinates, strict=True):
+        is_upper = mark == vertices.UPPER_ENDPOINT
+        endpoint = piece_expression(bounds[is_upper].piece_at(vertex.end))
+        value = endpoint if isinstance(mark, Glyph) else mark
+        if isinstance(origin, FuzzyTerm):
+            row = rows[origin.row]
+            row[origin.column] = row.get(origin.column, 0) + (-value if origin.on_right else value)
+        elif origin is None:
+            shared[symbol] = value
+        else:
+            right[origin] += value - piece_expression(bounds.lower.piece_at(vertex.end))
+
+    def at_vertex(expr: Expr) -> Expr:
+        value = substitute(expr, shared)
+        return sp.expand(value) if value.is_polynomial(LEVEL) else value
+
     return [
-        Heading("The matrix"),
-        note(f"It has an inverse at $z = 0$, and so at all levels. {why}"),
+        vertices.crisp_equation(
+            problem.unknowns, {j: at_vertex(a) for j, a in row.items()}, at_vertex(w)
+        )
+        for row, w in zip(rows, right, strict=True)
     ]
 
 
-def _names(labels: Sequence[Math], places: Sequence[int]) -> Words:
-    items: list[Words] = [[labels[k]] for k in places[:MOST_NAMED]]
-    return listing(items + [[f"{len(places) - MOST_NAMED} more"]] * (len(places) > MOST_NAMED))
+def _list_symbols(symbols: Sequence[Math]) -> Words:
+    items: list[Words] = [[symbol] for symbol in symbols[:MOST_NAMED]]
+    return listing(items + [[f"{len(symbols) - MOST_NAMED} more"]] * (len(symbols) > MOST_NAMED))
 
 
-def _monotone(labels: Sequence[Math], settled: dict[int, str], side: str) -> Words:
-    words: Words = []
-    for letter, end in _ENDS.items():
-        if places := [k for k, own in settled.items() if own == letter]:
-            verb = "rises" if end == side else "falls"
-            ends = f"their {end} ends" if len(places) > 1 else f"its {end} end"
-            words += [f" The value {verb} with ", *_names(labels, places), f": take {ends}."]
-    if places := [k for k, own in settled.items() if own == IDLE]:
-        words += [" It does not depend on ", *_names(labels, places), "."]
+def _has_rank_one(matrix: Matrix, symbol: sp.Symbol) -> bool:
+    """Tell whether a matrix is linear in a parameter, with a derivative of rank at most one."""
+    derivative = matrix.map(lambda a: scalar(sp.diff(expression(a), symbol)))
+    if any(symbol in symbols_of(expression(a)) for a in derivative.entries()):
+        return False
+    return len(Elimination(derivative).pivots) <= 1
+
+
+def _ranks(answer: Answer) -> Words:
+    """Say which named parameters of a small system enter with rank one."""
+    problem = answer.problem
+    if not problem.shared or max(len(problem.shared), len(problem.unknowns)) > MOST_NAMED:
+        return []
+    crisp_parts = Matrix.from_lists(([-split_rhs(w)[0]] for w in problem.ranges), 1)
+    matrices = [system := problem.for_sums.beside(crisp_parts)]
+    what = "$(A, -w)$"
+    if answer.question.outputs:
+        outputs = answer.question.affine_rows(problem)
+        if outputs.height > MOST_LISTED:
+            return []
+        matrices = [system.above(Matrix((row,), system.width)) for row in outputs.rows]
+        what += ", with the row of any one output appended,"
+    holds: dict[bool, list[Math]] = {True: [], False: []}
+    try:
+        for symbol, _ in problem.shared:
+            holds[all(_has_rank_one(matrix, symbol) for matrix in matrices)].append([symbol])
+    except Unsettled:
+        return []
+    words: Words = [
+        f" For a named parameter, the hypothesis is that the matrix {what} is linear in it and has "
+        "a derivative of rank at most one."
+    ]
+    for is_true, verb in ((True, "holds"), (False, "fails")):
+        words += [f" This {verb} for ", *_list_symbols(holds[is_true]), "."] * bool(holds[is_true])
     return words
 
 
-def _place(labels: Sequence[Math], point: Point, places: Sequence[int]) -> Words:
-    parts: list[Words] = []
-    for letters, end in ((AT_LOWER + IDLE, "lower"), (AT_UPPER, "upper")):
-        if own := [k for k in places if point.face[k] in letters]:
-            parts.append([f"the {end} end{'s' * (len(own) > 1)} of ", *_names(labels, own)])
-    if point.inner is not None:
-        value: Math = [*labels[point.face.index(FREE)], EQUALS, point.inner]
-        parts.append([value, ", where the slope is zero"])
-    return listing(parts, ", and ")
+def _comparisons(labels: Sequence[Math], certificates: dict[Name, BoundCertificate]) -> Words:
+    """Say for which bounds the signs of the derivatives leave several points to be compared."""
+    bounds: dict[tuple[int, ...], list[Math]] = {}
+    has_edges = False
+    for bound, certificate in certificates.items():
+        letters = [set(column) for column in zip(*certificate.tree.leaves(), strict=True)]
+        has_edges |= any(FREE in used for used in letters)
+        if unfixed := tuple(k for k, used in enumerate(letters) if len(used) > 1 or FREE in used):
+            bounds.setdefault(unfixed, []).append([bound])
+    if not bounds:
+        return [" Here this fixes every parameter."]
+    cases: list[Words] = [
+        [*_list_symbols([labels[k] for k in unfixed]), " in the case of ", *_list_symbols(names)]
+        for unfixed, names in bounds.items()
+    ]
+    shown = [word for case in cases[:MOST_NAMED] for word in ("; ", *case)][1:]
+    words: Words = [" The values at the vertices that remain are compared exactly"]
+    if has_edges:
+        words.append(
+            ", together with those at the critical points of a parameter that enters in another way"
+        )
+    more = "; and others" * (len(cases) > MOST_NAMED)
+    return [*words, ". This comparison decides ", *shown, f"{more}."]
 
 
-def _bound(labels: Sequence[Math], name: str, side: str, extreme: Extreme) -> Block:
-    letters = [set(column) for column in zip(*extreme.tree.leaves(), strict=True)]
-    settled = {k: min(own) for k, own in enumerate(letters) if len(own) == 1 and FREE not in own}
-    words: Words = ["For ", [Name(name, side)], ":", *_monotone(labels, settled, side)]
-    if not (places := [k for k in range(len(labels)) if k not in settled]):
-        return say(*words)
-    words += [" The slope in ", *_names(labels, places), " may have either sign, so the values "]
-    words.append(f"are compared. The {'least' if side == 'lower' else 'greatest'} is at ")
-    runs = [list(run)[-1] for _, run in groupby(extreme.reaches, key=lambda reach: reach.point)]
-    for reach in runs[:-1]:
-        words += [*_place(labels, reach.point, places), *_up_to(reach.end), "; then at "]
-    return say(*words, *_place(labels, runs[-1].point, places), ".")
-
-
-def _up_to(level: Scalar) -> Words:
-    *about, value = amount(level)
-    return [", up to ", *about, [LEVEL, EQUALS, *value]]
-
-
-def steps(answer: Answer, evidence: Corners) -> list[Block]:
-    labels = _labels(found := parameters(answer.problem))
-    method = note(
-        "The solution is monotone in a quantity that enters with rank one, as an entry, a spring "
-        "or a bar does, so its extremes lie at the ends of that cut. Each sign of a slope below is "
-        "proved over all the values that the signs before it leave. Where it is not, both ends are "
-        "tried, as in Rohn (1989); for a parameter of higher rank, so is each zero of the slope. "
-        "Solving with those values gives the bound."
-    )
-    blocks = [*_quantities(answer, found), *_regularity(evidence.regular)]
-    blocks += [Heading("The ends that give each bound"), method]
-    for name, pair in zip(answer.names[:MOST_LISTED], evidence.extremes, strict=False):
-        blocks += [_bound(labels, name, *row) for row in zip(_ENDS.values(), pair, strict=True)]
+def parametric_hull_steps(answer: Answer, evidence: ParametricHull) -> list[Block]:
+    labels = parameter_labels(quantities := parameters(answer.problem))
+    certificates = {
+        Name(name, side): certificate
+        for name, pair in zip(answer.names[:MOST_LISTED], evidence.certificates, strict=False)
+        for side, certificate in zip(("lower", "upper"), pair, strict=True)
+    }
+    attained = [v for item in certificates.items() for v in _vertices(quantities, *item)]
+    system_at = partial(_system_at, answer.problem, quantities)
+    is_small = len(answer.problem.unknowns) <= vertices.LARGEST_SYSTEM
+    blocks = [
+        *_box(answer, quantities),
+        *_regularity(answer.problem, evidence.regularity),
+        Heading("The vertices"),
+        paragraph(
+            _VERTEX_THEOREM.format(subject=derivation.range_noun(answer)),
+            *_ranks(answer),
+            _DIRECTION,
+        ),
+        displayed(
+            "partial x/partial p[k] = A^-1 (partial w/partial p[k] - (partial A/partial p[k]) x)"
+        ),
+        paragraph(_FIXING, *_comparisons(labels, certificates)),
+        *vertices.vertex_steps(labels, attained, system_at if is_small else None),
+    ]
     if (count := len(answer.x)) > MOST_LISTED:
-        blocks.append(say(f"These are the first {MOST_LISTED} of {count} {_subject(answer)}s."))
-        blocks.append(advice("The JSON has them all."))
-    return blocks
+        blocks.append(say(f"The system has {count} {derivation.range_noun(answer)}s in all."))
+        blocks.append(advice("The JSON form has them all."))
+    return [*blocks, say("Solving the crisp system at each vertex gives the bound.")]
+
+
+REPORTS: dict[str, Report[Any]] = {
+    ParametricHull.kind: Report(
+        parametric_hull_verdict,
+        derivation.show_x,
+        parametric_hull_steps,
+        hull_figure,
+    )
+}

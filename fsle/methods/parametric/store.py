@@ -1,4 +1,4 @@
-"""The cases of a hull with fuzzy coefficients. docs/json.md describes the fields."""
+"""Write and read the certificate of a parametric hull. docs/json.md describes the fields."""
 
 import re
 from typing import Any
@@ -6,54 +6,58 @@ from typing import Any
 from flint import fmpq
 
 from fsle.methods.parametric.evidence import (
-    DEEPEST_CASE,
-    Case,
-    Corners,
-    Extreme,
+    DEEPEST_TREE,
+    Attainment,
+    BoundCertificate,
+    BoxPoint,
     Face,
-    Point,
-    Reach,
+    FaceTree,
+    ParametricHull,
 )
 from fsle.methods.parametric.theory.parametric_matrix import parameters
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.stored.codec import TextReader
-from fsle.stored.fields import Field, filled
-from fsle.stored.writing import TextWriter
+from fsle.records.problem import Problem, Question
+from fsle.stored.codec import Field, TextReader, TextWriter, filled
+from fsle.stored.verdicts import Format
 
 _SIDES = ("lower", "upper")
 
 
-def _write_case(case: Case, out: TextWriter) -> Any:
+def _write_tree(tree: FaceTree, out: TextWriter) -> Any:
+    """Write a tree of faces. A plain leaf is written as its face alone."""
     more = filled(
-        level=case.level and out.scalar(case.level),
-        by_formula=case.by_formula,
-        cases=[_write_case(smaller, out) for smaller in case.cases],
+        level=tree.level and out.scalar(tree.level),
+        by_formula=tree.by_formula,
+        cases=[_write_tree(child, out) for child in tree.children],
     )
-    return {"face": case.face} | more if more else case.face
+    return {"face": tree.face} | more if more else tree.face
 
 
-def _write_reach(reach: Reach, out: TextWriter) -> dict[str, Any]:
-    (face, inner), end = reach.point, out.scalar(reach.end)
-    lemmas = [{"of": out.expression(f), "by": out.rule(rule)} for f, rule in reach.lemmas]
-    place = {} if inner is None else {"inner": out.expression(inner)}
+def _write_attainment(attainment: Attainment, out: TextWriter) -> dict[str, Any]:
+    (face, free_value), end = attainment.point, out.scalar(attainment.end)
+    lemmas = [{"of": out.expression(f), "by": out.rule(rule)} for f, rule in attainment.lemmas]
+    place = {} if free_value is None else {"inner": out.expression(free_value)}
     return {"end": end, "face": face} | place | filled(lemmas=lemmas)
 
 
-def _write_extreme(extreme: Extreme, out: TextWriter) -> dict[str, Any]:
-    reaches = [_write_reach(reach, out) for reach in extreme.reaches]
-    return {"tree": _write_case(extreme.tree, out), "reaches": reaches}
+def _write_certificate(certificate: BoundCertificate, out: TextWriter) -> dict[str, Any]:
+    attainments = [_write_attainment(attainment, out) for attainment in certificate.attainments]
+    return {"tree": _write_tree(certificate.tree, out), "reaches": attainments}
 
 
-def write(evidence: Corners, out: TextWriter) -> dict[str, Any]:
-    extremes = [
-        {side: _write_extreme(extreme, out) for side, extreme in zip(_SIDES, pair, strict=True)}
-        for pair in evidence.extremes
+def write_parametric_hull(evidence: ParametricHull, out: TextWriter) -> dict[str, Any]:
+    certificates = [
+        {
+            side: _write_certificate(certificate, out)
+            for side, certificate in zip(_SIDES, pair, strict=True)
+        }
+        for pair in evidence.certificates
     ]
-    return {"regular": _write_case(evidence.regular, out), "extremes": extremes}
+    return {"regular": _write_tree(evidence.regularity, out), "extremes": certificates}
 
 
-class _Reader:
+class _CertificateReader:
+    """A reader of the parts of a certificate, for a box with `size` parameters."""
+
     def __init__(self, values: TextReader, size: int):
         self._values, self._size = values, size
 
@@ -62,40 +66,49 @@ class _Reader:
             raise field.error(f"it must have one of l, u, 0 and . for each of {self._size} places")
         return face
 
-    def case(self, field: Field, depth: int = 0) -> Case:
+    def tree(self, field: Field, depth: int = 0) -> FaceTree:
         if not isinstance(field.raw, dict):
-            return Case(self._face(field))
-        if depth > DEEPEST_CASE:
+            return FaceTree(self._face(field))
+        if depth > DEEPEST_TREE:
             raise field.error("the cases are nested too deeply")
         written = field.get("level")
         level = None if written.raw is None else self._values.level(written)
         if not isinstance(level, fmpq | None):
             raise written.error("it must be rational")
-        cases = tuple(self.case(smaller, depth + 1) for smaller in field.listed("cases"))
+        children = tuple(self.tree(child, depth + 1) for child in field.listed("cases"))
         by_formula = field.get("by_formula", False).of(bool)
-        return Case(self._face(field.get("face")), cases, level, by_formula)
+        return FaceTree(self._face(field.get("face")), children, level, by_formula)
 
-    def _reach(self, field: Field) -> Reach:
+    def _attainment(self, field: Field) -> Attainment:
         values, written = self._values, field.get("inner")
-        inner = None if written.raw is None else values.expression(written)
-        point = Point(self._face(field.get("face")), inner)
-        if point.face.count(".") != (inner is not None):
+        free_value = None if written.raw is None else values.expression(written)
+        point = BoxPoint(self._face(field.get("face")), free_value)
+        if point.face.count(".") != (free_value is not None):
             raise written.error("it belongs to a face with one free parameter")
         rows = field.listed("lemmas")
         lemmas = ((values.expression(row.get("of")), values.rule(row.get("by"))) for row in rows)
-        return Reach(values.level(field.get("end")), point, tuple(lemmas))
+        return Attainment(values.level(field.get("end")), point, tuple(lemmas))
 
-    def extreme(self, field: Field) -> Extreme:
-        if not (reaches := field.get("reaches").items()):
+    def certificate(self, field: Field) -> BoundCertificate:
+        if not (attainments := field.get("reaches").items()):
             raise field.get("reaches").error("it is empty")
-        return Extreme(self.case(field.get("tree")), tuple(map(self._reach, reaches)))
+        return BoundCertificate(
+            self.tree(field.get("tree")), tuple(map(self._attainment, attainments))
+        )
 
 
-def read(record: Field, values: TextReader, problem: Problem, question: Question) -> Corners:
+def read_parametric_hull(
+    record: Field, values: TextReader, problem: Problem, question: Question
+) -> ParametricHull:
     with record.blamed():
-        reader = _Reader(values, len(parameters(problem)))
-    extremes = tuple(
-        (reader.extreme(pair.get("lower")), reader.extreme(pair.get("upper")))
+        reader = _CertificateReader(values, len(parameters(problem)))
+    certificates = tuple(
+        (reader.certificate(pair.get("lower")), reader.certificate(pair.get("upper")))
         for pair in record.get("extremes").items(len(question.names(problem)))
     )
-    return Corners(reader.case(record.get("regular")), extremes)
+    return ParametricHull(reader.tree(record.get("regular")), certificates)
+
+
+FORMATS: dict[str, Format[Any]] = {
+    ParametricHull.kind: Format(write_parametric_hull, read_parametric_hull)
+}

@@ -1,1 +1,5 @@
-"""What a graph shows, and its drawing with matplotlib, pgfplots or a Jupyter widget."""
+"""Graphs of fuzzy numbers.
+
+`figures` says what a graph shows. `plots` draws that with matplotlib, also under a Jupyter slider,
+and `tikz` draws it with pgfplots.
+"""

@@ -1,7 +1,7 @@
-"""What a graph shows, in floats. matplotlib and pgfplots both draw from this."""
+"""What a graph shows, and its points in floats. matplotlib and pgfplots both draw from this."""
 
 from collections.abc import Sequence
-from math import cos, isfinite, pi
+from math import cos, pi
 from typing import NamedTuple
 
 import sympy as sp
@@ -9,92 +9,133 @@ from flint import fmpq
 
 from fsle.errors import InputError
 from fsle.exact.curve import Curve
-from fsle.exact.piece import Piece, piece_expression, piece_value, rational_polynomial
+from fsle.exact.piece import Piece, piece_value
 from fsle.exact.scalar import Scalar, expression
+from fsle.grammar.source import quote
 from fsle.records.bounds import Bounds
-from fsle.symbolic.ball_arithmetic import enclose
-from fsle.symbolic.expression import ONE, Unsettled, height, to_rational
-from fsle.symbolic.polynomial import rational_ends
+from fsle.render.floats import CompiledPiece
+from fsle.symbolic.digits import DOWN
+from fsle.symbolic.expression import ONE, Unsettled, height
+from fsle.symbolic.polynomial import rational_bounds
 
-Point = tuple[float, float]  # a value and a level
-SAMPLES = 80  # on a curved piece
+PlotPoint = tuple[float, float]  # a value and a level, or the values of two unknowns
+SAMPLES = 80  # A nonlinear piece is drawn with this many segments.
 
 
-class Shape(NamedTuple):
-    """One fuzzy number, or with no `upper` one curve. `marks` show a failure."""
+class Profile(NamedTuple):
+    """The graph of one fuzzy number, or of a single curve if there is no `upper`.
+
+    The `marks` are the points at which it fails to be a fuzzy number.
+    """
 
     name: str | None
     lower: Curve
     upper: Curve | None
-    marks: tuple[Point, ...] = ()
+    marks: tuple[PlotPoint, ...] = ()
+
+
+class Region(NamedTuple):
+    """A union of convex polygons in the plane of two unknowns. A polygon may be degenerate."""
+
+    label: str
+    polygons: list[list[PlotPoint]]
+
+
+class Plane(NamedTuple):
+    """Regions in the plane of two unknowns, each drawn over those before it.
+
+    `window` has the range of each axis, and `best` has the best point if there is one.
+    """
+
+    unknowns: Sequence[str]
+    regions: list[Region]
+    window: tuple[tuple[float, float], tuple[float, float]]
+    best: list[PlotPoint]
 
 
 class Figure(NamedTuple):
+    """The profiles that one graph shows, with what is needed to label and style them."""
+
     title: str
-    shapes: list[Shape]
+    profiles: list[Profile]
     level: sp.Symbol
-    proved: bool = True  # whether the shapes are fuzzy numbers
-    against: Sequence[Shape] = ()  # `w`, where each of the shapes is `A x` in one equation
+    proved: bool = True  # whether the profiles are fuzzy numbers
+    against: Sequence[Profile] = ()  # `w`, where each profile is `A x` in one equation
+    outward: bool = False  # whether the profiles are an enclosure, whose decimals round outward
+    plane: Plane | None = None  # what a single graph shows in place of the profiles
+    sides: tuple[str, str] = ("fitted", "observed")  # the names of the profiles and of `against`
 
 
-def real(value: Scalar) -> float:
+def as_float(value: Scalar) -> float:
     exact = expression(value)
     try:
-        near = rational_ends(exact, 64 + 2 * height(exact))[0]
+        near = rational_bounds(exact, 64 + 2 * height(exact))[0]
         return int(near.p) / int(near.q)
     except OverflowError:
         raise InputError("these numbers are too large to plot") from None
     except Unsettled:
-        raise InputError("a bound holds a function that fsle cannot evaluate") from None
+        raise InputError("a bound contains a function that fsle cannot evaluate") from None
 
 
-def _sampled(piece: Piece, start: Scalar, end: Scalar) -> list[Point]:
-    """Closer together near the ends, where slopes are often infinite."""
-    low, high, inner = real(start), real(end), []
+def _sample_piece(piece: Piece, start: Scalar, end: Scalar) -> list[PlotPoint]:
+    """Sample a piece, more densely near its endpoints, where derivatives are often infinite."""
+    low, high, inner = as_float(start), as_float(end), []
     if not piece.keys() <= {0, 1}:
-        polynomial, f = rational_polynomial(piece), piece_expression(piece)
+        formula = CompiledPiece(piece)
         for k in range(1, SAMPLES):
             level = low + (high - low) * (1 - cos(pi * k / SAMPLES)) / 2
-            exact = fmpq(*level.as_integer_ratio())
-            if polynomial is not None:
-                inner.append((real(polynomial(exact)), level))
-            elif (span := enclose(f, 128, to_rational(exact))) and isfinite(float(span[0])):
-                inner.append((float(span[0]), level))
-    return [(real(piece_value(piece, start)), low), *inner, (real(piece_value(piece, end)), high)]
+            if low < level < high:
+                inner.append((formula.rounded(fmpq(*level.as_integer_ratio()), DOWN), level))
+    first, last = (as_float(piece_value(piece, level)) for level in (start, end))
+    return [(first, low), *inner, (last, high)]
 
 
-def points(curve: Curve) -> list[Point]:
-    """Upwards from level 0. A jump becomes a flat stretch of the membership function."""
+def points(curve: Curve) -> list[PlotPoint]:
+    """Sample a bound upwards from level 0. A jump becomes a flat part of the graph."""
     try:
         return [
             point
-            for start, end, piece in curve.stretches()
-            for point in _sampled(piece, start, end)
+            for start, end, piece in curve.subintervals()
+            for point in _sample_piece(piece, start, end)
         ]
     except Unsettled:
-        raise InputError("a bound holds a function that fsle cannot evaluate") from None
+        raise InputError("a bound contains a function that fsle cannot evaluate") from None
 
 
-def outline(shape: Shape) -> list[Point]:
-    return points(shape.lower) + (points(shape.upper)[::-1] if shape.upper else [])
+def outline(profile: Profile) -> list[PlotPoint]:
+    """Return the points up the lower bound, and then down the upper bound."""
+    return points(profile.lower) + (points(profile.upper)[::-1] if profile.upper else [])
 
 
-def tops(shape: Shape) -> list[Point]:
-    """Where a bound is constant the membership jumps, and its value is the top of the jump."""
-    curves = [shape.lower, shape.upper] if shape.upper else []
-    flat = (row for curve in curves for row in curve.merged().stretches() if row[2].keys() <= {0})
-    return [(real(piece_value(piece, ONE)), real(end)) for _, end, piece in flat]
+def jump_points(profile: Profile) -> list[PlotPoint]:
+    """Return the top of each jump of the membership function, which is its value there.
+
+    The membership jumps wherever a bound is constant.
+    """
+    curves = [profile.lower, profile.upper] if profile.upper else []
+    rows = (row for curve in curves for row in curve.merged().subintervals())
+    return [(as_float(piece_value(p, ONE)), as_float(end)) for _, end, p in rows if p.keys() <= {0}]
 
 
 def label_of(figure: Figure, index: int) -> str | None:
-    return f"equation {index + 1}" if figure.against else figure.shapes[index].name
+    return f"equation {index + 1}" if figure.against else figure.profiles[index].name
 
 
 def line_meanings(figure: Figure) -> tuple[str, ...]:
-    """What solid and what dashed lines stand for, where there are both."""
+    """Say what the solid and what the dashed lines stand for, if the figure has both."""
     if figure.against:
-        return "left side", "right side"
-    return () if figure.proved or not figure.shapes[0].upper else ("lower bounds", "upper bounds")
+        return figure.sides
+    return () if figure.proved or not figure.profiles[0].upper else ("lower bounds", "upper bounds")
+
+
+def with_only(figure: Figure, names: Sequence[str]) -> Figure:
+    """Keep the profiles that have these names, in the order of the names."""
+    by_name = {profile.name: profile for profile in figure.profiles}
+    if missing := [name for name in names if name not in by_name]:
+        raise InputError(
+            f"the graph of this verdict has no curve for {quote(missing[0])}; leave out only="
+        )
+    return figure._replace(profiles=[by_name[name] for name in names])
 
 
 def require_numbers(parameters: frozenset[sp.Symbol]) -> None:
@@ -104,12 +145,13 @@ def require_numbers(parameters: frozenset[sp.Symbol]) -> None:
 
 def number_figure(bounds: Bounds, level: sp.Symbol, label: str | None) -> Figure:
     require_numbers(bounds.parameters())
-    return Figure("", [Shape(label, *bounds)], level)
+    return Figure("", [Profile(label, *bounds)], level)
 
 
-def marks(curve: Curve, levels: tuple[Scalar, ...]) -> tuple[Point, ...]:
-    return tuple((real(curve.at(level)), real(level)) for level in levels)
+def marks(curve: Curve, levels: tuple[Scalar, ...]) -> tuple[PlotPoint, ...]:
+    """Return the points of a curve at these levels."""
+    return tuple((as_float(curve.at(level)), as_float(level)) for level in levels)
 
 
-def shapes_of(names: Sequence[str], pairs: Sequence[Bounds]) -> list[Shape]:
-    return [Shape(name, *pair) for name, pair in zip(names, pairs, strict=True)]
+def profiles_of(names: Sequence[str], pairs: Sequence[Bounds]) -> list[Profile]:
+    return [Profile(name, *pair) for name, pair in zip(names, pairs, strict=True)]

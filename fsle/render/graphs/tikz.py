@@ -1,4 +1,4 @@
-"""Graphs for a standalone document, with pgfplots.
+"""Graphs as pgfplots pictures, for a standalone document or for a user's own figure.
 
 TeX's arithmetic overflows early, so coordinates are scaled to [0, 1] and only the labels of the
 ticks carry the real values.
@@ -6,23 +6,41 @@ ticks carry the real values.
 
 from collections.abc import Callable, Sequence
 from math import ceil, floor, log10
+from textwrap import fill
 
 from fsle.errors import InputError
-from fsle.render.graphs.figures import Figure, Point, label_of, line_meanings, outline, points, tops
+from fsle.render.graphs.figures import (
+    Figure,
+    Plane,
+    PlotPoint,
+    jump_points,
+    label_of,
+    line_meanings,
+    outline,
+    points,
+)
 from fsle.render.latex.names import name_latex
+from fsle.render.latex.widths import text_width, width_of
 
 PACKAGES = "\\usepackage{pgfplots}\n\\pgfplotsset{compat=1.16}\n"
 PER_GRAPH, MOST_GRAPHS = 4, 6
+MOST_IN_PICTURE = 3  # One picture has at most this many graphs, since it cannot cross a page.
 _COLOURS = ("blue", "orange!90!black", "green!50!black", "violet")
 _DASHES = ("solid", "dashed", "dashdotted", "densely dotted")
+_LABELS = 66  # This many points of a picture's width go to the labels on both sides of its axes.
+_WIDE_LABELS = 20  # The ticks of a vertical axis of values take this many points more.
+_COLUMN = 240  # The legend and the ticks fit this many points if the width is not known.
+_WIDEST_AXIS, _LEGEND = 260, 120  # The legend goes beside the axes if there are points for both.
+_EM = 11  # This many points are an em of the small type of a legend, in a 12 pt document.
 _CROSSES = "red, thick, only marks, mark=x, mark size=5pt"
 
 
-def _ticks(low: float, high: float) -> tuple[list[tuple[float, str]], int]:
-    """Values with their labels, and the power of ten that the labels leave out."""
+def _ticks(low: float, high: float, room: float) -> tuple[list[tuple[float, str]], int]:
+    """Return the ticks with their labels, and the power of ten that the labels leave out."""
     power, size = floor(log10((high - low) / 5)), floor(log10(max(abs(low), abs(high))))
     scale = 0 if -2 <= size < 5 else size
-    most = 6 if size - power < 5 else 3  # long labels need room
+    digits = max(size - scale, 0) - min(power - scale, 0) + 4  # with a sign, a point and a gap
+    most = max(2, min(6, room / (6 * digits)))  # a digit takes 6 points
     steps = (k * 10.0**power for k in (1, 2, 5, 10, 20, 50))
     step = next(step for step in steps if (high - low) / step <= most)
     places = max(0, scale - floor(log10(step) + 1e-9))
@@ -34,83 +52,175 @@ def _legend(figure: Figure, index: int) -> str | None:
     name = label = label_of(figure, index)
     if not name or not label or figure.against:
         return name
-    while name_latex(label)[1] > 7:
+    while width_of(name_latex(label)) > 7:
         label = label[:-1]
     dots = r"\dots" * (label != name)
-    return f"${name_latex(label, 'fuzzy')[0]}{dots}$"
+    return f"${name_latex(label, 'fuzzy')}{dots}$"
 
 
-def _lines(figure: Figure, index: int) -> list[list[Point]]:
-    """One line, or a solid and a dashed one."""
-    shape = figure.shapes[index]
+def _lines(figure: Figure, index: int) -> list[list[PlotPoint]]:
+    """Return the paths of one profile: a single one, or a solid and a dashed one."""
+    profile = figure.profiles[index]
     if figure.against:
-        return [outline(shape), outline(figure.against[index])]
-    if figure.proved or not shape.upper:
-        return [outline(shape)]
-    return [points(shape.lower), points(shape.upper)]
+        return [outline(profile), outline(figure.against[index])]
+    if figure.proved or not profile.upper:
+        return [outline(profile)]
+    return [points(profile.lower), points(profile.upper)]
 
 
-def _axis(figure: Figure, low: float, high: float) -> list[str]:
-    ticks, scale = _ticks(low, high)
+def _axis(
+    figure: Figure, span: tuple[float, float], legend: list[str], width: float | None
+) -> list[str]:
+    """Return the options of a pair of axes and of its legend, which stay within `width` points."""
+    low, high = span
+    room = min((width or _COLUMN) - _LABELS, _WIDEST_AXIS)
+    ticks, scale = _ticks(low, high, room)
+    # The axes give way to a label that stands out to their right by over 15 points, at 6 a digit.
+    beyond = (3 * len(label) - 15 - room * (high - x) / (high - low) for x, label in ticks)
+    labels_take = _LABELS + ceil(max([0, *beyond]))
+    room = min((width or _COLUMN) - labels_take, _WIDEST_AXIS)
     unit = f", in units of $10^{{{scale}}}$" if scale else ""
+    size = f"{room:g}pt" if width else f"{{min(\\linewidth - {labels_take}pt, {_WIDEST_AXIS}pt)}}"
+    labels = (width_of(entry[1:-1]) if entry[0] == "$" else text_width(entry) for entry in legend)
+    columns = max(1, int((room + 40) / (_EM * max(labels, default=0) + 36)))
+    place = "at={(0.5,0)}, anchor=north, yshift=-2.9em"
+    if width and width >= _LABELS + _WIDEST_AXIS + _LEGEND:
+        columns, place = 1, "at={(1.02,1)}, anchor=north west"
+    rows = ceil(len(legend) / columns) or 1
     return [
-        "\\begin{axis}[width=0.68\\linewidth, height=48mm, xmin=0, xmax=1, ymin=0, ymax=1.05,",
-        f"xtick={{{','.join(f'{(x - low) / (high - low):.5f}' for x, _ in ticks)}}},",
-        f"xticklabels={{{','.join(f'{{${label}$}}' for _, label in ticks)}}},",
-        f"title={{{figure.title}}}, xlabel={{value{unit}}},",
-        f"ylabel={{level ${name_latex(figure.level.name[:12])[0]}$}},",
-        "legend pos=outer north east, legend cell align=left, legend style={font=\\small}]",
+        f"scale only axis, width={size}, height=30mm, xmin=0, xmax=1, ymin=0, ymax=1.05",
+        f"xtick={{{','.join(f'{(x - low) / (high - low):.5f}' for x, _ in ticks)}}}",
+        f"xticklabels={{{','.join(f'{{${label}$}}' for _, label in ticks)}}}",
+        f"xlabel={{value{unit}}}, ylabel={{level ${name_latex(figure.level.name[:12])}$}}",
+        "xlabel near ticks, ylabel near ticks, ytick={0,0.5,1}, font=\\small",
+        f"legend columns={ceil(len(legend) / rows) or 1}, legend cell align=left",
+        f"legend style={{{place}, draw=none",
+        "/tikz/every even column/.append style={column sep=8pt}}",
     ]
 
 
-def _graph(figure: Figure, indices: list[int]) -> str:
+def _graph(figure: Figure, indices: list[int], width: float | None, *options: str) -> str:
+    """Draw the profiles with these indices in one pair of axes, which has these further options."""
+    if figure.plane:
+        return _plane_graph(figure.plane, width, *options)
     drawn = {index: _lines(figure, index) for index in indices}
     values = [x for paths in drawn.values() for path in paths for x, _ in path]
     low, high = min(values), max(values)
     margin = max((high - low) / 20, abs(high) * 1e-9) if high > low else max(abs(high) / 2, 1)
     low, high = low - margin, high + margin
 
-    def plot(style: str, path: Sequence[Point], legend: str | None = None) -> str:
-        places = "\n".join(f"({(x - low) / (high - low):.5f},{y:.5f})" for x, y in path)
+    entries: list[str] = []
+
+    def plot(style: str, path: Sequence[PlotPoint], legend: str | None = None) -> str:
+        places = fill(" ".join(f"({(x - low) / (high - low):.5f},{y:.5f})" for x, y in path), 90)
         if legend is None:
             return f"\\addplot[{style}, forget plot] coordinates {{{places}}};"
+        entries.append(legend)
         return f"\\addplot[{style}] coordinates {{{places}}};\n\\addlegendentry{{{legend}}}"
 
-    lines, meanings = _axis(figure, low, high), line_meanings(figure)
+    lines, meanings = [], line_meanings(figure)
     for index, colour, dashes in zip(indices, _COLOURS, _DASHES, strict=False):
         first, *others = drawn[index]
         style = f"thick, {colour}, {'solid' if meanings else dashes}"
         lines.append(plot(style, first, _legend(figure, index)))
         lines += [plot(f"thick, {colour}, dashed", path) for path in others]
-        if figure.proved and (dots := tops(figure.shapes[index])):
+        if figure.proved and (dots := jump_points(figure.profiles[index])):
             lines.append(plot(f"{colour}, only marks, mark size=1.5pt", dots))
     for dashes, meaning in zip(_DASHES, meanings, strict=False):
         lines.append(f"\\addlegendimage{{thick, gray, {dashes}}}\\addlegendentry{{{meaning}}}")
-    if marks := [mark for index in indices for mark in figure.shapes[index].marks]:
+    if marks := [mark for index in indices for mark in figure.profiles[index].marks]:
         lines.append(plot(_CROSSES, marks, "fails here"))
-    closing = "\\end{axis}\\end{tikzpicture}\\end{center}"
-    return "\n".join(["\\begin{center}\\begin{tikzpicture}", *lines, closing])
+    axis = ",\n".join([*options, *_axis(figure, (low, high), [*entries, *meanings], width)])
+    return "\n".join([f"\\begin{{axis}}[{axis}]", *lines, "\\end{axis}"])
 
 
-def _captions(figure: Figure, shown: list[int]) -> list[str]:
-    shapes, count = [figure.shapes[index] for index in shown], len(figure.shapes)
+def _plane_graph(plane: Plane, width: float | None, *options: str) -> str:
+    """Draw the regions and the best point in one pair of axes, which has these further options."""
+    room = min((width or _COLUMN) - _LABELS, _WIDEST_AXIS) - _WIDE_LABELS
+    axis = [*options, f"scale only axis, width={room:g}pt, height=40mm, font=\\small"]
+    for letter, name, (low, high) in zip("xy", plane.unknowns, plane.window, strict=True):
+        ticks, scale = _ticks(low, high, room)
+        unit = f", in units of $10^{{{scale}}}$" if scale else ""
+        axis += [
+            f"{letter}min=0, {letter}max=1, {letter}label={{${name_latex(name[:12])}${unit}}}",
+            f"{letter}tick={{{','.join(f'{(x - low) / (high - low):.5f}' for x, _ in ticks)}}}",
+            f"{letter}ticklabels={{{','.join(f'{{${label}$}}' for _, label in ticks)}}}",
+        ]
+    axis.append(
+        "legend columns=2, legend style={at={(0.5,0)}, anchor=north, yshift=-2.9em, draw=none}"
+    )
+
+    def places(path: Sequence[PlotPoint]) -> str:
+        (left, right), (bottom, top) = plane.window
+        scaled = (((x - left) / (right - left), (y - bottom) / (top - bottom)) for x, y in path)
+        return "coordinates {" + fill(" ".join(f"({x:.5f},{y:.5f})" for x, y in scaled), 90) + "}"
+
+    lines, shaded = [], "orange!90!black, fill=orange!40"
+    for region in plane.regions:
+        lines += [
+            f"\\addplot[{shaded}, forget plot] {places(p)} -- cycle;" for p in region.polygons
+        ]
+        lines.append(f"\\addlegendimage{{area legend, {shaded}}}\\addlegendentry{{{region.label}}}")
+    if plane.best:
+        lines.append(f"\\addplot[only marks, mark=+, mark size=3pt] {places(plane.best)};")
+        lines.append("\\addlegendentry{best point}")
+    return "\n".join(["\\begin{axis}[" + ",\n".join(axis) + "]", *lines, "\\end{axis}"])
+
+
+def _captions(figure: Figure, groups: list[list[int]]) -> list[str]:
+    if figure.plane:
+        return []
+    shown = [index for group in groups for index in group]
+    profiles, count = [figure.profiles[index] for index in shown], len(figure.profiles)
     captions = {
-        "The crosses mark the values that rule out a solution.": any(s.marks for s in shapes),
-        "A dot marks the membership where it jumps.": figure.proved and any(map(tops, shapes)),
+        "The crosses mark the values that rule out a solution.": any(s.marks for s in profiles),
+        "A dot marks the membership where it jumps.": figure.proved
+        and any(map(jump_points, profiles)),
         f"The graphs show {len(shown)} of the {count} "
         f"{'equations' if figure.against else 'unknowns'}.": len(shown) < count,
     }
     return [caption for caption, applies in captions.items() if applies]
 
 
-def graphs(make: Callable[[], Figure]) -> str:
-    """Just a comment where there is no graph, as with parameters that have no values."""
+def _groups(figure: Figure, most: int) -> list[list[int]]:
+    """Choose the profiles of each graph. Those with a marked failure are left out last."""
+    if figure.plane:
+        return [[]]
+    profiles = figure.profiles
+    failing_first = sorted(range(len(profiles)), key=lambda k: not profiles[k].marks)
+    shown = sorted(failing_first[: PER_GRAPH * most])
+    return [shown[k : k + PER_GRAPH] for k in range(0, len(shown), PER_GRAPH)]
+
+
+def picture(figure: Figure, width: float | None) -> str:
+    """Draw the figure as one picture, with its graphs one below the other and no title."""
+    groups = _groups(figure, MOST_IN_PICTURE)
+    lines = [f"% {sentence}" for sentence in (figure.title, *_captions(figure, groups)) if sentence]
+    lines.append("\\begin{tikzpicture}")
+    for k, group in enumerate(groups):
+        place = [
+            f"at={{(graph{k}.below south west)}}, anchor=above north west, yshift=-1ex"
+        ] * bool(k)
+        lines.append(_graph(figure, group, width, f"name=graph{k + 1}", *place))
+    return "\n".join([*lines, "\\end{tikzpicture}%\n"])
+
+
+def graphs(make: Callable[[], Figure], width: float) -> str:
+    """Make the figure, and draw it for a page whose line has `width` points.
+
+    Where there can be no graph, as with parameters that have no values, the result is a comment.
+    """
     try:
         figure = make()
-        failing_first = sorted(range(len(figure.shapes)), key=lambda k: not figure.shapes[k].marks)
-        shown = sorted(failing_first[: PER_GRAPH * MOST_GRAPHS])
-        parts = [_graph(figure, shown[k : k + PER_GRAPH]) for k in range(0, len(shown), PER_GRAPH)]
-        if captions := _captions(figure, shown):
+        groups = _groups(figure, MOST_GRAPHS)
+        room = min(width - _LABELS, _WIDEST_AXIS)
+        title = f"title={{{figure.title}}}, title style={{align=center, text width={room:g}pt}}"
+        parts = [
+            f"\\begin{{center}}\\begin{{tikzpicture}}\n{_graph(figure, group, width, title)}\n"
+            "\\end{tikzpicture}\\end{center}"
+            for group in groups
+        ]
+        if captions := _captions(figure, groups):
             parts.append("\\noindent " + " ".join(captions))
     except InputError as error:
         return f"% There is no graph: {error}."

@@ -1,75 +1,93 @@
-"""The atoms of a document in LaTeX: names, terms, bounds and pairs of them."""
+"""The atoms of a document in LaTeX: names, terms, bounds and fuzzy numbers."""
 
 import re
 
 import sympy as sp
 
 from fsle.exact.curve import Curve
-from fsle.render.document import Atom, Cases, Glyph, Name, Pair, Sketch, Term
-from fsle.render.latex.formulas import Box, Formulas, row
+from fsle.render.document import (
+    Atom,
+    Glyph,
+    Math,
+    Name,
+    Pair,
+    Points,
+    ShownBound,
+    SignedTerm,
+    Sketch,
+)
+from fsle.render.latex.formulas import Formulas, TexBox, row
 from fsle.render.latex.names import name_latex
-from fsle.render.notation import cases_of
+from fsle.render.traversal import formulas_of, with_sides
 from fsle.symbolic.expression import LEVEL, varies
 
-MOST_CASES = 16  # in one brace, which cannot cross a page
-_UNSET = str.maketrans("", "", "{}_^")
+MOST_CASES = 16  # One brace has at most this many cases, since it cannot cross a page.
+# After a colon, TeX would space a minus sign as if it were a subtraction.
+_MINUS_AFTER_LABEL = re.compile(r"(\\colon(?:\s|\\[,; ])*)-")
 
 
-def case_boxes(bound: Curve | Cases, formulas: Formulas) -> list[tuple[Box, Box]]:
-    """Each formula, and the stretch on which it holds."""
-    cases = cases_of(bound)
-    ends = list(map(formulas, (sp.S.Zero, *cases.knots, sp.S.One)))
+def case_boxes(bound: Curve | ShownBound, formulas: Formulas) -> list[tuple[TexBox, TexBox]]:
+    """Typeset each formula of a bound, and the subinterval on which it applies."""
+    cases = formulas_of(bound)
+    levels = list(map(formulas, (sp.S.Zero, *cases.knots, sp.S.One)))
     return [
         (
             formulas(f),
-            row(ends[k], " < " if k else r" \le ", formulas(LEVEL), r" \le ", ends[k + 1]),
+            row(levels[k], " < " if k else r" \le ", formulas(LEVEL), r" \le ", levels[k + 1]),
         )
         for k, f in enumerate(cases.formulas)
     ]
 
 
-def _bound(bound: Curve | Cases, formulas: Formulas) -> Box:
-    bound = cases_of(bound)
-    if not bound.knots:
-        return formulas(bound.formulas[0])
+def _in_a_brace(bound: ShownBound, formulas: Formulas) -> TexBox:
     cases = case_boxes(bound, formulas)
-    if formulas.flowing:
-        between = Box(r",\allowbreak ", 0.5)
-        parts = (formulas.brackets(row(value, between, stretch)) for value, stretch in cases)
-        return row(Box(r"\operatorname{Piecewise}", 4.5), formulas.listed(parts))
     gap = " \\\\[3pt] " if any(box.tall for case in cases for box in case) else " \\\\ "
     size = ""
     if any(varies(sp.fraction(formula)[1]) for formula in bound.formulas):
-        size, gap = "\\displaystyle ", " \\\\[8pt] "  # a quotient of functions would be too small
-    body = gap.join(f"{size}{value.latex}, & {stretch.latex}" for value, stretch in cases)
-    width = max(v.width for v, _ in cases) + max(s.width for _, s in cases) + 3
-    too_tall = 1000 * (len(cases) > MOST_CASES)  # so that it flows
-    return Box(f"\\begin{{cases}} {body} \\end{{cases}}", width + too_tall, True)
+        size, gap = "\\displaystyle ", " \\\\[10pt] "  # a quotient of functions would be too small
+    body = gap.join(f"{size}{value.latex}, & {levels.latex}" for value, levels in cases)
+    return TexBox(f"\\begin{{cases}} {body} \\end{{cases}}", True)
 
 
-def _sketch(sketch: Sketch, formulas: Formulas) -> Box:
-    first, last = map(formulas, sketch.ends)
-    pieces = Box(f"\\text{{{sketch.remark}}}", 0.5 * len(sketch.remark))
-    return row(Box(r"\text{from }", 2.5), first, Box(r"\text{ to }", 1.5), last, pieces)
+def _bound(bound: Curve | ShownBound, formulas: Formulas) -> TexBox:
+    bound = formulas_of(bound)
+    if not bound.knots:
+        return formulas(bound.formulas[0])
+    if len(bound.formulas) <= MOST_CASES or not formulas.is_limited:
+        box = _in_a_brace(bound, formulas.unlimited)
+        if formulas.fits(box):
+            return box
+    cases = map(formulas.listed, case_boxes(bound, formulas))
+    return row(r"\operatorname{Piecewise}", formulas.listed(cases))
 
 
-def _term(term: Term, formulas: Formulas) -> Box:
-    negative = bool(term.coefficient.as_coeff_Mul()[0] < 0)
-    size = -term.coefficient if negative else term.coefficient
-    factor = [formulas.factor(size), Box(" ", 0.2)] if size != 1 else []
-    sign = (Box("", 0), "-")[negative] if term.first else (" + ", " - ")[negative]
-    return row(sign, *factor, Box(*name_latex(term.name, "fuzzy")))
+def _term(term: SignedTerm, formulas: Formulas) -> TexBox:
+    negative, size = term.sign_and_size()
+    name = name_latex(term.name, "fuzzy")
+    sign = ("", "-")[negative] if term.first else (" + ", " - ")[negative]
+    if size == 1:
+        return row(sign, name)
+    factor = formulas.factor(size)
+    return row(sign, factor, " " if formulas.fits(row(factor, name)) else r" \cdot ", name)
 
 
-def atom_box(atom: Atom, formulas: Formulas) -> Box:
+def atom_box(atom: Atom, formulas: Formulas) -> TexBox:
     if isinstance(atom, Glyph):
-        return Box(atom.latex, 0.6 * len(re.sub(r"\\[a-z]+", "x", atom.latex).translate(_UNSET)))
+        return TexBox(atom.latex)
     if isinstance(atom, Name):
-        return Box(*name_latex(atom.name, atom.mark))
+        return TexBox(name_latex(atom.name, atom.mark))
     if isinstance(atom, Pair):
-        return formulas.listed(atom_box(bound, formulas) for bound in atom)
-    if isinstance(atom, Curve | Cases):
+        return formulas.listed(atom_box(bound, formulas) for bound in with_sides(atom))
+    if isinstance(atom, Points):
+        return formulas.listed(map(formulas, atom.values))
+    if isinstance(atom, Curve | ShownBound):
         return _bound(atom, formulas)
     if isinstance(atom, Sketch):
-        return _sketch(atom, formulas)
-    return _term(atom, formulas) if isinstance(atom, Term) else formulas(atom)
+        first, last = map(formulas, atom.values)
+        return row(r"\text{from }", first, r"\text{ to }", last, f"\\text{{{atom.remark}}}")
+    return _term(atom, formulas) if isinstance(atom, SignedTerm) else formulas(atom)
+
+
+def math_box(math: Math, formulas: Formulas) -> TexBox:
+    box = row(*(atom_box(atom, formulas) for atom in math))
+    return box._replace(latex=_MINUS_AFTER_LABEL.sub(r"\1{-}", box.latex))

@@ -1,61 +1,66 @@
-"""The record as LaTeX for a page, or as Markdown with mathematics for Jupyter.
+"""The arrangement of a document's blocks on a LaTeX page, or in Markdown for Jupyter.
 
-A fragment needs only amsmath, and the mathematics is what MathJax and KaTeX both render.
+A fragment needs only amsmath. The mathematics for Jupyter is what MathJax and KaTeX both render.
 """
 
+import re
 from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
 
 import sympy as sp
 
-from fsle.exact.curve import Curve
 from fsle.render.document import (
     Advice,
     Block,
-    Cases,
+    CutGrid,
     Declaration,
     Equations,
     Glyph,
-    Grid,
     Heading,
     Math,
-    Pair,
+    MatrixBlock,
     Prose,
     Table,
-    Vector,
+    VectorBlock,
     Words,
     say,
 )
-from fsle.render.latex import tables as arrays
-from fsle.render.latex.atoms import atom_box, case_boxes
-from fsle.render.latex.formulas import Box, Formulas, row
+from fsle.render.excerpts import entry_by_entry
+from fsle.render.latex import equations, tables
+from fsle.render.latex.breaks import SHORT
+from fsle.render.latex.equations import MOST_LINES
+from fsle.render.latex.formulas import Formulas
+from fsle.render.latex.matrices import matrix_box, vector_box
 from fsle.render.latex.names import BREAK
-from fsle.render.notation import cases_of, entry_by_entry, is_approximate
+from fsle.render.latex.words import in_formula, in_text, merge_math
 
-LINE = 31.0  # ems: a little less than the line of the article class at any of its sizes
-SCREEN = 50.0
-MOST_LINES = 12  # in one display, which cannot cross a page
+SCREEN = 50.0  # This is the width in ems that is assumed for a notebook.
 _FOR, _AND = Glyph("", r"\text{for } "), Glyph("", r" \text{ and } ")
-_FLOWED = "\\begin{{flushleft}}\n$\\displaystyle {}$\n\\end{{flushleft}}"
+# This keeps fractions in neighbouring lines of text from touching.
+_LINES_APART = r"\setlength{\lineskip}{2.5pt}\setlength{\lineskiplimit}{1pt}"
+_BETWEEN_ARRAYS = 1.5  # This is the width of a comma and a quad, in ems.
+_MARK = 0.3  # This is the width of a full stop or a comma, in ems.
+# This matches all that closes a display after its last symbol.
+_CLOSING = re.compile(
+    r"(?: \\end\{cases\})?(?:\n\\end\{(?:aligned|gathered)\})?(?:\\right\.)?"
+    r"(?:\n\\\]|\$\n\\end\{flushleft\})\Z"
+)
 
 
-def _aligned(lines: list[str]) -> str:
-    gap = " \\\\[4pt]\n" if any("{cases}" in line for line in lines) else " \\\\\n"
-    return f"\\begin{{aligned}}\n{gap.join(lines)}\n\\end{{aligned}}"
+class _Arrays(NamedTuple):
+    """Typeset matrices and vectors that stand side by side, and their width in ems."""
 
+    latex: str
+    width: float
 
-def _joined(words: Words) -> Words:
-    """Mathematics that stands side by side is one formula, with the spacing of one."""
-    joined: Words = []
-    for word in filter(None, words):
-        if joined and isinstance(word, list) and isinstance(joined[-1], list):
-            joined[-1] = joined[-1] + word
-        else:
-            joined.append(word)
-    return joined
+    @property
+    def height(self) -> int:
+        return 1 + max(array.count("\\\\") for array in self.latex.split("\\end{array}"))
 
 
 def _with_assumptions(blocks: list[Block]) -> Iterator[Block]:
-    """Text declares a parameter's sign above a system. A typeset system has it below."""
+    """Move the declared signs of parameters from above a system to below it, as print has them."""
     assumed: Math = []
     for block in blocks:
         if isinstance(block, Declaration) and block.math:
@@ -67,171 +72,211 @@ def _with_assumptions(blocks: list[Block]) -> Iterator[Block]:
             assumed = []
 
 
-class Layout:
-    """On a page, whatever is wider than the line is broken. A notebook scrolls instead."""
+def _as_display(block: Block) -> Block:
+    """Turn a paragraph that is nothing but a formula into a display."""
+    if isinstance(block, Prose):
+        match merge_math(block.words):
+            case [list() as math]:
+                return Equations([([], math)])
+            case [list() as math, "." | "," as mark]:
+                return Equations([([], [*math, Glyph(mark, mark)])])
+    return block
 
-    def __init__(self, level: sp.Symbol, *, page: bool, line: float = LINE):
-        self._page, self._line = page, line if page else SCREEN
-        self._compact, self._flowing = Formulas(level), Formulas(level, flowing=page)
 
-    def _math(self, math: Math, *, flowing: bool = False) -> Box:
-        box = row(*(atom_box(atom, self._flowing if flowing else self._compact) for atom in math))
-        return box if self._page else box._replace(latex=box.latex.replace(BREAK, ""))
+def _gather_environment(formulas: list[str]) -> str:
+    """Centre formulas one below the other."""
+    if len(formulas) == 1:
+        return formulas[0]
+    return "\n".join(["\\begin{gathered}", " \\\\[3pt]\n".join(formulas), "\\end{gathered}"])
 
-    def _words(self, words: Words) -> str:
-        shown = [word for word in words if not (self._page and isinstance(word, Advice))]
-        return "".join(
-            word.replace("|", "$|$")
-            if isinstance(word, str)
-            else f"${self._math(word, flowing=True).latex}$"
-            for word in _joined(shown)
-        )
 
-    def _display(self, formula: str) -> str:
-        return f"\\[\n{formula}\n\\]" if self._page else f"$$\n{formula}\n$$"
+def _stack_displays(items: list[Block | _Arrays]) -> Iterator[Block | _Arrays]:
+    """Put neighbouring lines of matrices into one display, as far as it stays low."""
+    run: list[_Arrays] = []
+    for item in (*items, None):
+        is_low = isinstance(item, _Arrays) and sum(a.height for a in (*run, item)) <= MOST_LINES
+        if run and not is_low:
+            yield run[0]._replace(
+                latex=_gather_environment([*(f"{a.latex}," for a in run[:-1]), run[-1].latex])
+            )
+            run = []
+        if isinstance(item, _Arrays):
+            run.append(item)
+        elif item is not None:
+            yield item
 
-    def _groups(self, block: Equations) -> list[tuple[str, bool]]:
-        """Aligned runs of rows that fit (True), and single rows that must flow (False)."""
-        found: list[tuple[str, bool]] = []
-        run: list[tuple[Box, str, Box]] = []
 
-        def close() -> None:
-            if len(run) == 1 and not run[0][0].latex:
-                found.append((f"{run[0][1]} {run[0][2].latex}".strip(), True))
-            elif run:
-                found.append((_aligned([f"{a.latex} &{s} {b.latex}" for a, s, b in run]), True))
-            run.clear()
+def _punctuated(display: str, following: Block | _Arrays | None) -> str:
+    """End a display with a full stop, or with a comma if its sentence goes on."""
+    closing = _CLOSING.search(display)
+    if closing is None or (body := display[: closing.start()]).endswith((".", ",")):
+        return display
+    mark = "," if isinstance(following, Equations | _Arrays) else "."
+    if isinstance(following, Equations) and following.rows[0][1][:1] == [_FOR]:
+        mark = ""
+    if isinstance(following, Prose) and isinstance(first := following.words[0], str):
+        mark = "," if first[:1].islower() else "."
+    return body + mark + closing[0]
 
-        def fits(rows: list[tuple[Box, str, Box]]) -> bool:
-            width = max(a.width for a, _, _ in rows) + max(b.width for _, _, b in rows) + 2.5
-            lines = sum(1 + (a.latex + b.latex).count("\\\\") for a, _, b in rows)
-            is_low = lines <= MOST_LINES or len(rows) == 1
-            return not self._page or (width <= self._line and is_low)
 
-        for left, right in block.rows:
-            is_near = (left or len(right) == 1) and is_approximate(left + right)
-            sign = r"\approx" if is_near else "=" if left else ""
-            line = self._math(left), sign, self._math(right)
-            if not fits([*run, line]):
-                close()
-            if fits([line]):
-                run.append(line)
-            else:
-                found += self._broken(left, sign, right)
-        close()
-        return found
+def _with_strong_opening(prose: Prose, opening: str, closing: str) -> Words:
+    """Return the words of a paragraph, with those up to the colon marked if it is strong."""
+    first, *others = prose.words or [""]
+    if not (prose.strong and isinstance(first, str)):
+        return prose.words
+    lead, colon, rest = first.partition(":")
+    return [f"{opening}{lead}{colon}{closing}{rest}", *others]
 
-    def _broken(self, left: Math, sign: str, right: Math) -> list[tuple[str, bool]]:
-        """A row that is wider than the line: bound by bound, or piece by piece, or just flowing."""
-        last, head = right[-1], self._math(left, flowing=True)
-        if len(right) == 1 and isinstance(last, Pair):
-            start, low, high = self._math(left), *(self._math([bound]) for bound in last)
-            if max(start.width, low.width, high.width) + 4 <= self._line:
-                lines = [f"& {start.latex} {sign}"] * bool(sign)
-                lines.append(f"& \\quad \\left( {low.latex}, \\right.")
-                lines.append(f"& \\qquad \\left. {high.latex} \\right)")
-                return [(_aligned(lines), True)]
-        if len(right) == 1 and isinstance(last, Curve | Cases) and cases_of(last).knots:
-            cases = case_boxes(last, self._flowing)
-            gap = r"\allowbreak\quad \text{for } "
-            return [(row(head, f" {sign} ", value, gap, on).latex, False) for value, on in cases]
-        return [(row(head, f" {sign} ", self._math(right, flowing=True)).latex, False)]
 
-    def _equations(self, block: Equations) -> str:
-        groups = self._groups(block)
-        if block.braced and len(groups) == 1 and groups[0][1] and len(block.rows) > 1:
-            return self._display(f"\\left\\{{{groups[0][0]}\\right.")
-        return "\n".join(
-            self._display(body) if fits else _FLOWED.format(body) for body, fits in groups
-        )
+class LatexLayout:
+    """Prints blocks for a page whose line has so many ems, or for a notebook.
 
-    def _arranged(self, blocks: list[Block]) -> list[Block | Box]:
-        """Matrices and vectors become boxes, side by side as far as they fit."""
-        items: list[Block | Box] = []
+    On a page, whatever is wider than the line is broken. A notebook scrolls instead.
+    """
+
+    def __init__(self, level: sp.Symbol, *, page: bool, line: float = SCREEN):
+        self._page, self._line, self._formulas = page, line, Formulas(level)
+        self._level = level
+
+    def _arrange_side_by_side(self, blocks: list[Block]) -> list[Block | _Arrays]:
+        """Typeset matrices and vectors, and set them side by side as far as they fit."""
+        items: list[Block | _Arrays] = []
         for block in _with_assumptions(blocks):
-            box, remark = None, ""
-            if isinstance(block, Table):
-                box, remark = arrays.matrix_box(block, self._compact, self._line)
-            elif isinstance(block, Vector):
-                box = arrays.vector_box(block, self._compact, self._line)
-                block = entry_by_entry(block)
-            last = items[-1] if items else None
-            if box and isinstance(last, Box) and last.width + box.width + 3 <= self._line:
-                box = row(last, Box(", \\qquad\n", 2.5), box)
-                items.pop()
-            items += [box or block, *[say(remark)] * bool(remark)]
+            item: Block | _Arrays = _as_display(block) if self._page else block
+            remark = ""
+            if isinstance(block, MatrixBlock):
+                latex, width, remark = matrix_box(
+                    block, self._formulas, self._line, page=self._page
+                )
+                item = _Arrays(latex, width)
+            elif isinstance(block, VectorBlock):
+                box = vector_box(block, self._formulas, self._line)
+                item = _Arrays(*box) if box else entry_by_entry(block)
+            if items and isinstance(last := items[-1], _Arrays) and isinstance(item, _Arrays):
+                width = last.width + _BETWEEN_ARRAYS + item.width
+                if width <= self._line:
+                    item = _Arrays(f"{last.latex}, \\quad\n{item.latex}", width)
+                    items.pop()
+            items += [item, *[say(remark)] * bool(remark)]
         return items
 
-    def _grid(self, grid: Grid) -> str:
-        tables = []
-        for cells in arrays.grid_parts(grid, self._compact, self._line):
-            if not self._page:
-                tables.append(arrays.markdown_table(cells).replace(BREAK, ""))
-            elif arrays.grid_width(cells) <= self._line:
-                tables.append(arrays.tabular(cells))
-            else:  # even one unknown is too wide for a table
-                return self._equations(Equations(grid.as_rows()))
-        return "\n\n".join(tables)
-
-    def _prose(self, prose: Prose) -> str:
-        words = prose.words
-        if prose.strong and isinstance(words[0], str):
-            lead, colon, rest = words[0].partition(":")
-            bold = f"\\textbf{{{lead}{colon}}}" if self._page else f"**{lead}{colon}**"
-            words = [bold + rest, *words[1:]]
-        return self._words(words).strip()
-
-    def _item(self, item: Block | Box) -> str:
-        if isinstance(item, Box):
-            return self._display(item.latex)
+    def _on_page(self, item: Block | _Arrays) -> str:
+        formulas, line = self._formulas, self._line
+        if isinstance(item, _Arrays):
+            return f"\\[\n{item.latex}\n\\]"
         if isinstance(item, Heading):
-            return f"\\subsubsection*{{{item.title}}}" if self._page else f"#### {item.title}"
+            return f"\\subsubsection*{{{item.title}}}"
         if isinstance(item, Declaration):
-            return f"% {item.line}" if self._page else ""
+            return f"% {item.line}"
         if isinstance(item, Equations):
-            return self._equations(item)
-        if isinstance(item, Grid):
-            return self._grid(item)
-        assert isinstance(item, Prose)
-        return self._prose(item)
+            return "\n".join(equations.displays(item, formulas, line)) if item.rows else ""
+        if isinstance(item, Prose):
+            words = [
+                w for w in _with_strong_opening(item, "\\textbf{", "}") if not isinstance(w, Advice)
+            ]
+            return in_text(words, formulas.limited(min(SHORT, line / 2))).strip()
+        if isinstance(item, CutGrid):
+            if (grid := tables.fitted_grid(item, formulas, line)) is None:
+                return self._on_page(Equations(item.as_rows()))
+            fitted = [grid]
+        else:
+            assert isinstance(item, Table)
+            fitted = tables.fitted_table(item, formulas, line)
+        parts = (part.latex() for table in fitted for part in table.by_pages())
+        return "\n".join(f"\\begin{{center}}\n{part}\n\\end{{center}}" for part in parts)
+
+    def _sections(self, table: CutGrid | Table) -> list[tables.Cells]:
+        if isinstance(table, Table):
+            return [tables.table_cells(table, self._formulas)]
+        return tables.grid_sections(tables.grid_cells(table, self._formulas), self._line)
+
+    def _in_markdown(self, item: Block | _Arrays) -> str:
+        if isinstance(item, Heading):
+            return f"#### {item.title}"
+        if isinstance(item, Prose):
+            return in_text(_with_strong_opening(item, "**", "**"), self._formulas).strip()
+        if isinstance(item, CutGrid | Table):
+            return "\n\n".join(map(tables.markdown_table, self._sections(item)))
+        return "\n\n".join(f"$$\n{formula}\n$$" for formula in self._in_formulas(item))
+
+    def _in_formulas(self, item: Block | _Arrays) -> list[str]:
+        if isinstance(item, _Arrays):
+            return [item.latex]
+        if isinstance(item, Equations) and item.rows:
+            return [equations.one_formula(item, self._formulas, self._line if self._page else inf)]
+        if isinstance(item, CutGrid | Table):
+            return list(map(tables.math_table, self._sections(item)))
+        if isinstance(item, Prose | Heading):
+            words: Words = item.words if isinstance(item, Prose) else [item.title]
+            return [in_formula(words, self._formulas)]
+        return []
+
+    def _parts(self, blocks: list[Block]) -> list[tuple[Block | _Arrays, str]]:
+        """Return each item that shows on a page, with its source."""
+        items = _stack_displays(self._arrange_side_by_side(blocks))
+        return [(item, latex) for item in items if (latex := self._on_page(item))]
+
+    def _sentences(self, blocks: list[Block]) -> list[tuple[Block | _Arrays, str]]:
+        """Return the parts of a page with prose, where displays are punctuated as sentences."""
+        parts = self._parts(blocks)
+        followers = [*(item for item, _ in parts[1:]), None]
+        return [
+            (item, _punctuated(latex, after) if isinstance(item, Equations | _Arrays) else latex)
+            for (item, latex), after in zip(parts, followers, strict=False)
+        ]
 
     def blocks(self, blocks: list[Block]) -> str:
-        parts = [(item, latex) for item in self._arranged(blocks) if (latex := self._item(item))]
+        """Print the blocks as paragraphs, displays and tables."""
         if not self._page:
-            return "\n\n".join(latex for _, latex in parts)
-        # A display belongs to the paragraph before it, as a typist would set it.
-        paragraphs: list[tuple[bool, list[str]]] = []
-        for item, latex in parts:
-            if not paragraphs or isinstance(item, Prose | Heading | Grid):
-                paragraphs.append((isinstance(item, Prose), []))
-            paragraphs[-1][1].append(latex)
-        return "\n\n".join(
-            _paragraph(lines) if is_prose else "\n".join(lines) for is_prose, lines in paragraphs
-        )
+            paragraphs = map(self._in_markdown, self._arrange_side_by_side(blocks))
+            return "\n\n".join(filter(None, paragraphs)).replace(BREAK, "")
+        if any(isinstance(block, Prose) for block in blocks):
+            parts = LatexLayout(self._level, page=True, line=self._line - _MARK)._sentences(blocks)
+        else:
+            parts = self._parts(blocks)
+        lines: list[str] = []
+        for k, (item, latex) in enumerate(parts):
+            # A display belongs to the words around it, so only these start a new paragraph.
+            follows_words = isinstance(item, Prose) and isinstance(parts[k - 1][0], Prose)
+            lines += [""] * (k > 0 and (isinstance(item, Heading) or follows_words)) + [latex]
+        if any(isinstance(item, Prose) for item, _ in parts):
+            # Formulas in a narrow column leave TeX few places to break a line of text.
+            has_fractions = any(isinstance(i, Prose) and "\\frac" in latex for i, latex in parts)
+            lines = [
+                "\\begin{sloppypar}" + _LINES_APART * has_fractions,
+                *lines,
+                "\\end{sloppypar}",
+            ]
+        return "\n".join(lines)
 
     def formula(self, blocks: list[Block]) -> str:
-        """All the blocks as one formula, for front ends that show LaTeX but no Markdown."""
-        lines = []
-        for item in self._arranged(blocks):
-            if isinstance(item, Box):
-                lines.append(item.latex)
-            elif isinstance(item, Equations):
-                lines += [body for body, _ in self._groups(item)]
-            elif isinstance(item, Grid):
-                lines += map(arrays.math_table, arrays.grid_parts(item, self._compact, self._line))
-            elif isinstance(item, Prose | Heading):
-                words: Words = item.words if isinstance(item, Prose) else [item.title]
-                parts = (
-                    f"\\text{{{w}}}" if isinstance(w, str) else self._math(w).latex
-                    for w in _joined(words)
-                )
-                lines.append(" ".join(parts))
-        formula = lines[0] if len(lines) == 1 else _aligned([f"& {line}" for line in lines])
+        """Print all the blocks as one formula, without dollars or an environment around it."""
+        lines = [
+            line for item in self._arrange_side_by_side(blocks) for line in self._in_formulas(item)
+        ]
+        formula = (
+            lines[0]
+            if len(lines) == 1
+            else equations.aligned_environment([f"& {a}" for a in lines])
+        )
         return formula.replace(BREAK, "")
 
-
-def _paragraph(lines: list[str]) -> str:
-    """Ragged, since a long formula in a sentence may leave TeX no good place to break."""
-    if len(lines) == 1:
-        return f"{{\\raggedright {lines[0]}\\par}}\\smallskip"
-    return "{\\raggedright " + "\n".join(lines) + "\n\\par}"
+    def bare(self, blocks: list[Block]) -> str:
+        """Print only the `tabular` of a table of cuts, or else only the displayed mathematics."""
+        for grid in blocks:
+            if isinstance(grid, CutGrid):
+                if fitted := tables.fitted_grid(grid, self._formulas, self._line):
+                    return fitted.latex()
+                rows: list[list[Words]] = [[[left], [right]] for left, right in grid.as_rows()]
+                table = Table([["Endpoint"], ["Value"]], rows)
+                return tables.fitted_table(table, self._formulas, self._line)[0].latex()
+        # A declaration is a comment, which lets a system be read back.
+        comments = [f"% {b.line}\n" for b in blocks if isinstance(b, Declaration) and not b.math]
+        items = self._arrange_side_by_side(blocks)
+        shown = (item for item in items if isinstance(item, Equations | _Arrays))
+        formulas = [formula for item in shown for formula in self._in_formulas(item)]
+        # No `\[` remains, which a search for displays would find in the extra space after a row.
+        formula = (
+            _gather_environment(formulas).replace("\\\\[3pt]", "\\\\").replace("\\\\[", "\\\\*[")
+        )
+        return "".join(comments) + formula

@@ -1,202 +1,223 @@
-"""The worked solution: each method's own steps, written out from the answer."""
+"""The blocks that several methods use in their worked steps, and below their verdicts."""
 
 from collections.abc import Sequence
+from itertools import chain
 
-from fsle.exact.curve import Curve, plus
+from fsle.exact.closed_form import readable_value
+from fsle.exact.curve import Curve
 from fsle.exact.matrix import Matrix
-from fsle.exact.scalar import Scalar, expression
+from fsle.exact.rounding import rounding_advice
+from fsle.exact.scalar import Scalar, dot, parameters_of, signs
 from fsle.linear.elimination import Elimination
 from fsle.linear.modular import independent_modulo_prime
-from fsle.records.answer import Answer
-from fsle.records.bounds import Bounds, stacked
-from fsle.records.problem import Problem
+from fsle.records.answer import CLASSICAL, Answer, Evidence
+from fsle.records.bounds import Bounds, values_of
 from fsle.render.document import (
     RESULT,
     Block,
     Equations,
     Heading,
     Math,
+    MatrixBlock,
     Name,
-    Table,
-    Vector,
+    Pair,
+    VectorBlock,
+    advice,
     glyph,
-    note,
     say,
 )
-from fsle.render.report import number_proofs as proofs
-from fsle.symbolic.expression import ZERO
+from fsle.render.report import number_proofs
+from fsle.render.report.mathematics import displayed, paragraph, typed
+from fsle.render.traversal import with_sides
+from fsle.symbolic.digits import NEAREST
+from fsle.symbolic.expression import ONE
 
-LARGEST_INVERTED = 6
-MOST_LISTED = 12
-MIKAEILVAND = "Mikaeilvand, Noeiaghdam, Noeiaghdam and Nieto (Mathematics 8, 2020, article 850)"
-EZZATI = "Ezzati (Soft Computing 15, 2011)"
-FRIEDMAN = "Friedman, Ming and Kandel (Fuzzy Sets and Systems 96, 1998)"
-_SINGULAR = {
-    (True, True): "Both $A$ and $B + C$ are singular.",
-    (True, False): "Here $A$ is singular, though $B + C$ is not.",
-    (False, True): "Here $B + C$ is singular, though $A$ is not.",
-    (False, False): "",
-}
-HALVES = "The bounds are $lower(x) = (g - d)/2$ and $upper(x) = (g + d)/2$."
-EMBEDDING = (
-    "$X = (lower(x), -upper(x))$, $Y = (lower(w), -upper(w))$, and $S$ has the blocks $B, C$ "
-    "above $C, B$."
-)
+LARGEST_INVERTED = 6  # The inverse of a larger matrix is not shown.
+LARGEST_EXPANDED = 4  # The determinant of a larger matrix is not written out.
+MOST_LISTED = 12  # Worked steps list at most this many entries of a vector.
+ZADEH = "Zadeh (Information Sciences 8, 1975)"
+MOST_IN_SUMMARY = 10  # A summary lists at most this many unknowns or equations.
+LARGEST_TESTED = 100  # A larger matrix is not tested for singularity just to give advice.
 
 
 def bound_rows(name: str, pair: Bounds) -> list[tuple[Math, Math]]:
-    return [([Name(name, side)], [curve]) for side, curve in pair._asdict().items()]
+    """Return one equation for the lower bound of a named number, and one for its upper bound."""
+    sides = with_sides(Pair(*pair))._asdict()
+    return [([Name(name, side)], [curve]) for side, curve in sides.items()]
 
 
-def vector(letter: str, values: Sequence[Curve | Scalar]) -> list[Block]:
-    shown: Math = [v if isinstance(v, Curve) else expression(v) for v in values[:MOST_LISTED]]
-    return [Vector(glyph(letter), shown, len(values))]
+def vector(letter: str, values: Sequence[Curve | Scalar], direction: int = NEAREST) -> list[Block]:
+    """Show the first entries of a vector, which are to be rounded in the given direction."""
+    shown: Math = [v if isinstance(v, Curve) else readable_value(v) for v in values[:MOST_LISTED]]
+    return [VectorBlock(glyph(letter), shown, len(values), direction)]
 
 
-def _first(count: int) -> list[Block]:
-    return [say(f"These are the first {MOST_LISTED} of {count}.")] * (count > MOST_LISTED)
+def _truncation_remark(count: int) -> list[Block]:
+    remark = say(f"These are the bounds of the first {MOST_LISTED} of {count} unknowns.")
+    return [remark] * (count > MOST_LISTED)
 
 
 def bounds(answer: Answer, how: str, x: Sequence[Bounds] = ()) -> list[Block]:
-    """How bounds arise, and what they are. Those of an answer stand once, under its verdict."""
+    """Say how the bounds arise, and list those of `x`, or else those of the answer.
+
+    The bounds of a solution are not listed here, since they stand under its verdict.
+    """
     if answer.has_solution and not x:
-        return [note(how)]
+        return [paragraph(how)]
     pairs = zip(answer.names[:MOST_LISTED], x or answer.x, strict=False)
     rows = [row for pair in pairs for row in bound_rows(*pair)]
-    return [note(how), Equations(rows), *_first(len(answer.x))]
+    return [paragraph(how), Equations(rows), *_truncation_remark(len(answer.x))]
+
+
+def determinant(matrix: Matrix) -> Scalar:
+    """Expand the determinant of a small square matrix along its first row."""
+    if not matrix.height:
+        return ONE
+    rest = range(1, matrix.height)
+    return dot(
+        (-a if j % 2 else a, determinant(matrix.part(rest, [*range(j), *rest[j:]])))
+        for j, a in matrix.rows[0].items()
+    )
+
+
+def _nonsingularity(label: str, matrix: Matrix) -> list[Block]:
+    """State the hypothesis under which a matrix with parameters is nonsingular."""
+    if matrix.is_rational or not parameters_of(matrix.entries()):
+        return []
+    if matrix.height > LARGEST_EXPANDED:
+        return [paragraph(f"Provided that $det {label} != 0$,")]
+    value = determinant(matrix)
+    stated: Math = [*typed(f"det {label} = "), readable_value(value), glyph(" != 0")]
+    return [say("Provided that " if 0 in signs(value) else "Since ", stated, ",")]
 
 
 def inverse(label: str, matrix: Matrix) -> list[Block]:
-    """Only for show: fsle solves without forming an inverse."""
-    if matrix.height != matrix.width or matrix.height > LARGEST_INVERTED:
+    """Show the inverse of a small nonsingular matrix, although fsle solves without forming it."""
+    if matrix.height != matrix.width:
         return []
-    elimination = Elimination(matrix)
-    shown = Table(
-        glyph(f"{label}^-1"), elimination.inverse_columns(range(matrix.height)).transposed()
-    )
-    return [shown] if elimination.is_invertible else []
+    if matrix.height > LARGEST_INVERTED:
+        return _nonsingularity(label, matrix)
+    if not (elimination := Elimination(matrix)).is_invertible:
+        return []
+    shown = elimination.inverse_columns(range(matrix.height)).transposed()
+    return [*_nonsingularity(label, matrix), MatrixBlock(glyph(f"{label}^-1"), shown)]
 
 
-def _split(problem: Problem, method: str) -> list[Block]:
-    text = "Split $A = B - C$ into its positive and negative parts, so that $B + C = |A|$."
-    if not problem.is_plain:
-        text = (
-            "Fuzzy terms do not cancel. They act on the sums of the bounds through $A = B - C$, "
-            "the left coefficients minus the right ones, and on the widths through $B + C$, the "
-            "same difference of their absolute values. The bounds of $w$ are those of the right "
-            "constants minus those of the left ones."
-        )
-    tables = map(Table, map(glyph, "ABC"), (problem.for_sums, *problem.split))
-    return [Heading("The method"), note(f"{method} {text}"), *tables]
-
-
-def _widths(answer: Answer) -> list[Block]:
-    problem = answer.problem
-    text = "They solve $(B + C) d = r$, where $r = upper(w) - lower(w)$."
-    vectors = vector("r", problem.target_widths) + vector("d", answer.widths)
-    if problem.is_triangular:
-        text = (
-            "The data are triangular, with $upper(w) - lower(w) = (1 - z) r$. "
-            "So $d = (1 - z) d'$, where $(B + C) d' = r$."
-        )
-        vectors = vector("r", [curve.at(ZERO) for curve in problem.target_widths])
-        vectors += vector("d'", [curve.at(ZERO) for curve in answer.widths])
-    opening = "The widths are $d = upper(x) - lower(x)$."
-    return [note(f"{opening} {text}"), *inverse("(B + C)", problem.for_widths), *vectors]
-
-
-def _sums(answer: Answer) -> list[Block]:
-    return [
-        note(
-            "The sums $g = upper(x) + lower(x)$ solve $A g = s$, where $s = upper(w) + lower(w)$."
-        ),
-        *inverse("A", answer.problem.for_sums),
-        *vector("s", answer.problem.target_sums),
-        *vector("g", [pair.total for pair in answer.x]),
-    ]
-
-
-def _mikaeilvand(answer: Answer) -> list[Block]:
-    number = 2 if answer.problem.is_triangular else 1
-    blocks = _split(answer.problem, f"This is Algorithm {number} of {MIKAEILVAND}.") + _widths(
-        answer
-    )
-    if not answer.x:
-        return [*blocks, note("A width is negative, so the sums are not needed.")]
-    return [*blocks, *_sums(answer), *bounds(answer, HALVES)]
-
-
-def _ezzati(answer: Answer) -> list[Block]:
-    problem = answer.problem
-    shifts = problem.split.negative.apply([pair.total for pair in answer.x])
-    return [
-        *_split(answer.problem, f"This is the method of {EZZATI}."),
-        *_sums(answer),
-        note("The lower bounds solve $(B + C) lower(x) = r$, where $r = lower(w) + C g$."),
-        *inverse("(B + C)", problem.for_widths),
-        *vector("r", list(map(plus, (w.lower for w in problem.targets), shifts))),
-        *bounds(answer, "The upper bounds are $upper(x) = g - lower(x)$."),
-    ]
-
-
-def _friedman(answer: Answer) -> list[Block]:
-    problem = answer.problem
-    return [
-        *_split(answer.problem, f"This is the method of {FRIEDMAN}."),
-        note(f"The bounds solve the crisp system $S X = Y$, where {EMBEDDING}"),
-        Table(glyph("S"), problem.embedding),
-        *inverse("S", problem.embedding),
-        *vector("Y", stacked(problem.targets)),
-        *bounds(answer, "They are read off $X = S^-1 Y$."),
-    ]
-
-
-def singular_matrices(problem: Problem) -> tuple[bool, bool]:
-    """Whether the square matrices for the sums and for the widths are singular."""
-    sums, widths = (
-        not (independent_modulo_prime(matrix) or Elimination(matrix).is_invertible)
-        for matrix in (problem.for_sums, problem.for_widths)
-    )
-    return sums, widths
-
-
-def _obstacle(problem: Problem) -> str:
-    height, width = len(problem.rhs), len(problem.unknowns)
-    if height != width:
-        return f"The matrices are {height} by {width}, so they have no inverses."
-    return _SINGULAR[singular_matrices(problem)]
-
-
-def general_method(problem: Problem) -> list[Block]:
-    needs = (
-        "A solution needs sums $g = upper(x) + lower(x)$ with $A g = upper(w) + lower(w)$, and "
-        "widths $d = upper(x) - lower(x)$ with $(B + C) d = upper(w) - lower(w)$."
-    )
-    method = f"Sums and widths are taken apart as in {MIKAEILVAND}."
-    return [*_split(problem, method), note(f"{needs} {_obstacle(problem)}")]
-
-
-def _general(answer: Answer) -> list[Block]:
-    why = "Both have independent columns, so there is one candidate."
-    return general_method(answer.problem) + bounds(answer, why)
-
-
-_METHODS = {
-    "mikaeilvand": _mikaeilvand,
-    "ezzati": _ezzati,
-    "friedman": _friedman,
-    "general": _general,
-}
-
-
-def candidate(answer: Answer) -> list[Block]:
-    """How the answer's method finds the one candidate of a crisp system."""
-    return _METHODS[answer.method](answer) if answer.method in _METHODS else []
-
-
-def proof(answer: Answer) -> list[Block]:
-    """The place of the result, and then why `x` is a vector of fuzzy numbers."""
+def proof_section(answer: Answer) -> list[Block]:
+    """Mark the place of the result, and then prove that `x` is a vector of fuzzy numbers."""
     if not answer.proofs:
         return []
     numbers = list(zip(answer.names, answer.x, answer.proofs, strict=False))
-    return [RESULT, Heading("The proof"), *proofs.fuzzy_numbers(numbers)]
+    return [RESULT, Heading("Verification"), *number_proofs.fuzzy_numbers(numbers)]
+
+
+def output_formula(answer: Answer) -> str:
+    """Return the notation for the outputs that a hull asks for."""
+    return "C x + c" if any(answer.question.constants(answer.problem)) else "C x"
+
+
+def output_blocks(answer: Answer) -> list[Block]:
+    """Show the weights of the outputs that are asked for, and any constant terms."""
+    blocks: list[Block] = [MatrixBlock(glyph("C"), answer.question.combinations(answer.problem))]
+    constants = answer.question.constants(answer.problem)
+    return [*blocks, *vector("c", constants)] if any(constants) else blocks
+
+
+def crisp_hull_method(answer: Answer) -> list[Block]:
+    """Explain how the hull for a crisp matrix is defined and found."""
+    problem, outputs = answer.problem, answer.question.outputs
+    factor, ranges = ("A^-1", "$x$")
+    if outputs:
+        factor, ranges = "C A^-1", f"the outputs ${output_formula(answer)}$"
+    shift = " + 2 c" * any(answer.question.constants(problem))
+    text = (
+        f"By the extension principle of {ZADEH}, the hull at the level $z$ consists of the ranges "
+        f"of {ranges} over all crisp systems $A x = b$ with $lower(w) <= b <= upper(w)$."
+    )
+    if not problem.is_plain:
+        text += (
+            " Here $A x = w$ is the system after the unknowns are collected on the left and the "
+            "constants on the right."
+        )
+    if answer.question.only:
+        text += " Only the requested components are computed."
+    text += (
+        " A linear function attains its extremes over a box at vertices, so the sums $g$ of the "
+        "endpoints of the ranges, and their widths $d$, are"
+    )
+    formulas = displayed(
+        f"g = {factor} (upper(w) + lower(w)){shift}", f"d = |{factor}| (upper(w) - lower(w))"
+    )
+    tables = [
+        MatrixBlock(glyph("A"), problem.for_sums),
+        *(output_blocks(answer) if outputs else ()),
+    ]
+    return [Heading("The hull"), paragraph(text), formulas, say("In this system,"), *tables]
+
+
+def _compact_rows(name: str, bounds: Bounds) -> list[tuple[Math, Math]]:
+    """Show a pair of linear bounds on one line, and any other pair on one line for each bound."""
+    if all(curve.is_linear and len(curve.pieces) == 1 for curve in bounds):
+        return [([Name(name)], [Pair(*bounds)])]
+    return bound_rows(name, bounds)
+
+
+def fuzzy_vector(
+    names: Sequence[str], x: Sequence[Bounds], *, brief: bool, what: str = "unknowns"
+) -> list[Block]:
+    """Show named fuzzy numbers, or with `brief` the first few. A remark calls them `what`."""
+    shown = list(zip(names, x, strict=True))[: MOST_IN_SUMMARY if brief else None]
+    blocks: list[Block] = [Equations([row for pair in shown for row in _compact_rows(*pair)])]
+    if len(shown) < len(x):
+        blocks.append(say(f"These are the first {len(shown)} of {len(x)} {what}."))
+    return blocks
+
+
+def range_noun(answer: Answer) -> str:
+    """Return the word for that of which a hull gives the ranges."""
+    return "output" if answer.question.outputs else "unknown"
+
+
+def advice_on_floats(answer: Answer) -> str:
+    """Return advice if the rounding of floats alone may explain a refutation, and else ""."""
+    if answer.problem.parameters or (margin := answer.evidence.margin(answer)) is None:
+        return ""
+    matrices = answer.problem.left + answer.problem.right
+    entries = (a for matrix in matrices for a in matrix.entries())
+    return rounding_advice(*margin, chain(values_of(answer.problem.given), entries))
+
+
+def _has_hull(answer: Answer) -> bool:
+    """Return whether the matrix is crisp and nonsingular, so that the system has a hull."""
+    matrix = answer.problem.for_sums
+    if matrix.height != matrix.width or not answer.problem.is_crisp:
+        return False
+    if answer.x and answer.method in CLASSICAL:
+        return True
+    return independent_modulo_prime(matrix) or Elimination(matrix).is_invertible
+
+
+def alternatives(answer: Answer) -> list[Block]:
+    """Advise what else can be asked about a system that has no solution."""
+    problem, sentences = answer.problem, []
+    if rounding := advice_on_floats(answer):
+        sentences.append(f"{rounding[0].upper()}{rounding[1:]}.")
+    hull = "hull (fsle.hull, or fsle hull FILE) still gives the range of each unknown."
+    is_square = len(problem.rhs) == len(problem.unknowns)
+    if is_square and (not problem.is_crisp or len(problem.unknowns) > LARGEST_TESTED):
+        sentences.append(f"Unless the matrix can be singular, the {hull}")
+    elif is_square and _has_hull(answer):
+        sentences.append(f"The {hull}")
+    if problem.is_crisp and not problem.parameters:
+        sentences.append("The closest fit is given by fsle.nearest, or fsle nearest FILE.")
+    return [advice(" ".join(sentences))] if sentences else []
+
+
+def show_x(answer: Answer, evidence: Evidence, brief: bool) -> list[Block]:
+    """Return the usual outcome of a report on an answer that has an `x`."""
+    return fuzzy_vector(answer.names, answer.x, brief=brief)
+
+
+def show_alternatives(answer: Answer, evidence: Evidence, brief: bool) -> list[Block]:
+    """Return the usual outcome of a report on a system without a solution."""
+    return alternatives(answer)

@@ -1,87 +1,260 @@
-"""Why pairs of bounds are fuzzy numbers, for a referee: each argument once, and nothing obvious."""
+"""The proofs that pairs of bounds are fuzzy numbers, in words that a referee can follow.
+
+The first half puts each rule of a certificate into words: why a function is nonnegative between two
+levels. The second half applies that to the derivatives of the bounds. It gives each argument once,
+and prefers an elementary one to the certificate. A `direction` is 1 for a lower bound, which must
+be nondecreasing, and -1 for an upper bound.
+"""
 
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from fsle.exact.curve import Curve
 from fsle.exact.piece import (
     Piece,
     basis_expression,
-    moving_part,
+    bernstein_coefficients,
+    degree,
+    derivative_expression,
+    nonconstant_part,
     piece_expression,
+    piece_of,
     piece_parameters,
     piece_value,
     proportional_parts,
-    slope_expression,
-    written,
+    readable_expression,
 )
-from fsle.exact.scalar import Scalar, expression, is_nonnegative, is_zero, parameters_of
+from fsle.exact.scalar import Scalar, expression, is_nonnegative, is_zero, parameters_of, scalar
 from fsle.records.bounds import SIDES, Bounds
-from fsle.records.certificate import NumberProof, PieceProof
+from fsle.records.certificate import NumberProof, PieceProof, Rule
 from fsle.render.document import (
     AT_LEAST,
     AT_MOST,
     EQUALS,
     Block,
+    Glyph,
     Math,
     Name,
     Words,
     glyph,
-    note,
     say,
 )
-from fsle.render.report.rules import at_least_zero, between, explained, is_straight, some
+from fsle.render.report.elementary_signs import why_nonnegative
+from fsle.render.report.mathematics import LESS, paragraph, phrase
 from fsle.render.report.sentences import amount, at, listing
-from fsle.symbolic.expression import LEVEL, ONE, ZERO, Unsettled
+from fsle.symbolic.algebra import eliminant_of
+from fsle.symbolic.expression import LEVEL, ONE, ZERO, Unsettled, varies
+from fsle.symbolic.functions import derivative
 from fsle.symbolic.polynomial import as_polynomial, polynomial_expression
 
-Proved = tuple[str, Bounds, NumberProof]
-MOST_PROVED = 12  # numbers
-MOST_PIECES = 12  # of one curved bound
+# The rule, the function that it proves nonnegative, two levels, and whether that is strict.
+_ProvedInequality = tuple[Rule, Expr, Expr, Expr, bool]
+_ProvedNumber = tuple[str, Bounds, NumberProof]
+MOST_LISTED = 8
+_POSITIVE, _PRIME = glyph(" > 0"), Glyph("'", "{}'")
+MOST_PROVED = 12  # The proofs of at most this many numbers are written out.
+MOST_PIECES = 12  # So are those of at most this many pieces of a nonlinear bound.
 _CRITERION = (
-    "A pair is a fuzzy number if its lower bound never falls, its upper bound never rises, and "
-    "they are in order at $z = 1$."
+    "A pair of bounds is a fuzzy number if the lower bound is nondecreasing, the upper bound is "
+    "nonincreasing, both are left-continuous on $(0, 1]$ and right-continuous at $0$, and the "
+    "lower bound does not exceed the upper one at $z = 1$."
 )
-_ANY_STRETCH = ("form", "positive")  # rules that a reader sees at once, on any stretch
-_BY_TERMS = ("form", "sum", "dominates")  # rules that speak of the terms as they stand
+_CONTINUITY = " Each formula here is continuous on its subinterval, which is closed on the right."
+_EVIDENT = ("form", "positive")  # A reader sees these rules at once, on any subinterval.
+_BY_TERMS = ("form", "sum", "dominates")  # These rules refer to the terms as they stand.
 
 
-def _rate(moving: Piece) -> Expr:
-    """The slope. That of a quotient of polynomials is one quotient."""
-    top, bottom = map(as_polynomial, sp.fraction(written(moving)))
-    if top is None or bottom is None or bottom.degree() < 1:
-        return slope_expression(moving)
-    above = top.derivative() * bottom - top * bottom.derivative()
-    return polynomial_expression(above) / polynomial_expression(bottom) ** 2
+def _open_subinterval(a: Expr, b: Expr) -> Math:
+    return [a, LESS, LEVEL, LESS, b]
+
+
+def _list_values(values: list[Expr]) -> Words:
+    """List the first few values, and count the rest."""
+    more: list[Words] = [[f"{len(values) - MOST_LISTED} more"]] * (len(values) > MOST_LISTED)
+    return listing([*(amount(scalar(value)) for value in values[:MOST_LISTED]), *more])
+
+
+def _nonnegativity(f: Expr, strict: bool) -> Math:
+    return [f, _POSITIVE] if strict else [f, AT_LEAST, sp.S.Zero]
+
+
+def _bernstein_reason(f: Expr, a: Expr, b: Expr) -> Words:
+    piece = piece_of(f)
+    if not varies(f) or degree(piece) is None:
+        return ["it is a nonnegative constant"]
+    if max(piece) >= MOST_LISTED:
+        return ["its Bernstein coefficients on this subinterval are nonnegative"]
+    values = _list_values(
+        list(map(expression, bernstein_coefficients(piece, scalar(a), scalar(b))))
+    )
+    if degree(piece) == 1:
+        return ["it is linear, with the values ", *values, " at the endpoints"]
+    return ["it has the nonnegative Bernstein coefficients ", *values, " on this subinterval"]
+
+
+def _roots_reason(rule: Rule, f: Expr) -> Words:
+    words: Words = []
+    if as_polynomial(f) is None and (eliminant := eliminant_of(f, 64)) is not None:
+        known = polynomial_expression(eliminant).as_content_primitive()[1]
+        named: Words = (
+            [[known]]
+            if eliminant.degree() <= 6
+            else [f"a polynomial of degree {eliminant.degree()}"]
+        )
+        words = ["its zeros are among the roots of ", *named, ", and "]
+    tested = ["it is positive at ", [LEVEL, EQUALS], *_list_values(list(rule.levels))]
+    return [
+        *words,
+        *tested,
+        "; Descartes' rule of signs shows that each subinterval between consecutive roots "
+        "contains one of these levels",
+    ]
+
+
+def _reason(
+    rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool, premises: list[_ProvedInequality]
+) -> Words:
+    """Say why `f` is nonnegative from `a` to `b`, and add what that rests on to `premises`."""
+    if (p := as_polynomial(f)) is not None and (why := why_nonnegative(p, a, b, strict)):
+        return ["it ", *why]
+    match rule.name:
+        case "zero":
+            return ["it is identically zero"]
+        case "bernstein":
+            return _bernstein_reason(f, a, b)
+        case "positive":
+            return ["it is an exponential, or a root of a positive quantity"]
+        case "form":
+            return ["its sign follows from those of its terms and factors"]
+        case "roots":
+            return _roots_reason(rule, f)
+        case "split":
+            subintervals = zip(rule.parts, pairwise([a, *rule.levels, b]), strict=False)
+            others = [
+                (part, f, *endpoints, strict)
+                for part, endpoints in subintervals
+                if part.name != "ball"
+            ]
+            premises += others
+            settled = len(rule.parts) - len(others)
+            balls = f", and interval arithmetic proves this on {settled} of them"
+            return [
+                f"it has this sign on each of the {len(rule.parts)} subintervals into which ",
+                [LEVEL, EQUALS],
+                *_list_values(list(rule.levels)),
+                f" divide{'s' * (len(rule.levels) == 1)} these levels",
+                balls * bool(settled),
+            ]
+        case "rising" | "falling":
+            direction, end = (1, a) if rule.name == "rising" else (-1, b)
+            premises += [(part, direction * derivative(f), a, b, strict) for part in rule.parts]
+            monotone = "nondecreasing" if direction > 0 else "nonincreasing"
+            return [f"it is {monotone}, and is nonnegative at ", at(end)]
+        case "sum" | "dominates":
+            g = sp.Add(*rule.terms)
+            second = f - g if rule.name == "sum" else g**2 - (f - g) ** 2
+            premises += [
+                (part, h, a, b, strict) for part, h in zip(rule.parts, (g, second), strict=False)
+            ]
+            rest = (
+                "so is the sum of the other terms"
+                if rule.name == "sum"
+                else "is at least as large as the sum of the other terms, as their squares show"
+            )
+            return ["its part ", [g], f" is nonnegative, and {rest}"]
+        case "factors":
+            pairs = list(zip(rule.parts, rule.factors, strict=False))
+            premises += [
+                (part, g, a, b, strict or n < 0)
+                for part, (g, n) in pairs
+                if part.name not in ("square", "positive")
+            ]
+            powers = (sp.Pow(g, n, evaluate=False) if n != 1 else g for g, n in rule.factors)
+            product = sp.Mul(*(c for c in rule.terms if c != 1), *powers, evaluate=False)
+            return ["it equals ", [product], ", in which no factor is negative"]
+    sign = "positive" if strict else "nonnegative"
+    return [f"its enclosure in interval arithmetic contains only {sign} numbers"]
+
+
+def _is_linear(f: Expr) -> bool:
+    """Tell whether a function is linear, so that its sign needs no argument."""
+    polynomial = as_polynomial(f)
+    return polynomial is not None and polynomial.degree() <= 1
+
+
+def _explain_inequality(claim: _ProvedInequality) -> Words:
+    """Give the reason for an inequality that has just been stated, and then prove its premises."""
+    words: Words = []
+    waiting, subinterval = [claim], claim[2:4]
+    while waiting:
+        rule, f, a, b, strict = waiting.pop(0)
+        premises: list[_ProvedInequality] = []
+        reason = _reason(rule, f, a, b, strict, premises)
+        if words:
+            words += (
+                [" Here "] if (a, b) == subinterval else [" For ", _open_subinterval(a, b), ", "]
+            )
+            words.append(_nonnegativity(f, strict))
+        words += [", because ", *reason, "."]
+        subinterval = a, b
+        waiting = [claim for claim in premises if not _is_linear(claim[1])] + waiting
+    return words
+
+
+def _quotient_rule(varying: Piece) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """Return `p' q - p q'` and `q` for a piece `p/q`, or None unless it is such a quotient."""
+    numerator, denominator = map(as_polynomial, sp.fraction(readable_expression(varying)))
+    if numerator is None or denominator is None or denominator.degree() < 1:
+        return None
+    return numerator.derivative() * denominator - numerator * denominator.derivative(), denominator
+
+
+def _derivative_and_reason(
+    varying: Piece, rule: Rule, a: Expr, b: Expr
+) -> tuple[Expr, Words | None]:
+    """Return the derivative of a piece, and an elementary reason for its sign if there is one.
+
+    The derivative of a rational function is written as one quotient, unless the reason will come
+    from a `rule` that refers to its terms.
+    """
+    if quotient := _quotient_rule(varying):
+        numerator, denominator = map(polynomial_expression, quotient)
+        if why := why_nonnegative(quotient[0], a, b, False):
+            return numerator / denominator**2, [", because its numerator ", *why, "."]
+        if rule.name not in _BY_TERMS:
+            return numerator / denominator**2, None
+    return derivative_expression(varying), None
 
 
 def _proviso(*values: Scalar) -> str:
+    """Return the words that a claim needs if the values are not always nonnegative."""
     return "" if all(map(is_nonnegative, values)) else " under the conditions"
 
 
 def _is_obvious(bounds: Bounds) -> bool:
+    """Tell whether both bounds are linear with rational coefficients."""
     values = (c for curve in bounds for c in curve.pieces[0].values())
     are_lines = all(len(curve.pieces) == 1 and curve.is_linear for curve in bounds)
     return are_lines and all(isinstance(c, fmpq) for c in values)
 
 
-def _shape(moving: Piece) -> Hashable:
-    """The same for pieces that are positive multiples of each other."""
-    if moving and not piece_parameters(moving):
-        first = min(moving, key=lambda basis: sp.default_sort_key(basis_expression(basis)))
+def _ray(varying: Piece) -> Hashable:
+    """Return a key that is the same for pieces that are positive multiples of each other."""
+    if varying and not piece_parameters(varying):
+        first = min(varying, key=lambda basis: sp.default_sort_key(basis_expression(basis)))
         with suppress(Unsettled, ZeroDivisionError):
-            scale = abs(moving[first])
-            return frozenset((basis, c / scale) for basis, c in moving.items())
-    return frozenset(moving.items())
+            scale = abs(varying[first])
+            return frozenset((basis, c / scale) for basis, c in varying.items())
+    return frozenset(varying.items())
 
 
 def _jumps(curve: Curve) -> list[tuple[Scalar, Scalar]]:
-    """Each knot between different formulas, and by how much the bound moves just above it."""
+    """Return each knot between different formulas, with the jump of the bound just above it."""
     return [
         (knot, piece_value(after, knot) - piece_value(before, knot))
         for knot, (before, after) in zip(curve.knots, pairwise(curve.pieces), strict=False)
@@ -89,130 +262,147 @@ def _jumps(curve: Curve) -> list[tuple[Scalar, Scalar]]:
     ]
 
 
-def _joins(jumps: list[tuple[Scalar, Scalar]], way: int) -> Words:
-    steps = [(knot, jump * way) for knot, jump in jumps if not is_zero(jump)]
+def _knot_words(jumps: list[tuple[Scalar, Scalar]], direction: int) -> Words:
+    """Say at which knots a bound is continuous, and by how much it jumps at the others."""
+    steps = [(knot, jump * direction) for knot, jump in jumps if not is_zero(jump)]
     words: Words = []
     if joins := [expression(knot) for knot, jump in jumps if is_zero(jump)]:
-        words += [" Its pieces join at ", [LEVEL, EQUALS], *some(joins), "."]
+        words += [" It is continuous at ", [LEVEL, EQUALS], *_list_values(joins), "."]
     if steps:
         levels, sizes = ([expression(step[k]) for step in steps] for k in (0, 1))
         words += [
             " At ",
             [LEVEL, EQUALS],
-            *some(levels),
-            f" it jumps {'up' if way > 0 else 'down'}",
+            *_list_values(levels),
+            f" it jumps {'up' if direction > 0 else 'down'}",
         ]
-        words += [" by ", *some(sizes), _proviso(*(size for _, size in steps)), "."]
+        words += [" by ", *_list_values(sizes), _proviso(*(size for _, size in steps)), "."]
     return words
 
 
-def _straight(curve: Curve, way: int) -> Words:
-    slopes = [piece.get(1, ZERO) for piece in curve.pieces]
-    proviso = _proviso(*(slope * way for slope in slopes))
-    if len(slopes) == 1 and is_zero(slopes[0]):
+def _linear_words(curve: Curve, direction: int) -> Words:
+    """Say why a piecewise linear bound is monotone on each piece."""
+    derivatives = [piece.get(1, ZERO) for piece in curve.pieces]
+    proviso = _proviso(*(value * direction for value in derivatives))
+    if len(derivatives) == 1 and is_zero(derivatives[0]):
         return [" It is constant."]
-    if len(slopes) == 1:
-        sign: Math = [AT_LEAST if way > 0 else AT_MOST, sp.S.Zero]
-        return [" Its slope is ", *amount(slopes[0]), sign, proviso, "."]
-    wrong = "negative" if way > 0 else "positive"
-    listed = some(list(map(expression, slopes)))
-    return [" Its pieces have the slopes ", *listed, f", and none is {wrong}", proviso, "."]
+    if len(derivatives) == 1:
+        sign: Math = [AT_LEAST if direction > 0 else AT_MOST, sp.S.Zero]
+        return [" Its derivative is ", *amount(derivatives[0]), sign, proviso, "."]
+    right = "nonnegative" if direction > 0 else "nonpositive"
+    listed = _list_values(list(map(expression, derivatives)))
+    return [" Its pieces have the derivatives ", *listed, f", which are {right}", proviso, "."]
+
+
+def _signed_bound(name: Name) -> Math:
+    """Return the lower bound, or the negative of the upper bound. Either must be nondecreasing."""
+    return [name] if name.mark == "lower" else [glyph("-"), name]
 
 
 class _Arguments:
-    """Tells the proofs of bounds one after another, and remembers what it has said."""
+    """Collects the proofs of bounds one after another, and repeats no argument."""
 
     def __init__(self) -> None:
-        self._rates: dict[Hashable, Name] = {}
+        self._derivatives: dict[Hashable, Name] = {}
         self._domains: set[Hashable] = set()
         self._bounds: dict[Hashable, tuple[Words, list[Name]]] = {}
 
     def _domain(self, proof: PieceProof, a: Expr, b: Expr) -> Words:
+        """Say why a piece is differentiable inside its subinterval."""
         words: Words = []
         for g, rule in proof.domain:
-            if not is_straight(g) and (g, a, b) not in self._domains:
+            if not _is_linear(g) and (g, a, b) not in self._domains:
                 self._domains.add((g, a, b))
-                why = ["."] if rule.name in _ANY_STRETCH else explained((rule, g, a, b, True))
-                words += [" There ", at_least_zero(g, True), *why]
-        return [*words, " So the piece is continuous, and smooth inside."] if words else []
+                why = ["."] if rule.name in _EVIDENT else _explain_inequality((rule, g, a, b, True))
+                words += [" Moreover ", _nonnegativity(g, True), *why]
+        return [*words, " Hence the bound is differentiable on this subinterval."] if words else []
 
-    def _weighted(self, moving: Piece, proof: PieceProof, a: Expr, b: Expr) -> Words:
-        words: Words = [" it is a constant plus multiples of monotone functions."]
-        rows = zip(proportional_parts(moving), proof.slope.factors, proof.slope.parts, strict=False)
-        for (weight, part), (_, turn), rule in rows:
-            rising = moving_part(part, turn)
-            rate = slope_expression(rising)
-            words += [
-                " It moves the right way by ",
-                [expression(weight * turn), AT_LEAST, sp.S.Zero],
-            ]
-            words += [_proviso(weight * turn), " times ", [piece_expression(rising)]]
-            if rising.keys() <= {1}:
+    def _weighted_sum_argument(
+        self, name: Name, piece: Piece, proof: PieceProof, a: Expr, b: Expr
+    ) -> Words:
+        """Argue that a piece is monotone as a weighted sum of monotone functions."""
+        words: Words = [", ", _signed_bound(name), " is a constant plus nonnegative multiples of "]
+        words.append("nondecreasing functions.")
+        rows = zip(proportional_parts(piece), proof.slope.factors, proof.slope.parts, strict=False)
+        for (weight, part), (_, sense), rule in rows:
+            monotone_part = nonconstant_part(part, sense)
+            df = derivative_expression(monotone_part)
+            words += [" The weight ", [expression(weight * sense), AT_LEAST, sp.S.Zero]]
+            words += [_proviso(weight * sense), " multiplies ", [piece_expression(monotone_part)]]
+            if monotone_part.keys() <= {1}:
                 words.append(".")
             else:
-                words += [", whose slope is ", at_least_zero(rate, False)]
-                words += explained((rule, rate, a, b, False))
+                words += [", whose derivative is ", _nonnegativity(df, False)]
+                words += _explain_inequality((rule, df, a, b, False))
         return words + self._domain(proof, a, b)
 
-    def _piece(self, name: Name, moving: Piece, proof: PieceProof, a: Expr, b: Expr) -> Words:
-        if not moving:
+    def _piece(self, name: Name, varying: Piece, proof: PieceProof, a: Expr, b: Expr) -> Words:
+        if not varying:
             return [" it is constant."]
-        if proof.slope.name == "weighted" and moving.keys() != {1}:
-            return self._weighted(moving, proof, a, b)
-        rate = slope_expression(moving) if proof.slope.name in _BY_TERMS else _rate(moving)
-        verb = "rises" if name.mark == "lower" else "falls"
-        words: Words = [f" it {verb} at the rate ", at_least_zero(rate, False)]
-        if moving.keys() == {1}:
-            return [*words, _proviso(moving[1]), "."]
+        if proof.slope.name == "weighted" and varying.keys() != {1}:
+            return self._weighted_sum_argument(name, varying, proof, a, b)
+        df, why = _derivative_and_reason(varying, proof.slope, a, b)
+        words: Words = [", ", [*_signed_bound(name), _PRIME, EQUALS, *_nonnegativity(df, False)]]
+        if varying.keys() == {1}:
+            return [*words, _proviso(varying[1]), "."]
         rule = proof.slope
-        key = _shape(moving), rule.name if rule.name in _ANY_STRETCH else (a, b)
-        if earlier := self._rates.get(key):
+        key = _ray(varying), rule.name if rule.name in _EVIDENT else (a, b)
+        if earlier := self._derivatives.get(key):
             where: Words = ["above"] if earlier == name else ["for ", [earlier]]
             return [*words, ", by the argument ", *where, "."]
-        self._rates[key] = name
-        return words + explained((rule, rate, a, b, False)) + self._domain(proof, a, b)
+        self._derivatives[key] = name
+        return (
+            words
+            + (why or _explain_inequality((rule, df, a, b, False)))
+            + self._domain(proof, a, b)
+        )
 
-    def _curved(self, name: Name, curve: Curve, way: int, proofs: Sequence[PieceProof]) -> Words:
+    def _pieces(
+        self, name: Name, curve: Curve, direction: int, proofs: Sequence[PieceProof]
+    ) -> Words:
         words: Words = []
-        for (start, end, piece), proof in zip(
-            curve.stretches(), proofs[:MOST_PIECES], strict=False
-        ):
+        shown = zip(curve.subintervals(), proofs[:MOST_PIECES], strict=False)
+        for (start, end, piece), proof in shown:
             a, b = expression(start), expression(end)
-            words += [
-                " For ",
-                between(a, b),
-                *self._piece(name, moving_part(piece, way), proof, a, b),
-            ]
+            varying = nonconstant_part(piece, direction)
+            words += [" For ", _open_subinterval(a, b), *self._piece(name, varying, proof, a, b)]
         if (rest := len(curve.pieces) - MOST_PIECES) > 0:
-            words.append(f" The proofs for {rest} more pieces are left out.")
+            words.append(f" The proofs for {rest} more pieces are omitted.")
         return words
 
-    def add(self, name: Name, curve: Curve, way: int, proofs: Sequence[PieceProof]) -> None:
+    def add(self, name: Name, curve: Curve, direction: int, proofs: Sequence[PieceProof]) -> None:
+        """Add the proof for a bound, or list the bound under an earlier one with the same proof."""
         jumps = _jumps(curve)
         key: Hashable = name
         if not curve.is_linear and all(is_zero(jump) for _, jump in jumps):
-            key = curve.knots, tuple(_shape(moving_part(piece, way)) for piece in curve.pieces)
+            key = (
+                curve.knots,
+                tuple(_ray(nonconstant_part(piece, direction)) for piece in curve.pieces),
+            )
         if key in self._bounds:
             self._bounds[key][1].append(name)
             return
-        words: Words = [[name], f" never {'falls' if way > 0 else 'rises'}."]
-        words += (
-            _straight(curve, way) if curve.is_linear else self._curved(name, curve, way, proofs)
-        )
-        self._bounds[key] = words + _joins(jumps, way), []
+        monotone = "nondecreasing" if direction > 0 else "nonincreasing"
+        words: Words = ["The bound ", [name], f" is {monotone}."]
+        if curve.is_linear:
+            words += _linear_words(curve, direction)
+        else:
+            words += self._pieces(name, curve, direction, proofs)
+        self._bounds[key] = words + _knot_words(jumps, direction), []
 
     def blocks(self) -> list[Block]:
         blocks: list[Block] = []
         for words, alike in self._bounds.values():
             if alike:
                 others = listing([[[name]] for name in alike])
-                words = [*words, " The same argument holds for ", *others]
-                words.append(": only a positive factor in each rate differs.")
+                words = [*words, " The same argument applies to ", *others]
+                words.append(", since the derivatives agree up to constant factors.")
             blocks.append(say(*words))
         return blocks
 
 
-def _order(name: str, bounds: Bounds) -> Words:
+def _order_at_one(name: str, bounds: Bounds) -> Words:
+    """State that the lower bound does not exceed the upper bound at level 1."""
     low, high = bounds.lower.at(ONE), bounds.upper.at(ONE)
     lower, upper = Name(name, "lower"), Name(name, "upper")
     if low == high:
@@ -225,24 +415,21 @@ def _order(name: str, bounds: Bounds) -> Words:
     return [[lower, EQUALS], *amount(low), [AT_MOST, upper, EQUALS], *amount(high)]
 
 
-def fuzzy_numbers(numbers: Sequence[Proved]) -> list[Block]:
-    curved = [number for number in numbers if not _is_obvious(number[1])]
-    opening = note(_CRITERION)
-    if len(curved) < len(numbers):
-        which = "Each straight bound has" if curved else "Here every bound is straight, with"
-        opening.words.append(f" {which} a slope of the right sign.")
+def fuzzy_numbers(numbers: Sequence[_ProvedNumber], *, criterion: bool = True) -> list[Block]:
+    """Prove that each of the named pairs is a fuzzy number, after stating the `criterion`."""
+    nontrivial = [number for number in numbers if not _is_obvious(number[1])]
+    opening = paragraph(_CRITERION, _CONTINUITY * bool(nontrivial)) if criterion else say()
+    if len(nontrivial) < len(numbers):
+        which = "For a linear bound" if nontrivial else "Here all bounds are linear, and"
+        opening.words.extend(phrase(f" {which} the coefficient of $z$ has the required sign."))
     arguments = _Arguments()
-    for name, bounds, proof in curved[:MOST_PROVED]:
-        for (side, way), curve, pieces in zip(SIDES, bounds, proof, strict=True):
-            arguments.add(Name(name, side), curve, way, pieces)
-    orders = listing([_order(name, bounds) for name, bounds, _ in numbers[:MOST_PROVED]])
+    for name, bounds, proof in nontrivial[:MOST_PROVED]:
+        for (side, direction), curve, pieces in zip(SIDES, bounds, proof, strict=True):
+            arguments.add(Name(name, side), curve, direction, pieces)
+    orders = listing([_order_at_one(name, bounds) for name, bounds, _ in numbers[:MOST_PROVED]])
     order = say(" At ", at(sp.S.One), ", ", *orders, ".")
     if len(numbers) > MOST_PROVED:
-        order.words.append(f" The rest of the proofs for the {len(numbers)} numbers is left out.")
-    if not curved:
+        order.words.append(f" The other proofs for the {len(numbers)} numbers are omitted.")
+    if not nontrivial:
         return [say(*opening.words, *order.words)]
-    return [opening, *arguments.blocks(), order]
-
-
-def number_proof(name: str, bounds: Bounds, proof: NumberProof) -> list[Block]:
-    return fuzzy_numbers([(name, bounds, proof)])
+    return [*[opening] * bool(opening.words), *arguments.blocks(), order]

@@ -10,7 +10,7 @@ from fsle.grammar.identifiers import CONSTANTS, is_reserved, key, natural_order,
 from fsle.grammar.printer import name_text
 from fsle.linear.conditions import RELATIONS
 from fsle.records.bounds import Bounds
-from fsle.records.problem import FuzzyTerm, Problem
+from fsle.records.problem import FuzzyTerm, Problem, Question
 from fsle.render.document import (
     PLUS,
     Block,
@@ -20,44 +20,47 @@ from fsle.render.document import (
     Math,
     Name,
     Pair,
-    Term,
+    SignedTerm,
     Words,
     glyph,
     say,
 )
-from fsle.render.report.outcomes import MOST_IN_SUMMARY
+from fsle.render.report.derivation import MOST_IN_SUMMARY, MOST_LISTED
+from fsle.render.report.mathematics import MINUS, Equation, linear_sum, paragraph, typed
 from fsle.render.report.sentences import listing
+from fsle.symbolic.expression import to_rational
 from fsle.symbolic.parameters import declared_signs
+from fsle.symbolic.ranges import REVERSED, limits_of, other_facts
 
-_DOTS = glyph(" + ...")
-_TIMES = Glyph("*", r" \otimes ")
+MORE_TERMS = glyph(" + ...")
+TIMES = Glyph("*", r" \otimes ")
 _RANGES_OVER = Glyph(" ~ ", r" \sim ")
 
 
 def _side(
     problem: Problem, i: int, fuzzy: list[FuzzyTerm], most: int | None, *, right: bool
 ) -> Math:
-    """`fuzzy` has the fuzzy terms of this equation."""
+    """Write one side of equation `i`, whose fuzzy terms are `fuzzy`, with at most `most` terms."""
     matrices, constants = (problem.right, problem.rhs) if right else (problem.left, problem.offsets)
     constant = constants[i] if constants else None
     terms: list[tuple[int, Scalar | Bounds]]
     terms = [entry for matrix in matrices for entry in sorted(matrix.rows[i].items())]
-    if own := [(term.column, term.bounds) for term in fuzzy if term.on_right == right]:
-        terms = sorted(terms + own, key=lambda term: term[0])
+    if on_this_side := [(term.column, term.bounds) for term in fuzzy if term.on_right == right]:
+        terms = sorted(terms + on_this_side, key=lambda term: term[0])
     math: Math = []
     for j, a in terms[:most]:
         if isinstance(a, Bounds):
-            math += [PLUS] * bool(math) + [Pair(*a), _TIMES, Name(problem.unknowns[j])]
+            math += [PLUS] * bool(math) + [Pair(*a), TIMES, Name(problem.unknowns[j])]
         else:
-            math.append(Term(expression(a), problem.unknowns[j], not math))
-    math += [_DOTS] * (len(terms[:most]) < len(terms))
+            math.append(SignedTerm(expression(a), problem.unknowns[j], not math))
+    math += [MORE_TERMS] * (len(terms[:most]) < len(terms))
     if constant is not None and (any(constant.lower.pieces + constant.upper.pieces) or not math):
         math += [PLUS] * bool(math) + [Pair(*constant)]
     return math or [sp.S.Zero]
 
 
 def _declarations(problem: Problem) -> list[Block]:
-    """What the equations alone would not tell a reader."""
+    """Declare the unknowns and the level, where the equations alone would be read differently."""
     lines, keys = [], list(map(key, problem.unknowns))
     places = [
         (i, side, j)
@@ -70,36 +73,58 @@ def _declarations(problem: Problem) -> list[Block]:
     places.sort(key=None if problem.fuzzy else lambda place: place[0])  # as the terms are shown
     seen = dict.fromkeys(keys[j] for _, _, j in places)
     known = {*keys, *(key(symbol.name) for symbol in problem.declared)}
-    doubtful = any(is_reserved(name) or run_together(name, known) for name in keys)
+    is_ambiguous = any(is_reserved(name) or run_together(name, known) for name in keys)
     on_left = {j for _, on_right, j in places if not on_right}
-    if doubtful or len(on_left) < len(keys) or natural_order(list(seen)) != keys:
+    if is_ambiguous or len(on_left) < len(keys) or natural_order(list(seen)) != keys:
         lines.append("unknowns: " + ", ".join(map(name_text, problem.unknowns)))
     level = key(problem.level.name)
     if level != "z" and (level in keys or level in CONSTANTS or not level.isalpha()):
         lines.append(f"level: {name_text(problem.level.name)}")
+    # Inside a pair of bounds, a name with a range such as `0 < t < 1` could be taken for the level.
+    if ranged := set(filter(limits_of, problem.parameters)):
+        in_bounds = ranged & set().union(*(pair.parameters() for pair in problem.given))
+        lines += sorted(f"parameters: {name_text(symbol.name)}" for symbol in in_bounds)
     return list(map(Declaration, lines))
 
 
+def _range_lines(symbol: sp.Symbol) -> list[Declaration]:
+    """Declare the range of a parameter, and that it is not zero if that is assumed too."""
+    *lower, (relation, value) = limits_of(symbol)
+    name = name_text(symbol.name)
+    line = f"{name} {relation} {value}"
+    math: Math = [symbol, glyph(f" {relation} "), to_rational(value)]
+    for relation, value in lower:
+        line = f"{value} {REVERSED[relation]} {line}"
+        math = [to_rational(value), glyph(f" {REVERSED[relation]} "), *math]
+    lines = [Declaration(line, tuple(math))]
+    if other_facts(symbol).get("nonzero"):
+        lines.append(Declaration(f"{name} != 0", (symbol, glyph(" != 0"))))
+    return lines
+
+
 def assumptions(symbols: Iterable[sp.Symbol]) -> list[Declaration]:
-    """One for each parameter. It has `math` where a sign is assumed."""
+    """Declare each parameter. A declaration has `math` if a sign or a range is assumed."""
     relations = {signs: relation for relation, signs in RELATIONS.items() if relation != "=="}
-    found = []
+    lines = []
     for symbol in sorted(symbols, key=lambda symbol: symbol.name):
         name = name_text(symbol.name)
-        if relation := relations.get(declared_signs(symbol)):
-            found.append(Declaration(f"{name} {relation} 0", (symbol, glyph(f" {relation} 0"))))
+        if limits_of(symbol):
+            lines += _range_lines(symbol)
+        elif relation := relations.get(declared_signs(symbol)):
+            lines.append(Declaration(f"{name} {relation} 0", (symbol, glyph(f" {relation} 0"))))
         else:
-            found.append(Declaration(f"parameters: {name}"))
-    return found
+            lines.append(Declaration(f"parameters: {name}"))
+    return lines
 
 
-def assumed(symbols: Iterable[sp.Symbol]) -> list[Block]:
-    """The assumptions in a sentence, for a display without the system."""
-    signs: list[Words] = [[list(found.math)] for found in assumptions(symbols) if found.math]
+def assumptions_sentence(symbols: Iterable[sp.Symbol]) -> list[Block]:
+    """State the assumed signs in a sentence, for a display that does not show the system."""
+    signs: list[Words] = [[list(line.math)] for line in assumptions(symbols) if line.math]
     return [say("This assumes ", *listing(signs), ".")] if signs else []
 
 
-def _shared(problem: Problem, most: int | None) -> list[Block]:
+def _shared_parameters(problem: Problem, most: int | None) -> list[Block]:
+    """Show the fuzzy number over which each shared parameter ranges."""
     shown, count = problem.shared[:most], len(problem.shared)
     rows: list[tuple[Math, Math]] = [([], [k, _RANGES_OVER, Pair(*bounds)]) for k, bounds in shown]
     blocks: list[Block] = [Equations(rows, given=True)] if rows else []
@@ -109,6 +134,7 @@ def _shared(problem: Problem, most: int | None) -> list[Block]:
 
 
 def system_blocks(problem: Problem, *, brief: bool) -> list[Block]:
+    """Show a system whole, or with `brief` only its first equations and terms."""
     count, most = len(problem.rhs), MOST_IN_SUMMARY if brief else None
     fuzzy = defaultdict(list)
     for term in problem.fuzzy:
@@ -123,6 +149,42 @@ def system_blocks(problem: Problem, *, brief: bool) -> list[Block]:
     signs = assumptions(problem.parameters)[:most]
     if len(rows) < count:
         first = say(f"These are the first {most} of {count} equations.")
-        return [*signs, Equations(rows, given=True), first, *_shared(problem, most)]
+        return [*signs, Equations(rows, given=True), first, *_shared_parameters(problem, most)]
     equations = Equations(rows, braced=True, given=True)
-    return [*_declarations(problem), *signs, equations, *_shared(problem, most)]
+    return [*_declarations(problem), *signs, equations, *_shared_parameters(problem, most)]
+
+
+def sign_definitions(problem: Problem) -> list[Block]:
+    """Define the product sign and the sign for a shared parameter, if the system has them."""
+    words: list[str | Math] = []
+    if problem.fuzzy:
+        words += ["A term ", [glyph("a"), TIMES, glyph("x")]]
+        words += [" is the product of a fuzzy coefficient $a$ and an unknown $x$. "]
+    if problem.shared:
+        words += ["A line ", [glyph("p"), _RANGES_OVER, *typed("(lower(p), upper(p))")]]
+        words += [" says that the parameter $p$ ranges over the cuts of this fuzzy number."]
+    return [paragraph(*words)] if words else []
+
+
+def output_definitions(problem: Problem, question: Question) -> list[Block]:
+    """Define the first outputs that are asked for, in terms of the unknowns."""
+    if (outputs := question.outputs) is None:
+        return []
+    chosen = question.only or range(len(outputs.names))
+    rows: list[Equation] = []
+    for i in chosen[:MOST_LISTED]:
+        weights = sorted(outputs.matrix.rows[i].items())
+        right = linear_sum(
+            (expression(a), [Name(problem.unknowns[j], "plain")]) for j, a in weights
+        )
+        if outputs.constants and (constant := expression(outputs.constants[i])) != 0:
+            is_negative = not constant.is_Add and constant.as_coeff_Mul()[0] < 0
+            term: Math = [MINUS, -constant] if is_negative else [PLUS, constant]
+            if constant.is_Add:
+                term = [PLUS, glyph("("), constant, glyph(")")]
+            right = [*right, *term] if weights else [constant]
+        rows.append(([Name(outputs.names[i], "plain")], right))
+    opening = "The output is" if len(chosen) == 1 else "The outputs are"
+    if len(rows) < len(chosen):
+        opening = f"The first {len(rows)} of the {len(chosen)} outputs are"
+    return [say(opening), Equations(rows)]

@@ -23,7 +23,7 @@ SPELLINGS = [
     r"\tilde{x}_1+3\tilde{x}_2=(4+z,7-2z),\\ \end{array}\right.\]",
     r"\begin{align}\label{a} \tilde x_{1} - {\widetilde{x}}_2 &= \left(t, 2 - t\right) \\[2pt]"
     "\n% a comment\n"
-    r"x_1 + \frac{6}{2}\,x_2 &= (\sqrt{16} + t, 7 - 2 \cdot t). \end{align}",
+    r"\tilde x_1 + \frac{6}{2}\,\tilde x_2 &= (\sqrt{16} + t, 7 - 2 \cdot t). \end{align}",
     r"$\begin{cases} x_1 - x_2 = (0, 1, 2) \\ x_1 + \sqrt[3]{27} x_2 = (4, 5, 7) \end{cases}$",
 ]
 
@@ -139,7 +139,7 @@ def test_a_system_reads_back_from_its_own_text_and_latex(data, names):
         ("x = (1, 2, 3) kN", "unit"),
         ("x = (1, 2, 3)kN", "unit"),
         ("x = T(1, 2, 3)", "function or a factor"),
-        ("k > 0; k ~ (-1, 2); k x = 1", "not what its symbol is declared"),
+        ("k > 0; k ~ (-1, 2); k x = 1", "not satisfy the declaration"),
         ("k ~ (1, 2); k ~ (1, 3); k x = 1", "twice"),
         ("x = 1\nk ~ (1, 2)", "line 2.*not used"),
         ("u = [-7 -5 -4]", "comma"),
@@ -161,7 +161,7 @@ def test_a_system_reads_back_from_its_own_text_and_latex(data, names):
         ("x = (1,5, 2,5)", "comma"),
         ("x = (1,000, 2,000)", "comma"),
         ("x = 5%", "percentage"),
-        ("x = (1/2(z + 1), 2)", "above or below"),
+        ("x = (1/2(z + 1), 2)", "numerator or to the denominator"),
         ("x = (√2z, 3)", "under the root"),
         ("x = (z2, 3)", "powers"),
         ("x = (0, 1, 2)   (2)", "equation number"),
@@ -204,6 +204,7 @@ PARTS = [*"xyz0129+-*/^=(),;.|{}_&$\n ", "sqrt(", "min(", " if ", " else ", "<="
 PARTS += ["\\frac", "\\begin{cases}", "\\end{cases}", "\\\\", "\\tilde", "x = (", ", 9)"]
 
 
+@pytest.mark.filterwarnings("ignore::fsle.FsleWarning")
 @settings(max_examples=400)
 @given(st.sampled_from(SPELLINGS), st.integers(0, 90), st.integers(0, 9), st.data())
 def test_any_text_gives_a_system_or_an_input_error(text, start, length, data):

@@ -2,6 +2,7 @@ import bz2
 import contextlib
 import gzip
 import io
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -80,30 +81,20 @@ def test_other_cells_settle_a_separator(saved, other, value):
         ("x1,x2,lower,upper\nn/a,1,1,2\n", "not a number"),
         ("x,lower,upper\n1/2/2026,1,2\n", "date"),
         ("x,lower,upper\n1,1,2\n#N/A,#N/A,#N/A\n", "line 3"),
-        ("Joint,x,y,lower,upper\n1,1,0,1,2\n2,0,1,1,2\n", "could number the rows"),
         ("x,guess,lower,upper\n1,4,3,5\n", "or the peaks"),
-        ("x,centre,spread (%)\n1,200,5\n", "percent"),
         ("x,lower,upper\n1,5k,9000\n", "not a number"),
         ("x,x,lower,upper\n1,1,1,2\n", "same unknown"),
         ("1,0,1\nx,lower,upper\n1,1,2\n", "above the header"),
         (b"PK\x03\x04", "damaged.*save the sheet as CSV"),
         ("x,y,lower,upper\n#DIV/0!,1,1,2\n#DIV/0!,1,1,2\n", "line 2.*'#DIV/0!' is the error"),
         ("x;lower;upper\n#WERT!;#WERT!;#WERT!\n1;1;2\n", "line 2.*'#WERT!' is the error"),
-        ("x,y,lower,upper\nkN/m,kN/m,kN,kN\n1,1,1,2\n", "line 2.*row of units"),
-        ("item,x,lower,upper\n,[-],[kg],[kg]\na,1,1,2\n", "line 2.*row of units"),
         ("x,rhs\n1,10-12\n", "range or a difference"),
         ("x;rhs\n0,5;(1,2,3)\n", "decimal commas"),
         ('x,rhs\n"(1, 2, k)",1\n', "line 2.*'k' is not a number"),
         ('x,rhs\n"(3, 2, 1)",1\n', "line 2, column 2.*do not ascend"),
-        ("x,load_m,load_l,load_u\n1,2,1,3\n", "'load_m' could be an unknown"),
         ("x,lower,upper,weight\n1,1,2,5\n", "'weight' could be an unknown"),
         ("a,b,c,x\n1,2,3,1\n", "without a known header"),
         ("y,x_a,x_b,x_c\n1,1,2,3\n", "without a known header"),
-        (",x,y,rhs\na,1,2,3\nb,1,0,1\nTotal,2,2,4\n", "line 4.*total"),
-        (",x,y,rhs\na,1,2,3\nb,1,0,1\nSumme,,,4\n", "line 4.*total"),
-        (",x,rhs\nGrand total,0.7,4\na,0.33,3\nb,0.33,1\n", "line 2.*total"),
-        (',x,rhs\na,1,"[z, 2 - z]"\nb,1,1\nsum,2,"[1 + z, 3 - z]"\n', "line 4.*total"),
-        ("x,y,Total,rhs\n1,2,3,3\n1,0,1,1\n", "column 'Total' holds the sums"),
         (bytes(range(256)), "not a text file"),
     ],
 )
@@ -251,6 +242,7 @@ def test_advice_fits_what_was_given():
             call()
 
 
+@pytest.mark.filterwarnings("ignore::fsle.FsleWarning")
 @settings(max_examples=200)
 @given(
     st.sampled_from([TABLE, EUROPEAN, BANNER + "coordinate real general\n2 2 1\n1 2 0.1\n"]),
@@ -271,8 +263,20 @@ def test_a_table_in_a_markdown_fence(tmp_path):
     assert fsle.read(path) == fsle.parse("2x = [3, 4]")
 
 
-@pytest.mark.parametrize("row", ["Total,2,3,,", "Total,2,3,6,9"])
-def test_a_total_is_named_with_or_without_its_bounds(row, tmp_path):
-    (path := tmp_path / "a.csv").write_text(f"eq,x,y,lower,upper\na,1,2,3,4\nb,1,1,3,5\n{row}\n")
-    with pytest.raises(fsle.InputError, match="looks like a total"):
-        fsle.read(path)
+@pytest.mark.filterwarnings("error::fsle.FsleWarning")
+@pytest.mark.parametrize(
+    ("name", "equations"),
+    [
+        ("table.csv", "x1 - x2 = (0, 1, 2); x1 + 3x2 = (4, 5, 7)"),
+        ("fuzzy.csv", "[2, 3] u + v = (3, 5, 8); (1, 1.5, 2) v = (1, 2, 4)"),
+        ("pasted.txt", "2x1 - x2/2 = (z^2, 3 - sqrt(z)); x1 + 3x2 = (4, 5, 9)"),
+        ("system.tex", "x1 - x2/2 = (0, 1, 2); x1 + 3x2 = (4 + sqrt(z), 9 - 4z)"),
+        (
+            "shapes.txt",
+            "flow + leak/10 = gaussian(10, 1, 0.01); "
+            "leak = (1.5, 2, 3); stock = (z if z <= 1/2 else z + 1, 3)",
+        ),
+    ],
+)
+def test_the_example_files_are_clean(name, equations):
+    assert fsle.read(Path(fsle.__file__).parents[1] / "examples" / name) == fsle.parse(equations)

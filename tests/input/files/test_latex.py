@@ -84,7 +84,7 @@ def test_the_level_times_a_bracket_is_a_product():
         (r"Solve \[ x + y = 2 \] together with $y = 1$.", "stands in a sentence"),
         (r"Solve \[ x = 2 \] together with $y = (1, 2, 3)$.", "stands in a sentence"),
         (r"Find $x \ge 0$ such that \[ x + y = 2 \]", "may be an unknown"),
-        ("```\nx + y = 2\n```\ny = 1", "line 4.*outside the fence"),
+        ("```\nx + y = 2\n```\ny = 1", "line 4.*outside the code fence"),
         ("```\nx = 2", "never closed"),
         (r"\begin{matrix}" * 10**4, "nesting"),
     ],
@@ -98,6 +98,7 @@ def test_what_is_wrong_or_ambiguous_is_refused(text, message):
 PARTS = [*"xAb01+-^=(),[]{}_&$\n ", "\\\\", "\\[", "\\]", "^T", "\\hat", "```", " and ", A, B]
 
 
+@pytest.mark.filterwarnings("ignore::fsle.FsleWarning")
 @settings(max_examples=400)
 @given(
     st.sampled_from(SPELLINGS),

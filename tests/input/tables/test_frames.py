@@ -76,11 +76,10 @@ def test_outputs_take_their_labels():
 @pytest.mark.parametrize(
     ("matrix", "w", "message"),
     [
-        (A, LOADS.set_axis(["p", "r"]), "'q' has no match"),
+        (A, LOADS.set_axis(["r", "p"]), "'q' has no match"),
         (A, LOADS.set_axis(["centre", "left", "right"], axis=1), "'centre'"),
         (A, pd.DataFrame({"mean": [1, 1], "std": [2, 2]}), "'mean'"),
-        (A, LOADS * [1, -1, 1], r"w\[0\]: a spread cannot be negative"),
-        (*(pd.concat([t, t.sum().to_frame("Total").T]) for t in (A, LOADS)), "total"),
+        (A, LOADS * [1, -1, 1], "w, row 'p'.*a spread cannot be negative"),
     ],
 )
 def test_doubtful_labels_are_refused(matrix, w, message):

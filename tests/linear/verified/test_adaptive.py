@@ -1,4 +1,4 @@
-"""Every rung's error bound, against FLINT's exact inverse."""
+"""The error bound of every estimate, against FLINT's exact inverse."""
 
 import random
 
@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_mat
 import fsle
 from fsle.exact.matrix import Matrix
 from fsle.linear.verified.adaptive import estimates, from_floats
-from fsle.linear.verified.inverse_products import NoInverse, Task
+from fsle.linear.verified.inverse_products import InverseProducts, PossiblySingular
 from tests.float_models import HARD, nearly_singular, scattered
 
 
@@ -22,7 +22,7 @@ def task_of(A, outputs=0, seed=0):
         return Matrix.from_lists((draws[i::height] for i in range(height)), width)
 
     matrix = fsle.System(A, [0] * n)._problem.for_sums
-    return Task(matrix, block(outputs, n) if outputs else None, block(n, 2), block(n, 3))
+    return InverseProducts(matrix, block(outputs, n) if outputs else None, block(n, 2), block(n, 3))
 
 
 def errors(task):
@@ -66,5 +66,5 @@ def test_floats_never_prove_a_singular_matrix_invertible(seed):
     A[-1][0] -= 1
     task = task_of(A)
     assert not list(from_floats(task))
-    with pytest.raises(NoInverse):
+    with pytest.raises(PossiblySingular):
         next(estimates(task, 20))

@@ -107,7 +107,7 @@ def test_singular_systems():
         assert verified(fsle.solve(A, w)).witness.condition == "infeasible"
     with pytest.raises(fsle.InputError, match='method="auto"'):
         fsle.solve(A, [1, 3], method="ezzati")
-    with pytest.raises(fsle.InputError, match="inverse"):
+    with pytest.raises(fsle.InputError, match="nonsingular"):
         fsle.hull([[1, 1], [1, 1]], [1, 3])
 
 
@@ -197,7 +197,7 @@ def test_results_pickle_and_long_numbers_print():
         ([[1, float("nan")]], [1], r"A\[0\]\[1\]: 'nan'"),
         ([[1]], [(0, sp.oo)], r"w\[0\].*not finite"),
         ([[1j]], [1], "complex"),
-        ([[z + 1]], [(z, 2)], "holds the level"),
+        ([[z + 1]], [(z, 2)], "contains the level"),
         ([[sp.Symbol("a")]], [(z, 2)], "positive=True"),
         ([[1], [1]], [1, (2 - z, z)], r"w\[1\]: this is not a fuzzy number"),
         ([[1]], [(z**10**6, 2)], "limit"),

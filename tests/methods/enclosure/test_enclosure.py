@@ -45,7 +45,7 @@ def assert_encloses(system, tolerance, **options):
     return found
 
 
-@pytest.mark.filterwarnings("ignore:the matrix is singular but for")
+@pytest.mark.filterwarnings("ignore:the matrix is singular up to")
 @pytest.mark.parametrize("name", HARD)
 def test_hard_matrices(name):
     system = fsle.System(HARD[name], triangles(len(HARD[name])))
@@ -99,18 +99,16 @@ def test_a_singular_matrix_is_refused(n, says, w, monkeypatch):
         fsle.hull(A, [w] * n, tolerance=1e-3)
 
 
-@pytest.mark.parametrize(
-    "A, w, options, says",
-    [
-        ([[sp.sqrt(2)]], [1], {}, "rational"),
-        ([[(1, 2, 3)]], [1], {}, "crisp"),
-        ([[2]], [1], {"outputs": [[sp.pi]]}, "outputs"),
-        ([[2]], [(0, 1, 1 + sp.Symbol("t", positive=True))], {}, "t is a symbol"),
-    ],
-)
-def test_where_a_tolerance_does_not_apply(A, w, options, says):
-    with pytest.raises(fsle.InputError, match=says):
-        fsle.hull(A, w, tolerance=1e-3, **options)
+@pytest.mark.parametrize("w", [1, (1, 2, 4)])
+def test_irrational_coefficients_are_enclosed_too(w):
+    result = fsle.hull([[sp.sqrt(2)]], [w], outputs=[[sp.pi]], tolerance=1e-3)
+    assert fsle.from_json(result.to_json()).verify()
+    assert 0 <= sp.pi / sp.sqrt(2) - result[0].support[0] <= result.error[0]
+
+
+def test_a_tolerance_needs_numbers():
+    with pytest.raises(fsle.InputError, match="t is a symbol"):
+        fsle.hull([[2]], [(0, 1, 1 + sp.Symbol("t", positive=True))], tolerance=1e-3)
 
 
 def test_every_display_says_that_it_is_an_enclosure():
@@ -163,3 +161,11 @@ def test_a_forged_enclosure_does_not_verify(name, n):
     FORGERIES[name](record)
     with pytest.raises((fsle.InputError, fsle.VerificationError)):
         fsle.from_json(json.dumps(record)).verify()
+
+
+@pytest.mark.parametrize("rest, core", [("exp(z)", 2.718281828), ("1", 1)])
+def test_a_coefficient_that_is_zero_in_disguise(rest, core):
+    lower = f"(sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2))*z**9 + {rest}"
+    result = fsle.hull([[3]], [(lower, 5)], tolerance=1e-3)
+    assert result.verify()
+    assert [float(end) for end in result[0].core] == pytest.approx([core / 3, 5 / 3], abs=2e-3)

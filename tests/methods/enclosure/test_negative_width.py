@@ -16,7 +16,7 @@ A = scattered(N).round(2) + 20 * np.eye(N)
 @pytest.fixture(autouse=True)
 def every_system_is_large(monkeypatch):
     for name in ("SMALLEST", "LEAST_SECONDS", "LEAST_GAIN"):
-        monkeypatch.setattr(f"fsle.solvers.enclosed.refusal.{name}", 0)
+        monkeypatch.setattr(f"fsle.methods.enclosure.find.{name}", 0)
 
 
 def loads(odd, usual=(0, 1, 2)):

@@ -113,7 +113,7 @@ def test_past_the_effort_the_search_is_undecided(monkeypatch):
 @pytest.mark.parametrize(
     ("w", "options", "message"),
     [
-        ((z**2, 5), {"product": "secant"}, "triangles and trapezoids"),
+        ((z**2, 5), {"product": "secant"}, "triangular and trapezoidal"),
         (1, {"product": "cross"}, "exact, secant or tangent"),
         (1, {"method": "ezzati"}, "needs a crisp matrix"),
     ],

@@ -158,9 +158,9 @@ def line(lower, upper):
         ({"x": line("z**2 + 1", "3 - z")}, "not triangular"),
         ({"x": line("1", "3")}, "not a single point"),
         ({"x": line("3 - z", "1 + z")}, "not a fuzzy number"),
-        ({"unique": False, "other": line("1 + z", "3 - z")}, "no other"),
+        ({"unique": False, "other": line("1 + z", "3 - z")}, "does not differ"),
         ({"unique": False, "other": line("z", "2 - z")}, "do not satisfy"),
-        ({"antiderivatives": [{"formula": "z"}]}, "left over"),
+        ({"antiderivatives": [{"formula": "z"}]}, "more antiderivatives"),
         ({"rhs": line("1 + z", "3 - z") * 2, "squared_distance": "0"}, "is a solution"),
     ],
 )

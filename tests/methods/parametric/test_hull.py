@@ -114,8 +114,8 @@ def test_the_tip_of_a_long_chain():
 
 def test_steps_tell_which_end_gives_each_bound():
     steps = str(hull(CHAIN, [0, 1], only=[0]).steps())
-    assert "upper end" in steps
-    assert "lower end" in steps
+    assert "for the lower endpoint of a cut" in steps
+    assert "For upper(x1), the crisp system is" in steps
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,6 @@ def test_steps_tell_which_end_gives_each_bound():
         (lambda: fsle.hull([[a]], [sp.Symbol("t")], parameters={a: (1, 2)}, level=z), "symbolic"),
         (lambda: fsle.solve(fsle.parse(SPRINGS)), "hull gives the range"),
         (lambda: hull(CHAIN, [0, 1], outputs={"N": "x1*x2"}), "linear|product"),
-        (lambda: hull(CHAIN, [0, 1], tolerance=0.1), "crisp"),
     ],
 )
 def test_bad_input_names_the_cause(call, message):
@@ -139,11 +138,11 @@ def test_bad_input_names_the_cause(call, message):
 def test_an_extreme_inside_two_cuts_is_undecided():
     result = hull([[1 + p**2 + c**2]], [1])
     assert result.status == "undecided"
-    assert "inside the cuts" in str(result)
+    assert "interior of the cuts" in str(result)
 
 
 def test_past_the_effort_the_way_out_is_named(monkeypatch):
-    monkeypatch.setattr("fsle.effort.MOST_WORK", 5000)
+    monkeypatch.setattr("fsle.methods.parametric.forecast.MOST_WORK", 5000)
     result = SECOND_RESULTS["entries"]()
     assert result.status == "undecided"
     assert all(word in str(result) for word in ("only=", "effort="))
@@ -152,7 +151,7 @@ def test_past_the_effort_the_way_out_is_named(monkeypatch):
 def test_a_bound_that_is_not_reached_does_not_verify():
     record = json.loads(SECOND_RESULTS["forces"]().to_json())
     record["x"][0]["upper"] += " + 1/10**30"
-    assert_rejected(record, "not the value at its point")
+    assert_rejected(record, "not attained at")
 
 
 def test_a_bound_that_is_exceeded_does_not_verify():

@@ -12,6 +12,8 @@ SIGNS = {
     **dict.fromkeys(["}", "rbrace"], "}"),
     "coloneqq": "=",
     "in": "∈",
+    "pm": "±",
+    "%": "%",
     "sim": "~",
     "langle": "⟨",
     "rangle": "⟩",
@@ -29,7 +31,7 @@ _FONTS = (
     "mathnormal symbf operatorname text textbf textit textrm textsf texttt textnormal emph mbox"
 )
 FONTS = frozenset(_FONTS.split())
-# Each with the mark that it draws. A tilde only says that a name is fuzzy.
+# The mark that each accent draws. A tilde has none, since it only says that a name is fuzzy.
 ACCENTS = {
     **dict.fromkeys(["tilde", "widetilde"], ""),
     **dict.fromkeys(["hat", "widehat"], "hat"),
@@ -44,10 +46,14 @@ _WITHOUT_EFFECT = (
     "q?quad|(?:display|text|script)style|nonumber|notag|hfill|allowbreak|noindent|forall|hline"
     "|rm|bf|it|sf|cal|boldmath|enspace|thinspace|(?:small|med|big)skip|small|centering|limits"
     "|math(?:open|close|bin)|boxed|ensuremath"
+    "|numberthis|donumber|IEEEeqnarraynumspace"
 )
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*+\})*+\}"
 SKIPPED = re.compile(
-    rf"\\(?:[,;:!> \n]|(?:{_WITHOUT_EFFECT})(?![a-zA-Z]))|~|:(?==)|\\eqno\s*\([\w.]*\)"
+    rf"\\(?:[,;:!> \n]|(?:{_WITHOUT_EFFECT})(?![a-zA-Z]))|~|:(?==)"
+    rf"|\\l?eqno\s*(?:\([\w.']*\)|{GROUP})|\\IEEE(?:no|yes)(?:sub)?number\*?"
+    r"|\\(?:displaybreak|allowdisplaybreaks)(?:\[[0-4]\])?"
+    rf"|\\(?:set|addto)counter\s*{GROUP}\s*{GROUP}|\\(?:(?:ref)?stepcounter|raisetag)\s*{GROUP}"
     rf"|\\(?:label|tag|[hv]space|[hv]?phantom|color|textcolor)\*?\s*{GROUP}"
     rf"|\\(?:renewcommand|setlength)\s*(?:{GROUP}|\\[a-zA-Z]+)\s*{GROUP}(?<=[0-9.tmxn]\}})"
     r"|\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\s*(?:\.|(?:\\\{|\\lbrace)(?=[\s{]*\\begin))?"
@@ -79,9 +85,18 @@ DECLARATION = re.compile(
 COMMENT = re.compile(r"[%#][^\r\n]*")
 DELIMITER = re.compile(r"\$\$?|\\[\[\]()]")
 RELATION = re.compile(r"[=<>≤≥]|\\(?:[lgn]eq?|[lg]eqslant|in|sim|coloneqq)(?![a-zA-Z])")
+_ORDER = r"(?:[<>]=?|[≤≥]|\\[lg]eq?(?:slant)?(?![a-zA-Z]))"
+_COMPOUND = r"[\w})\]][\s&]*[-+]"
+# A sum between two bounds, or in an interval, is an equation although it has no "=".
+RANGE = re.compile(
+    rf"{_ORDER}[^,<>=]{{0,200}}?{_COMPOUND}[^<>=]{{1,200}}?{_ORDER}"
+    rf"|{_COMPOUND}[^<>=]{{1,200}}?(?:∈|\\in(?![a-zA-Z]))[\s&]*(?:\\left)?\["
+)
 
 
 def is_latex(text: str) -> bool:
-    """Whether a backslash or a dollar stands outside comments and quoted names."""
-    found = re.finditer(r'#[^\r\n]*|^%[^\r\n]*|"(?:[^"\\\n]|\\.)*"|([\\$])', text, re.MULTILINE)
-    return any(match[1] for match in found)
+    """Tell whether a backslash, a dollar or `{,}` stands outside comments and quoted names."""
+    matches = re.finditer(
+        r'#[^\r\n]*|^%[^\r\n]*|"(?:[^"\\\n]|\\.)*"|([\\$]|\{,\})', text, re.MULTILINE
+    )
+    return any(match[1] for match in matches)

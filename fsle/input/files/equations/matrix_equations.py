@@ -1,34 +1,43 @@
-"""Equations between matrices, and `A = ..., b = ...`, as one equation for each row."""
+"""The expansion of equations between matrices into one equation for each row.
 
-from collections.abc import Iterator
+Matrices may be written out in the equation, or defined by name. Where a text only defines a matrix
+and a column, as in `A = ..., b = ...`, the equation `A x = b` is implied.
+"""
+
+import re
+from collections.abc import Container, Iterator
 
 from fsle.grammar import limits
 from fsle.grammar.identifiers import key
-from fsle.grammar.source import Mistake, pointing, quote
-from fsle.grammar.tree import Node
+from fsle.grammar.source import Guess, Mistake, pointing, quote
+from fsle.grammar.syntax_tree import Node
+from fsle.input.entries import is_fuzzy_node
+from fsle.input.files.equations.statements import Statements
+from fsle.input.values.exact_values import COLUMNS_ADVICE
 
 Equation = tuple[Node, Node]
 Grid = list[list[Node]]
 _NAMES = ("name", "quoted")
+_USUAL_RIGHT_SIDES = frozenset("bBwWyYfFdD")
 
 
-def _bare(node: Node) -> Node:
-    """Without brackets, and without the mark of an interval matrix, as in `A^I`."""
+def _unwrap(node: Node) -> Node:
+    """Strip brackets from a node, and the superscript that marks an interval matrix in `A^I`."""
     while node.kind == "group" or _is_raised(node, "I"):
         node = node.args[0]
     return node
 
 
 def _is_raised(node: Node, *marks: str) -> bool:
-    return node.kind == "^" and _bare(node.args[1]).text in marks
+    return node.kind == "^" and _unwrap(node.args[1]).text in marks
 
 
-def _literal(node: Node) -> Grid | None:
-    """The cells of a matrix that is written out. A transposed list is a column."""
-    node = _bare(node)
+def _grid_of(node: Node) -> Grid | None:
+    """Return the cells of a matrix that is written out, or None. A transposed list is a column."""
+    node = _unwrap(node)
     if _is_raised(node, "T", "t"):
-        inner = _bare(node.args[0])
-        rows = [list(inner.args)] if inner.kind == "tuple" else _literal(inner)
+        inner = _unwrap(node.args[0])
+        rows = [list(inner.args)] if inner.kind == "tuple" else _grid_of(inner)
         return rows and [list(column) for column in zip(*rows, strict=True)]
     if node.kind != "matrix":
         return None
@@ -40,19 +49,60 @@ def _literal(node: Node) -> Grid | None:
     return [list(row.args) for row in node.args]
 
 
-def _parts(node: Node) -> Iterator[Node]:
-    """The node, and the terms and factors that it is made of."""
-    yield (node := _bare(node))
+def _is_scalar(node: Node, parameters: Container[str]) -> bool:
+    """Tell whether a node is made of numbers and parameters, without matrices or other names."""
+    if (
+        node.kind in (*_NAMES, "applied")
+        and key(node.text) not in parameters
+        and key(node.text) != "pi"
+    ):
+        return False
+    return node.kind != "matrix" and all(_is_scalar(part, parameters) for part in node.args)
+
+
+def _scaled_literal(node: Node, parsed: Statements) -> Grid | None:
+    r"""Return the cells of a matrix with any sign and factors, as in `-\frac{1}{2} [...]`."""
+    node = _unwrap(node)
+    if node.kind == "-":
+        grid = _scaled_literal(node.args[0], parsed)
+        return grid and [[node._replace(args=(cell,)) for cell in row] for row in grid]
+    if node.kind != "*":
+        return _grid_of(node)
+    others = [factor for factor in node.args if not _is_scalar(factor, parsed.parameters)]
+    if len(others) != 1 or not (grid := _scaled_literal(others[0], parsed)):
+        return None
+    scalars = [factor for factor in node.args if factor is not others[0]]
+    return _scale_grid(_join("*", scalars), grid, parsed.guesses)
+
+
+def _has_fuzzy_number(node: Node) -> bool:
+    return any(map(is_fuzzy_node, _operands(node)))
+
+
+def _scale_grid(factor: Node, grid: Grid, guesses: list[Guess]) -> Grid:
+    """Multiply each entry by a factor, and warn if a fuzzy factor makes them independent."""
+    if _has_fuzzy_number(factor) and len(grid) * len(grid[0]) > 1:
+        reading = (
+            "this fuzzy factor multiplies each entry on its own, so the entries are independent"
+        )
+        explicit = "write it into each entry, or declare one shared factor, as in 'k ~ (9, 10, 12)'"
+        guesses.append(Guess(factor.at, reading, explicit))
+    return [[_join("*", [factor, cell]) for cell in row] for row in grid]
+
+
+def _operands(node: Node) -> Iterator[Node]:
+    """Yield the node, and the terms and factors that it is made of."""
+    yield (node := _unwrap(node))
     if node.kind in ("+", "-", "*"):
         for arg in node.args:
-            yield from _parts(arg)
+            yield from _operands(arg)
 
 
-def _size(grid: Grid) -> str:
+def _size_text(grid: Grid) -> str:
     return f"{len(grid)} x {len(grid[0])}"
 
 
-def _joined(kind: str, parts: list[Node]) -> Node:
+def _join(kind: str, parts: list[Node]) -> Node:
     return parts[0] if len(parts) == 1 else Node(kind, parts[0].at, args=tuple(parts))
 
 
@@ -61,14 +111,18 @@ def _unknowns(name: Node, count: int) -> Grid:
 
 
 class _Expander:
-    """A name that a matrix multiplies, and that is not defined, is the vector of the unknowns."""
+    """Multiplies out the matrices of equations, and records which definitions are `used`.
 
-    def __init__(self, defined: dict[str, Grid]):
+    A name that a matrix multiplies, and that is not defined, is the vector of the unknowns.
+    """
+
+    def __init__(self, defined: dict[str, Grid], guesses: list[Guess]):
+        self._guesses = guesses
         self._named, self.used = dict(defined), set[str]()
 
     def _factors(self, node: Node) -> list[Node]:
-        """`Ax` is `A` times `x`."""
-        node = _bare(node)
+        """Return the factors of a product. If `A` is defined, the name `Ax` is `A` times `x`."""
+        node = _unwrap(node)
         if node.kind == "*":
             return [factor for arg in node.args for factor in self._factors(arg)]
         name = key(node.text)
@@ -81,33 +135,39 @@ class _Expander:
         if node.kind in _NAMES and key(node.text) in self._named:
             self.used.add(key(node.text))
             return self._named[key(node.text)]
-        return _literal(node)
+        return _grid_of(node)
 
     def has_matrix(self, equation: Equation) -> bool:
-        parts = (part for side in equation for part in _parts(side))
+        parts = (part for side in equation for part in _operands(side))
         return any(self._grid(factor) for part in parts for factor in self._factors(part))
 
     def find_unknowns(self, side: Node) -> None:
-        for part in _parts(side):
+        for part in _operands(side):
             *before, last = self._factors(part)
             if not before or last.kind not in _NAMES or key(last.text) in self._named:
                 continue
             matrix = before[-1].args[0] if before[-1].kind == "-" else before[-1]
-            if grid := self._grid(_bare(matrix)):
+            if grid := self._grid(_unwrap(matrix)):
                 self._named[key(last.text)] = _unknowns(last, len(grid[0]))
 
     def value(self, node: Node) -> Grid | Node:
+        """Return the cells of a side or a part of it, or the node itself if it is a scalar."""
         first, *rest = self._factors(node)
         if rest:
             *others, product = map(self.value, [first, *rest])
             for factor in reversed(others):
-                product = _times(factor, product, node.at)
+                product = _multiply(factor, product, node.at, self._guesses)
             return product
         if first.kind == "-" and isinstance(inner := self.value(first.args[0]), list):
             return [[first._replace(args=(cell,)) for cell in row] for row in inner]
         if first.kind == "+":
             terms = [self.value(arg) for arg in first.args]
-            return _total(terms, first) if any(isinstance(t, list) for t in terms) else node
+            return _add_columns(terms, first) if any(isinstance(t, list) for t in terms) else node
+        if first.kind == "tuple" and len(first.args) == 2:  # a lower and an upper vector
+            lower, upper = (self._grid(_unwrap(bound)) for bound in first.args)
+            if lower and upper and _size_text(lower) == _size_text(upper):
+                rows = (zip(*both, strict=True) for both in zip(lower, upper, strict=True))
+                return [[Node("tuple", pair[0].at, args=pair) for pair in row] for row in rows]
         return self._grid(first) or node
 
     def rows(self, equation: Equation) -> list[Equation]:
@@ -117,9 +177,15 @@ class _Expander:
         columns = []
         for side, node in zip((left, right), equation, strict=True):
             if not isinstance(side, list):
-                raise Mistake(node.at, "the other side is a vector, so this must be one; define it")
+                raise Mistake(
+                    node.at,
+                    "the other side is a vector, so this side must be a vector too; define it",
+                )
             if len(side[0]) != 1:
-                raise Mistake(node.at, f"this side is {_size(side)}, and must be one column")
+                raise Mistake(
+                    node.at,
+                    f"this side is {_size_text(side)}, and must be one column; {COLUMNS_ADVICE}",
+                )
             columns.append([row[0] for row in side])
         if len(columns[0]) != len(columns[1]):
             cause = f"this side has {len(columns[1])} rows, but the other has {len(columns[0])}"
@@ -127,31 +193,44 @@ class _Expander:
         return list(zip(*columns, strict=True))
 
 
-def _times(first: Grid | Node, second: Grid | Node, at: int) -> Grid | Node:
+def _multiply(
+    first: Grid | Node, second: Grid | Node, at: int, guesses: list[Guess]
+) -> Grid | Node:
     if not isinstance(first, list):
         if not isinstance(second, list):
-            return _joined("*", [first, second])
-        return [[_joined("*", [first, cell]) for cell in row] for row in second]
+            return _join("*", [first, second])
+        return _scale_grid(first, second, guesses)
     if not isinstance(second, list):
-        return _times(second, first, at)
+        return _multiply(second, first, at, guesses)
     if len(second[0]) != 1 or len(first[0]) != len(second):
-        cause = f"this matrix is {_size(first)}, so it multiplies a column of {len(first[0])}"
-        raise Mistake(at, f"{cause}, but what follows is {_size(second)}")
-    terms = ([_joined("*", [a, x]) for a, (x,) in zip(row, second, strict=True)] for row in first)
-    return [[_joined("+", row)] for row in terms]
+        cause = f"this matrix is {_size_text(first)}, so it multiplies a column of {len(first[0])}"
+        raise Mistake(
+            at,
+            f"{cause}, but what follows is {_size_text(second)}"
+            + f"; {COLUMNS_ADVICE}" * (len(second[0]) > 1),
+        )
+    terms = ([_join("*", [a, x]) for a, (x,) in zip(row, second, strict=True)] for row in first)
+    return [[_join("+", row)] for row in terms]
 
 
-def _total(terms: list[Grid | Node], written: Node) -> Grid:
+def _add_columns(terms: list[Grid | Node], written: Node) -> Grid:
     grids = []
     for term, node in zip(terms, written.args, strict=True):
         if not isinstance(term, list) or len(term[0]) != 1 or len(term) != len(terms[0]):
             raise Mistake(node.at, "only columns of one length can be added")
         grids.append(term)
-    return [[_joined("+", [cell for (cell,) in row])] for row in zip(*grids, strict=True)]
+    return [[_join("+", [cell for (cell,) in row])] for row in zip(*grids, strict=True)]
 
 
-def _implied(definitions: dict[str, tuple[Node, Grid]]) -> Equation:
-    """`A x = b`, where only `A`, `b` and perhaps the names in `x` are given."""
+def _is_point(name: Node) -> bool:
+    """Tell whether a name is that of a start vector or a solution, such as `x_0` or `x^{(0)}`."""
+    if name.kind == "^":
+        return _unwrap(name.args[0]).text in ("x", "X") and _unwrap(name.args[1]).text == "0"
+    return name.kind in _NAMES and bool(re.fullmatch(r"[xX](?:0|_\w+)", key(name.text)))
+
+
+def _implied_equation(definitions: dict[str, tuple[Node, Grid]], guesses: list[Guess]) -> Equation:
+    """Return `A x = b` for a text that defines only `A`, `b` and perhaps the names in `x`."""
     is_named = {
         name: len(grid[0]) == 1 and all(cell.kind in _NAMES for (cell,) in grid)
         for name, (_, grid) in definitions.items()
@@ -159,18 +238,48 @@ def _implied(definitions: dict[str, tuple[Node, Grid]]) -> Equation:
     unknowns = [node for name, (node, _) in definitions.items() if is_named[name]]
     given = [pair for name, pair in definitions.items() if not is_named[name]]
     given.sort(key=lambda pair: -len(pair[1][0]))
-    if len(given) != 2 or len(given[1][1][0]) != 1 or key(given[1][0].text) in ("x", "X"):
+    if len(given) == 2 and len(given[1][1][0]) != 1:
+        names = " and ".join(quote(node.text) for node, _ in given)
+        raise Mistake(given[1][0].at, f"both {names} have several columns; {COLUMNS_ADVICE}")
+    if len(given) != 2 or key(given[1][0].text) in ("x", "X"):
         cause = "expected one matrix and one right-hand side, as in A = ..., b = ..."
         last = list(definitions.values())[-1][0]
         raise Mistake(last.at, f"{cause}; or add the equation that joins these")
     (matrix, _), (rhs, _) = given
+    if key(rhs.text) not in _USUAL_RIGHT_SIDES:
+        reading = f"{quote(rhs.text)} is taken as the right-hand side"
+        guesses.append(Guess(rhs.at, reading, f"add the equation '{matrix.text} x = {rhs.text}'"))
     vector = unknowns[0] if unknowns else Node("name", matrix.at, "x")
-    return _joined("*", [matrix, vector]), rhs
+    return _join("*", [matrix, vector]), rhs
 
 
-def by_rows(equations: list[Equation]) -> list[Equation]:
+def _without_points(parsed: Statements) -> list[Equation]:
+    """Leave out the definitions of start vectors, unless an equation uses them."""
+    sides = [side for left, right in parsed.equations for side in (right, *_unwrap(left).args)]
+    used = {key(part.text) for side in sides for part in _operands(side) if part.kind in _NAMES}
+    equations = []
+    for left, right in parsed.equations:
+        name, grid = (
+            _unwrap(left),
+            _is_point(_unwrap(left)) and _grid_of(right),
+        )
+        is_column = grid and len(grid) > 1 and len(grid[0]) == 1
+        if is_column and key(name.text) not in used:
+            reading = "this vector is taken for a start vector, not a right-hand side, and left out"
+            parsed.guesses.append(Guess(name.at, reading, "remove it, or use it in an equation"))
+        else:
+            equations.append((left, right))
+    return equations
+
+
+def by_rows(parsed: Statements) -> list[Equation]:
+    """Return the equations of a text with all matrices multiplied out, and without definitions."""
+    equations = _without_points(parsed)
     definitions: dict[str, tuple[Node, Grid]] = {}
-    written = [(_bare(left), _literal(right)) for left, right in equations]
+    written = [
+        (name, _scaled_literal(right, parsed) if name.kind in _NAMES else None)
+        for name, right in ((_unwrap(left), right) for left, right in equations)
+    ]
     initials = {key(name.text) for name, grid in written if grid and name.kind in _NAMES}
     others = []
     for equation, (name, grid) in zip(equations, written, strict=True):
@@ -179,9 +288,9 @@ def by_rows(equations: list[Equation]) -> list[Equation]:
             others.append(equation)
         elif definitions.setdefault(key(name.text), (name, grid))[0] is not name:
             raise Mistake(name.at, f"{quote(name.text)} is defined twice")
-    expander = _Expander({name: grid for name, (_, grid) in definitions.items()})
+    expander = _Expander({name: grid for name, (_, grid) in definitions.items()}, parsed.guesses)
     if definitions and not any(map(expander.has_matrix, others)):
-        others.append(_implied(definitions))
+        others.append(_implied_equation(definitions, parsed.guesses))
     for side in (side for equation in others for side in equation):
         expander.find_unknowns(side)
     rows: list[Equation] = []
@@ -189,6 +298,8 @@ def by_rows(equations: list[Equation]) -> list[Equation]:
         rows += expander.rows(equation) if expander.has_matrix(equation) else [equation]
         with pointing(equation[0].at):
             limits.require_shape(len(rows), 1)
-    for node in (node for own, (node, _) in definitions.items() if own not in expander.used):
+    for node in (
+        node for defined, (node, _) in definitions.items() if defined not in expander.used
+    ):
         raise Mistake(node.at, f"{quote(node.text)} is defined, but stands in no equation")
     return rows

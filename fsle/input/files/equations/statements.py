@@ -1,58 +1,115 @@
-"""A text as statements: equations, and declarations of unknowns, the level and parameters."""
+"""The statements of a text: its equations, and its declarations of names.
+
+A range such as `7 <= 4p + q <= 9` or `4p + q ∈ [7, 9]` is the equation `4p + q = [7, 9]`. The range
+of a single name may instead declare the level or a parameter, depending on how the name is used.
+"""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import sympy as sp
 
-from fsle.grammar.commas import refuse_lone_lists
 from fsle.grammar.identifiers import key
 from fsle.grammar.parser import Parser
-from fsle.grammar.source import Mistake, quote
+from fsle.grammar.ranges import WrittenLimit, limits_in
+from fsle.grammar.source import Guess, Mistake, pointing, quote
+from fsle.grammar.syntax_tree import ADJACENT, Node, contains_name, refuse_lone_lists
 from fsle.grammar.tokens import Token
-from fsle.grammar.tree import ADJACENT, Node
+from fsle.input.files.equations.range_roles import NameUses, name_uses
+from fsle.symbolic.ranges import ORDER_RELATIONS, REVERSED, Limit, ranged_symbol
 
-_ASSUMPTIONS = {
-    ">": "positive",
-    ">=": "nonnegative",
-    "<": "negative",
-    "<=": "nonpositive",
-    "!=": "nonzero",
-}
+_ASCENDING, _DESCENDING = ("<=", "<"), (">=", ">")
+USUAL_LEVELS = frozenset(
+    {"z", "r", "t", "h", "s", "alpha", "beta", "gamma", "lambda", "mu", "level"}
+)
 _BRACED = re.compile(r"\\?\{(?:[^{}=]|_\{\w+\})*+=")
 _NAMES = ("name", "quoted")
 
 
+class _NamedRange(NamedTuple):
+    """The range of a single name, whose meaning is settled once all statements are read."""
+
+    name: Node
+    endpoints: Node
+    signs: tuple[str, ...]
+    position: int  # the number of equations before it
+
+    @property
+    def is_unit_interval(self) -> bool:
+        return [endpoint.text for endpoint in self.endpoints.args] == ["0", "1"]
+
+    @property
+    def is_strict(self) -> bool:
+        return bool({"<", ">"}.intersection(self.signs))
+
+    @property
+    def limits(self) -> list[WrittenLimit]:
+        """The relation of the name to each endpoint, for a range written as inequalities."""
+        first, second = self.endpoints.args[:: 1 if self.signs[0] in _ASCENDING else -1]
+        return [(REVERSED[self.signs[0]], first), (self.signs[1], second)]
+
+
 @dataclass
 class Statements:
+    """The equations of a text as pairs of syntax trees, and its declarations by name."""
+
     equations: list[tuple[Node, Node]] = field(default_factory=list)
     unknowns: dict[str, str] = field(default_factory=dict)  # declared; from key to spelling
     parameters: dict[str, sp.Symbol] = field(default_factory=dict)
     shared: dict[str, tuple[Node, Node]] = field(default_factory=dict)  # the name and the value
     quoted: set[str] = field(default_factory=set)  # unknowns that leave a constant its name
     level: Node | None = None
+    guesses: list[Guess] = field(default_factory=list)
+    named_ranges: list[_NamedRange] = field(default_factory=list)
+    has_range_equation: bool = False
+    facts: dict[str, dict[str, bool]] = field(default_factory=dict)  # of parameters: real, nonzero
+    limits: dict[str, list[Limit]] = field(default_factory=dict)  # of parameters
+    listed: set[str] = field(default_factory=set)  # the keys in a line 'parameters: ...'
+    limited: list[Node] = field(default_factory=list)  # parameters with a limit other than zero
 
     def declare(self, role: str, node: Node) -> None:
-        """`role` is "unknowns", "level", "real" or a sign."""
+        """Give a name its role: "unknowns", "level", or as a parameter "real" or "nonzero"."""
         if node.kind not in _NAMES:
             raise Mistake(node.at, "expected a name; fsle solves equations, not inequalities")
         name = key(node.text)
         is_level = self.level is not None and key(self.level.text) == name
-        twice = name in self.parameters or (name in self.unknowns and role != "level")
+        twice = name in (self.parameters if role in ("level", "unknowns") else self.unknowns)
+        twice |= role == "unknowns" and name in self.unknowns
         if role == "level" and is_level:
             return
         if twice or (role == "level" and self.level) or (is_level and role != "unknowns"):
-            raise Mistake(node.at, f"{quote(node.text)} or its role is declared twice")
+            raise Mistake(
+                node.at,
+                f"{quote(node.text)} or its role is declared twice; a system has one level, and "
+                "each name has one role",
+            )
         if role == "level":
             self.level = node
         elif role == "unknowns":
             self.unknowns[name] = node.text
             self.quoted |= {name} if node.kind == "quoted" else set()
         else:
-            self.parameters[name] = sp.Symbol(node.text, **{role: True})
+            self.facts.setdefault(name, {})[role] = True
+            self._make_parameter(node)
+
+    def restrict(self, node: Node, written: list[WrittenLimit]) -> None:
+        """Declare a parameter with these limits, which add to any that it has."""
+        self.declare("real", node)
+        limits = limits_in(written)
+        self.limits.setdefault(key(node.text), []).extend(limits)
+        self.limited += [node] * any(limit.value for limit in limits)
+        self._make_parameter(node)
+
+    def _make_parameter(self, node: Node) -> None:
+        name = key(node.text)
+        facts = {fact: True for fact in self.facts[name] if fact != "real"}
+        with pointing(node.at):
+            self.parameters[name] = ranged_symbol(node.text, self.limits.get(name, ()), facts)
 
     def share(self, node: Node, value: Node) -> None:
+        """Declare a shared parameter with this fuzzy value."""
         if node.kind not in _NAMES:
             raise Mistake(node.at, "expected the name of a parameter, as in k ~ (9, 10, 12)")
         if key(node.text) in self.shared:
@@ -74,7 +131,7 @@ def _is_adjacent(node: Node) -> bool:
 
 
 def _refuse_labels(left: Node, right: Node, text: str) -> None:
-    """`(2) x + y`, `2. -x + y` and `... = (0, 1, 2)  (2)` would read as arithmetic."""
+    """Refuse equation numbers that parse as arithmetic, as in `(2) x + y` or `(0, 1, 2)  (2)`."""
     first, last = left.args[0] if left.kind == "+" else left, right
     suspects = [first] * (left.kind == "+")
     if first.kind == "*" and first.args[1].kind != "/":
@@ -82,8 +139,8 @@ def _refuse_labels(left: Node, right: Node, text: str) -> None:
         suspects += [first.args[0]] * (
             gap[-1:].isspace() and not re.search(r"[*·×]|dot|times", gap)
         )
-    while last.kind in "+-":
-        last = last.args[-1]
+    while last.kind in ("+", "-", "tolerance", "ambiguous"):
+        last = last.args[0 if last.kind == "ambiguous" else -1]
     suspects += [last] * (right.kind == "+" and last.kind == "group")
     suspects += [last.args[-1]] if last.kind == "*" and _is_adjacent(last.args[-1]) else []
     for node in filter(_is_label, suspects):
@@ -99,28 +156,204 @@ def _names(parser: Parser, first: Node) -> list[Node]:
     return names
 
 
-def _declaration(name: Node, sign: Token, value: Node, found: Statements) -> None:
-    if sign.text == "∈" and (value.kind != "tuple" or len(value.args) != 2):
-        raise Mistake(value.at, "expected [0, 1] for the level, or the range of a parameter")
-    if sign.text == "∈" and [end.text for end in value.args] == ["0", "1"]:
-        found.declare("level", name)
-    elif sign.text in ("~", "∈"):
-        found.share(name, value)
-    elif value.text == "0":
-        found.declare(_ASSUMPTIONS[sign.text], name)
+def _range(middle: Node, endpoints: Node, signs: tuple[str, ...], parsed: Statements) -> None:
+    """Record that `middle` lies in the interval `endpoints`, which these signs were used to say."""
+    is_vector = endpoints.kind == "matrix" and middle.kind not in _NAMES
+    if not is_vector and (endpoints.kind != "tuple" or len(endpoints.args) != 2):
+        raise Mistake(endpoints.at, "expected an interval, such as [7, 9] or [0, 1] for the level")
+    if middle.kind in _NAMES:
+        parsed.named_ranges.append(_NamedRange(middle, endpoints, signs, len(parsed.equations)))
+        return
+    if {"<", ">"}.intersection(signs):
+        reading = "a strict inequality is read as a closed interval"
+        parsed.guesses.append(Guess(middle.at, reading, "write <= to say so"))
+    refuse_lone_lists(middle)
+    parsed.equations.append((middle, endpoints))
+    parsed.has_range_equation = True
+
+
+def _uses(node: Node, *, as_term: bool = True) -> Iterator[tuple[str, bool]]:
+    """Yield the key of each name in a side, and whether it stands where an unknown would."""
+    if node.kind in (*_NAMES, "applied"):
+        yield key(node.text), as_term and node.kind != "applied"
+    named = [i for i, argument in enumerate(node.args) if argument.kind in _NAMES]
+    for i, argument in enumerate(node.args):
+        is_last_factor = node.kind == "*" and i >= max(named, default=0)
+        is_linear = is_last_factor or node.kind in ("+", "-", "group")
+        yield from _uses(argument, as_term=as_term and is_linear)
+
+
+def _is_equation(named: _NamedRange, uses: set[tuple[str, bool]], parsed: Statements) -> bool:
+    """Tell whether the range of a single name is an equation for an unknown.
+
+    That is so for a declared unknown, and in a system that is written as ranges for a name which
+    is not used as a coefficient or inside a fuzzy number.
+    """
+    name = key(named.name.text)
+    written_as_ranges = parsed.has_range_equation or not parsed.equations
+    if named.is_strict or name in parsed.parameters:
+        return False
+    if parsed.unknowns:
+        return name in parsed.unknowns and (written_as_ranges or not named.is_unit_interval)
+    if not written_as_ranges or (name, False) in uses:
+        return False
+    return (name, True) in uses or not (named.is_unit_interval and name in USUAL_LEVELS)
+
+
+def _is_level(named: _NamedRange, names: NameUses, parsed: Statements) -> bool:
+    """Tell whether the range of a single name declares the level.
+
+    Of the names in pairs of bounds, the level is the likeliest one. A name that stands in no such
+    pair is the level only if nothing suggests a parameter, and it may then be an unknown too.
+    """
+    name = key(named.name.text)
+    if not named.is_unit_interval or name in parsed.parameters:
+        return False
+    if parsed.level is not None:
+        return name == key(parsed.level.text)
+    if name in parsed.unknowns or name not in names.anywhere:
+        return True
+    is_usual = name in USUAL_LEVELS
+    if name not in names.in_bounds:
+        is_unknown = name in names.like_unknowns and (is_usual or not named.is_strict)
+        is_unknown |= name == "z" and name not in names.in_coefficients
+        return is_unknown and not parsed.unknowns
+    ranges = {key(other.name.text): other for other in parsed.named_ranges}
+
+    def likelihood(other: str) -> tuple[bool, ...]:
+        is_closed = other in ranges and not ranges[other].is_strict
+        usual = other in USUAL_LEVELS
+        return other == "z", usual and is_closed, usual, other in ranges, is_closed
+
+    free = names.in_bounds - parsed.parameters.keys()
+    rivals = (n for n in free if n not in ranges or ranges[n].is_unit_interval)
+    return likelihood(name) == max(map(likelihood, [name, *rivals])) and (
+        is_usual or name not in names.in_coefficients
+    )
+
+
+def _stands_like_unknown(node: Node, names: NameUses, parsed: Statements) -> bool:
+    return key(node.text) in names.like_unknowns and not parsed.unknowns
+
+
+def _unit_range_guess(node: Node, *, is_limit: bool) -> Guess:
+    """Say how `0 <= b <= 1` is read if `b` stands like an unknown, and in no pair of bounds."""
+    name = node.text
+    equation, level = f"'{name} = [0, 1]'", f"'level: {name}'"
+    if is_limit:
+        reading = f"the range of {quote(name)} is read as an equation that limits an unknown"
+        explicit = f"write {equation} for that, or {level} for the level"
     else:
-        cause = "fsle solves equations; an inequality only declares a sign, as in k > 0"
-        raise Mistake(sign.at, cause)
+        reading = (
+            f"the range of {quote(name)} is read as declaring the level, and does not limit the "
+            f"unknown {quote(name)}"
+        )
+        explicit = f"write {level} for that, or {equation} to limit the unknown"
+    return Guess(node.at, reading, f"{explicit}, or add 'parameters: {name}' for a parameter")
 
 
-def _statement(parser: Parser, found: Statements, text: str) -> None:
+def _settle_named_ranges(parsed: Statements) -> None:
+    """Turn the range of each single name into an equation, the level or a parameter."""
+    if not (parsed.named_ranges or parsed.limited):
+        return
+    sides = [side for equation in parsed.equations for side in equation]
+    uses = {use for side in sides for use in _uses(side)}
+    values = [named.endpoints for named in parsed.named_ranges]
+    values += [value for _, value in parsed.shared.values()]
+    uses |= {use for value in values for use in _uses(value, as_term=False)}
+    names = name_uses(parsed.equations, values, parsed.parameters.keys())
+    equations = []
+    for named in parsed.named_ranges:
+        name = named.name.text
+        is_doubtful = key(name) not in parsed.parameters and _stands_like_unknown(
+            named.name, names, parsed
+        )
+        if _is_equation(named, uses, parsed):
+            equations.append(named)
+            if named.signs == ("∈",) and (key(name), True) in uses and not parsed.unknowns:
+                reading = f"the range of {quote(name)} is read as an equation for an unknown"
+                explicit = (
+                    f"write '{name} = [low, high]' for that, or '{name} ~ [low, high]' "
+                    "for a fuzzy parameter"
+                )
+                parsed.guesses.append(Guess(named.name.at, reading, explicit))
+        elif _is_level(named, names, parsed):
+            is_unknown = is_doubtful or key(name) in parsed.unknowns
+            may_be_limit = is_unknown and key(name) not in names.in_bounds and parsed.level is None
+            is_limit = may_be_limit and key(name) not in USUAL_LEVELS and not named.is_strict
+            if may_be_limit:
+                parsed.guesses.append(_unit_range_guess(named.name, is_limit=is_limit))
+            if is_limit:
+                equations.append(named)
+            else:
+                parsed.declare("level", named.name)
+        elif named.signs == ("∈",):
+            parsed.share(named.name, named.endpoints)
+        elif named.is_strict or not is_doubtful:
+            parsed.restrict(named.name, named.limits)
+        else:
+            raise Mistake(
+                named.name.at,
+                f"the range of {quote(name)} has several meanings; write '{name} = [low, high]' "
+                f"to limit an unknown, '{name} ~ [low, high]' for a fuzzy parameter, or add "
+                f"'parameters: {name}' for a symbolic one",
+            )
+    for node in parsed.limited:
+        if _stands_like_unknown(node, names, parsed) and key(node.text) not in parsed.listed:
+            reading = f"{quote(node.text)} is read as a parameter, since an unknown has no limits"
+            parsed.guesses.append(Guess(node.at, reading, f"add 'parameters: {node.text}'"))
+    for named in reversed(equations):
+        parsed.equations.insert(named.position, (named.name, named.endpoints))
+
+
+def _is_limit(subject: Node, value: Node) -> bool:
+    return subject.kind in _NAMES and not contains_name(value)
+
+
+def _relation(parser: Parser, left: Node, parsed: Statements, text: str) -> None:
+    """Parse the rest of a statement without "=", which is a range or a declaration."""
+    subjects = _names(parser, left) if left.kind in _NAMES else [left]
+    if not (sign := parser.accept("~", "∈", "!=", *ORDER_RELATIONS)):
+        raise parser.unexpected("'='")
+    value = parser.sum()
+    direction = next((signs for signs in (_ASCENDING, _DESCENDING) if sign.text in signs), ())
+    if len(subjects) == 1 and (second := parser.accept(*direction)):
+        last = parser.sum()
+        _refuse_labels(left, last, text)
+        endpoints = (left, last) if direction == _ASCENDING else (last, left)
+        _range(value, Node("tuple", left.at, args=endpoints), (sign.text, second.text), parsed)
+        return
+    if direction and value.kind in _NAMES and not contains_name(left):
+        if parser.sees(","):  # `0 < a, b < 1` could limit each name on one side, or on both
+            raise Mistake(parser.next.at, "give each name its own range: 0 < a < 1; 0 < b < 1")
+        parsed.restrict(value, [(REVERSED[sign.text], left)])
+        return
+    for subject in subjects:
+        if sign.text == "∈":
+            _refuse_labels(subject, value, text)
+            _range(subject, value, ("∈",), parsed)
+        elif sign.text == "~":
+            parsed.share(subject, value)
+        elif sign.text == "!=" and value.text == "0":
+            parsed.declare("nonzero", subject)
+        elif direction and (value.text == "0" or _is_limit(subject, value)):
+            parsed.restrict(subject, [(sign.text, value)])
+        else:
+            raise Mistake(
+                sign.at,
+                "fsle solves equations; an inequality needs both bounds, as in 7 <= x + y <= 9, "
+                "or limits a parameter by a number, as in k > 0",
+            )
+
+
+def _statement(parser: Parser, parsed: Statements, text: str) -> None:
     left = parser.sum()
     if parser.accept("="):
         right = parser.sum()
         _refuse_labels(left, right, text)
         refuse_lone_lists(left)
         refuse_lone_lists(right)
-        found.equations.append((left, right))
+        parsed.equations.append((left, right))
     elif left.kind == "name" and parser.accept(":"):
         role = {"unknowns": "unknowns", "level": "level", "parameters": "real"}.get(
             left.text.lower()
@@ -128,38 +361,33 @@ def _statement(parser: Parser, found: Statements, text: str) -> None:
         if role is None:
             raise Mistake(left.at, "only 'unknowns:', 'level:' and 'parameters:' can start a line")
         for node in _names(parser, parser.sum()):
-            found.declare(role, node)
-    elif left.text == "0" and parser.accept("<=", "<"):  # 0 <= r <= 1
-        found.declare("level", parser.sum())
-        if not (parser.accept("<=", "<") and parser.sum().text == "1"):
-            raise Mistake(left.at, "write '0 <= r <= 1' for the level, or 'k > 0' for a parameter")
+            parsed.declare(role, node)
+            parsed.listed |= {key(node.text)} if role == "real" else set()
     elif not _is_label(left):
-        names = _names(parser, left) if left.kind in _NAMES else [left]
-        if not (sign := parser.accept("~", "∈", *_ASSUMPTIONS)):
-            raise parser.unexpected("'='")
-        value = parser.sum()
-        for node in names:
-            _declaration(node, sign, value, found)
+        _relation(parser, left, parsed, text)
 
 
 def _opens(parser: Parser, text: str) -> bool:
-    """Whether the next token is the brace in front of a whole system."""
+    """Tell whether the next token is the brace in front of a whole system."""
     return parser.sees("{") and bool(_BRACED.match(text, parser.next.at))
 
 
 def statements(tokens: Iterable[Token], text: str) -> Statements:
-    parser, found = Parser(tokens, len(text)), Statements()
+    """Parse all statements. They are separated by line breaks, semicolons, commas or full stops."""
+    parsed = Statements()
+    parser = Parser(tokens, len(text), parsed.guesses.append)
     while True:
         while (
             parser.next.kind == "break" or parser.sees(";", ",", ".", "}") or _opens(parser, text)
         ):
             parser.take()
         if parser.next.kind == "end":
-            for name, (node, _) in found.shared.items():
-                if name not in found.parameters:
-                    found.declare("real", node)
-            return found
-        _statement(parser, found, text)
+            _settle_named_ranges(parsed)
+            for name, (node, _) in parsed.shared.items():
+                if name not in parsed.parameters:
+                    parsed.declare("real", node)
+            return parsed
+        _statement(parser, parsed, text)
         at = parser.next.at
         if parser.sees(",") and text[at - 1].isdigit() and text[at + 1 : at + 2].isdigit():
             raise Mistake(at, "this comma could be part of a number; write 1.5 and 1000")

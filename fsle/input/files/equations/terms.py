@@ -1,6 +1,12 @@
-"""One side of an equation as a list of terms."""
+"""The terms of the equations, and the role of each name in them.
 
-from collections.abc import Iterator
+Outside the brackets of a fuzzy number, every name that is not declared is an unknown. Inside, the
+one such name is the level. The checks at the end of this file catch the names for which that rule
+would probably be wrong, such as units and the imaginary unit.
+"""
+
+import re
+from collections.abc import Iterator, Set
 from functools import reduce
 from typing import NamedTuple
 
@@ -17,11 +23,18 @@ from fsle.grammar.identifiers import (
     is_callable,
     is_factor,
     key,
+    run_together,
 )
-from fsle.grammar.source import Mistake, pointing, quote
-from fsle.grammar.tree import Node
-from fsle.input.entries import is_fuzzy_node
-from fsle.input.files.equations.statements import Statements
+from fsle.grammar.source import Guess, Mistake, pointing, quote
+from fsle.grammar.syntax_tree import ADJACENT, MISSING_COMMA, Node, is_tolerance, lone_groups
+from fsle.grammar.tolerances import NEEDS_NUMBERS
+from fsle.input.entries import SPARE_LEVELS, is_fuzzy_node
+from fsle.input.files.equations.statements import USUAL_LEVELS, Statements
+from fsle.input.values.exact_values import COMPLEX_ADVICE
+from fsle.symbolic.expression import symbols_of
+
+_TILDE = re.compile(r"(?:\\[a-zA-Z]+[\s{]*){0,4}?\\(?:wide)?tilde")
+_IMAGINARY = re.compile(r"[ij][0-9]*|im")
 
 
 class Term(NamedTuple):
@@ -34,7 +47,7 @@ class Term(NamedTuple):
 
 
 def free_names(node: Node) -> Iterator[Node]:
-    """The names in a tree that stand for values."""
+    """Yield the names in a tree that stand for values."""
     if node.kind == "quoted" or (node.kind == "name" and node.text not in KEYWORDS):
         if (
             not is_callable(node.text) and node.text.lower() not in NOT_NUMBERS
@@ -52,44 +65,70 @@ def free_names(node: Node) -> Iterator[Node]:
 
 
 class Sides:
-    """Outside the brackets of a fuzzy number, any name that is not declared is an unknown."""
+    """Splits the sides of equations into terms, and collects their unknowns and fuzzy numbers."""
 
-    def __init__(self, found: Statements):
-        self._found = found
-        self.evaluator = Evaluator(found.parameters)
+    def __init__(self, parsed: Statements, text: str):
+        self._parsed, self._text = parsed, text
+        self.evaluator = Evaluator(parsed.parameters)
+        self.evaluator.on_guess = parsed.guesses.append
         self.unknowns: dict[str, Node] = {}
         self.fuzzy: list[Node] = []
-        self.exponents: list[Node] = []
+        self.exponents: list[Node] = []  # numerals such as 2e1
+        # Whether each unknown had a tilde where it first stood.
+        self._tildes: dict[str, bool] = {}
 
     def _is_crisp(self, node: Node, *, inner: bool = False) -> bool:
-        """`e` is Euler's number under a power or a function, and otherwise an unknown."""
-        name, declared = key(node.text), self._found.unknowns
+        """Tell whether a name is a parameter or a constant.
+
+        `e` is Euler's number under a power or a function (`inner`), and otherwise an unknown.
+        """
+        name, declared = key(node.text), self._parsed.unknowns
         if name in declared:
-            return name in self._found.quoted and name in CONSTANTS and node.kind == "name"
+            return name in self._parsed.quoted and name in CONSTANTS and node.kind == "name"
         constant = node.kind != "quoted" and name in CONSTANTS and (inner or declared or name[1:])
-        return bool(constant or name in self._found.parameters)
+        return bool(constant or name in self._parsed.parameters)
 
     def _unknown(self, node: Node) -> list[Term]:
         name = key(node.text)
         if node.kind != "quoted" and (is_callable(name) or name.lower() in NOT_NUMBERS):
             raise Mistake(node.at, f"{quote(node.text)} is neither a finite number nor an unknown")
-        if self._found.unknowns and name not in self._found.unknowns:
+        if self._parsed.unknowns and name not in self._parsed.unknowns:
             raise Mistake(node.at, f"{quote(node.text)} is not among the declared unknowns")
         self.unknowns.setdefault(name, node)
+        self._compare_tildes(node)
         return [Term(sp.S.One, node.at, unknown=name)]
 
-    def terms(self, node: Node) -> list[Term]:
-        found = self._read(node)
-        return found if isinstance(found, list) else [Term(found, node.at)]
+    def _compare_tildes(self, node: Node) -> None:
+        """Question an unknown that stands with and without a tilde, since tildes are dropped."""
+        name = key(node.text)
+        has_tilde = (
+            "\u0303" in node.text or "˜" in node.text or bool(_TILDE.match(self._text, node.at))
+        )
+        explicit = "write the tilde everywhere or nowhere, or use two names"
+        if self._tildes.setdefault(name, has_tilde) != has_tilde:
+            reading = (
+                f"a name with and without a tilde, such as {quote(name)}, is read as one unknown"
+            )
+            self.evaluator.guess(Guess(node.at, reading, explicit))
+
+    def terms(self, side: Node) -> list[Term]:
+        """Return the terms of one side of an equation."""
+        value = self._read(side)
+        return value if isinstance(value, list) else [Term(value, side.at)]
 
     def _read(self, node: Node) -> Expr | list[Term]:
+        """Return the value of a crisp part of a side, or the terms of any other part."""
+        if is_tolerance(node):
+            for name in free_names(node):
+                if not self._is_crisp(name, inner=True):
+                    raise Mistake(name.at, NEEDS_NUMBERS)
         if is_fuzzy_node(node):
             self.fuzzy.append(node)
             return [Term(sp.S.One, node.at, number=node)]
         if node.kind in ("name", "quoted") and not self._is_crisp(node):
             return self._unknown(node)
         if node.kind == "applied":
-            return self._applied(node)
+            return self._read_application(node)
         if node.kind == "*":
             return self._product(node)
         if node.kind in ("+", "-", "group", "after root"):
@@ -103,11 +142,12 @@ class Sides:
         return self.evaluator.value(node)
 
     def _advice(self, name: str) -> str:
-        if self._found.level and key(self._found.level.text) == key(name):
+        if self._parsed.level and key(self._parsed.level.text) == key(name):
             return f"{name} is the level, and for a parameter write '{name} ~ [0, 1]'"
         return f"if {name} is a parameter, add a line '{name} > 0' or '{name} ~ (9, 10, 12)'"
 
-    def _applied(self, node: Node) -> Expr | list[Term]:
+    def _read_application(self, node: Node) -> Expr | list[Term]:
+        """Read a name before a bracket: an index as in `x(1)`, or a factor as in `k(x + y)`."""
         name, (first, *rest) = node._replace(kind="name", args=()), node.args
         if (
             not rest
@@ -145,11 +185,13 @@ class Sides:
             return [term._replace(factor=product([factor, term.factor])) for term in terms]
 
     def _times(self, first: list[Term], second: list[Term]) -> list[Term]:
-        """Only one fuzzy number and one unknown multiply: `a (x + y)` is not `a x + a y`."""
-        ours, theirs = ([t.unknown for t in terms if t.unknown] for terms in (first, second))
-        if ours and theirs:
-            advice = self._advice(self.unknowns[ours[0]].text)
-            if ours[-1] == theirs[0]:
+        """Multiply a fuzzy number by one unknown only, since `a (x + y)` is not `a x + a y`."""
+        first_unknowns, second_unknowns = (
+            [t.unknown for t in terms if t.unknown] for terms in (first, second)
+        )
+        if first_unknowns and second_unknowns:
+            advice = self._advice(self.unknowns[first_unknowns[0]].text)
+            if first_unknowns[-1] == second_unknowns[0]:
                 advice = "two bounds need a comma between them"
             raise InputError(f"a product of unknowns is not linear; {advice}")
         if any(term.number for term in first) and any(term.number for term in second):
@@ -162,3 +204,139 @@ class Sides:
         (a,), (b,) = first, second
         factor = self.evaluator.product([a.factor, b.factor])
         return [Term(factor, a.at, a.number or b.number, a.unknown or b.unknown)]
+
+
+def _outside_numbers(node: Node) -> list[Node]:
+    """Return the names that do not stand in a fuzzy number."""
+    if is_fuzzy_node(node):
+        return []
+    if node.kind in ("+", "-", "*", "group"):
+        return [name for arg in node.args for name in _outside_numbers(arg)]
+    return list(free_names(node))
+
+
+def refuse_lost_commas(parsed: Statements) -> None:
+    """Refuse `u = (-4 + r - 2 - r)`, in which `r` would be an unknown that stands nowhere else."""
+    sides = [side for equation in parsed.equations for side in equation]
+    groups = [(group, _outside_numbers(group)) for side in sides for group in lone_groups(side)]
+    if not groups:
+        return
+    enclosed = {name for _, names in groups for name in names}
+    others = {key(n.text) for side in sides for n in _outside_numbers(side) if n not in enclosed}
+    others |= {*parsed.unknowns, *parsed.parameters, *CONSTANTS}
+    for group, names in groups:
+        keys = [key(name.text) for name in names]
+        if len(keys) > 1 and len(set(keys)) == 1 and keys[0] not in others:
+            cause = f"{MISSING_COMMA}, or else {quote(names[0].text)} is an unknown"
+            raise Mistake(group.at, f"{cause}; add the comma, or drop the brackets")
+
+
+def refuse_run_together(parsed: Statements, sides: Sides) -> None:
+    """Refuse `xy` beside `x` and `y`, and `2e1` beside `e2`, which could also be products."""
+    known = sides.unknowns.keys() | parsed.parameters.keys()
+    for name, node in sides.unknowns.items() if not parsed.unknowns else ():
+        if halves := run_together(name, known):
+            cause = f"{quote(node.text)} could be one unknown or {' times '.join(halves)}"
+            raise Mistake(node.at, f"{cause}; write a *, or list them after 'unknowns:'")
+    letters = {name[0] for name in known if name[0] in "eE" and (name[1:] or "0").isdigit()}
+    for node in sides.exponents:
+        if letters.intersection(node.text):
+            cause = f"{quote(node.text)} could be one number or a multiple of an unknown"
+            raise Mistake(node.at, f"{cause}; write a *, or the number in full")
+
+
+def _unit(side: Node, text: str) -> Node | None:
+    """Return the name in a side such as `5 kN` or `(1, 2, 3) kN`, which may be a unit."""
+    if side.kind != "*" or side.text != ADJACENT:
+        return None
+    first, second, *rest = side.args
+    if [first.kind, second.kind] == ["number", "name"] and not rest:
+        gap = text[first.at + len(first.text) : second.at]
+        return second if gap.replace("\\,", " ").isspace() else None
+    names = [arg for arg in side.args if arg.kind in ("name", "quoted")]
+    return names[0] if names and any(map(is_fuzzy_node, side.args)) else None
+
+
+def refuse_units(parsed: Statements, sides: Sides, text: str) -> None:
+    """Refuse `x + y = 5 kN` if the name stands on no left side, since it is then likely a unit.
+
+    `x = 0.5(2)y` is also a plain product, so it only gets a warning.
+    """
+    units = [(*pair, unit) for pair in parsed.equations if (unit := _unit(pair[1], text))]
+    if parsed.unknowns or not units:
+        return
+    on_left = {key(name.text) for left, _ in parsed.equations for name in _outside_numbers(left)}
+    for left, right, unit in units:
+        if _outside_numbers(left) and key(unit.text) in sides.unknowns.keys() - on_left:
+            if any(factor.kind == "ambiguous" for factor in right.args):
+                reading = f"{quote(unit.text)} is read as an unknown, not as a unit"
+                sides.evaluator.guess(Guess(unit.at, reading, "remove it, or write a *"))
+                continue
+            cause = f"{quote(unit.text)} could be a unit or an unknown"
+            raise Mistake(unit.at, f"{cause}; remove it, or write a *")
+
+
+def refuse_signed_unknowns(
+    equations: list[tuple[list[Term], list[Term]]], restricted: Set[str]
+) -> None:
+    """Refuse a parameter that a sentence declares with `x >= 0`, if it stands like an unknown."""
+    for term in (term for left, _ in equations for term in left if not term.unknown):
+        for name in sorted(
+            symbol.name for symbol in symbols_of(term.factor) if symbol.name[0] in restricted
+        ):
+            cause = f"the text around makes {quote(name)} a parameter, but it may be an unknown"
+            raise Mistake(
+                term.at,
+                f"{cause}; fsle does not restrict the sign of an unknown, so remove that text",
+            )
+
+
+def question_imaginary_unit(
+    parsed: Statements, sides: Sides, equations: list[tuple[list[Term], list[Term]]]
+) -> None:
+    """Warn of an unknown such as `i` in `x = 3 + 4i`, if the system is short of equations."""
+    if parsed.unknowns or len(equations) >= len(sides.unknowns):
+        return
+    groups = [{term.unknown for term in side} - {None} for both in equations for side in both]
+    in_company = {name for group in groups if len(group) > 1 for name in group}
+    for name, node in sides.unknowns.items():
+        if _IMAGINARY.fullmatch(name) and name not in in_company:
+            reading = f"{quote(node.text)} is read as an unknown, not as the imaginary unit"
+            parsed.guesses.append(Guess(node.at, reading, COMPLEX_ADVICE))
+            return
+
+
+def find_level(parsed: Statements, sides: Sides) -> sp.Symbol | None:
+    """Return the one name inside the fuzzy numbers that is neither a constant nor a parameter."""
+    declared, taken = parsed.level, sides.unknowns.keys() | parsed.unknowns.keys()
+    names: dict[str, Node] = {}
+    trees = [*sides.fuzzy, *(value for _, value in parsed.shared.values())]
+    for node in (name for tree in trees for name in free_names(tree)):
+        name = key(node.text)
+        constant = node.kind == "name" and name in CONSTANTS
+        if not constant and name not in parsed.parameters:
+            names.setdefault(name, node)
+    usual = next((names[name] for name in SPARE_LEVELS if name in names), None)
+    chosen = declared or usual or next(iter(names.values()), None)
+    for name, node in names.items():
+        if name in taken and name != (key(declared.text) if declared else "z"):
+            advice = f"if it is both, add a line 'level: {node.text}'"
+            if node is chosen and name in SPARE_LEVELS and name in sides.unknowns:
+                cause = f"{quote(node.text)} is the level, but here it is an unknown"
+                raise Mistake(sides.unknowns[name].at, f"{cause}; a comma may be missing; {advice}")
+            cause = f"{quote(node.text)} is an unknown, and cannot stand in a fuzzy number"
+            if not declared:
+                cause += f"; if it is also the level, add a line 'level: {node.text}'"
+            raise Mistake(node.at, cause)
+        if chosen and (name != key(chosen.text) or not (declared or name.isalpha())):
+            cause = f"{quote(node.text)} is not the level; write powers with ^, products with *"
+            raise Mistake(node.at, f"{cause}, and declare a parameter with a line like 'k > 0'")
+    if chosen is None:
+        return None
+    if not declared and (name := key(chosen.text)) not in USUAL_LEVELS:
+        explicit = f"add a line 'level: {name}', or '{name} > 0' for a parameter"
+        explicit += f"; if it is the imaginary unit: {COMPLEX_ADVICE}" * (name in ("i", "j", "im"))
+        parsed.guesses.append(
+            Guess(chosen.at, f"{quote(chosen.text)} is taken as the level", explicit)
+        )
+    return sides.evaluator.symbols.setdefault(key(chosen.text), sp.Symbol(chosen.text))

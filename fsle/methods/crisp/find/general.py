@@ -1,31 +1,84 @@
-"""Singular and rectangular systems, by exact linear programming.
+"""Decide singular and rectangular systems by exact linear programming.
 
-A solution is a core (level 1) with widths `>= 0`, and below it bounds that spread outwards: at
-rates `>= 0` along each piece, and by jumps `>= 0` at each knot. These parts are independent.
+With Friedman's matrix `S`, the equations are `S X = Y`, where `X = (lower, -upper)` and `Y` is the
+same vector for the right-hand side. A solution consists of a core at level 1 with nonnegative
+widths, a nonnegative jump of `X` at each knot, and a nonnegative derivative `X'` with `S X' = Y'`
+along each piece. These parts are independent of each other.
+
+The core, each jump and each linear piece need one linear programme. A nonlinear piece needs one at
+every level, and two finite searches take their place: `_on_basis` and `_term_by_term`.
 """
 
+from collections import deque
+from contextlib import suppress
 from dataclasses import replace
+from math import comb
+from typing import NamedTuple
 
-from fsle.exact.curve import Column, Curve, common_knots, curve_of, curve_vanishes, minus, negated
-from fsle.exact.piece import Piece, combine_pieces, degree, piece_value
-from fsle.exact.scalar import Scalar, expression, in_order, is_zero, signs
-from fsle.linear.conditions import IS_ZERO, Condition, exceptions
+from fsle.exact.curve import (
+    Column,
+    Curve,
+    common_knots,
+    curve_of,
+    curve_vanishes,
+    minus,
+    negated,
+    piece_vanishes,
+)
+from fsle.exact.piece import (
+    Piece,
+    bernstein_coefficients,
+    combine_pieces,
+    degree,
+    nonconstant_part,
+    piece_expression,
+    piece_of,
+    piece_value,
+    polynomial_derivative,
+)
+from fsle.exact.scalar import Scalar, between, expression, in_order, is_zero, signs
+from fsle.linear.conditions import IS_ZERO, Condition, exceptional_values
 from fsle.linear.elimination import Elimination
-from fsle.linear.programme import Infeasible, Programme, require_constant_rank
+from fsle.linear.programme import Feasible, Infeasible, Programme, require_constant_rank
+from fsle.methods.crisp.evidence import Farkas
+from fsle.methods.crisp.find.classical import CrispSolver
 from fsle.methods.crisp.find.uniqueness import with_uniqueness
-from fsle.proof.monotone import Demand, Falls, negative_level, prove_monotone
+from fsle.methods.crisp.find.verdict import decide_candidate
+from fsle.proof.monotone import (
+    NotMonotone,
+    Requirement,
+    monotone_direction,
+    negative_level,
+    prove_monotone,
+    prove_nondecreasing,
+)
 from fsle.records.answer import Answer, Status
 from fsle.records.bounds import Bounds, stacked, unstacked
-from fsle.records.kinds.farkas import Farkas
-from fsle.records.problem import Problem
-from fsle.records.question import SOLVE
-from fsle.solvers.crisp import CrispSolver
-from fsle.solvers.singular.rates import Refuted, Stage, feasible, rising_stages
-from fsle.solvers.verdict import judge
+from fsle.records.problem import SOLVE, Problem
 from fsle.symbolic.expression import HALF, LEVEL, ONE, ZERO, Unsettled
 
+MOST_SUBINTERVALS = 48  # for each unit of effort
+HIGHEST_DEGREE = 24
 
-def solve(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
+
+class _Segment(NamedTuple):
+    """One piece for each entry of `X` or of `Y` on a subinterval, each up to a constant."""
+
+    start: Scalar
+    end: Scalar
+    pieces: list[Piece]
+
+
+class _InfeasibleChange(Exception):
+    """No nonnegative change of `X` gives a certain change of `Y`, as these Farkas weights show."""
+
+    def __init__(self, weights: Column):
+        super().__init__(weights)
+        self.weights = weights
+
+
+def solve_by_linear_programming(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
+    """Decide a system of any shape and rank: its consistency, its core, then the lower levels."""
     for_sums, for_widths = map(crisp.elimination, (problem.for_sums, problem.for_widths))
     for elimination in (for_sums, for_widths):
         require_constant_rank(elimination)
@@ -37,39 +90,39 @@ def solve(problem: Problem, crisp: CrispSolver, effort: int) -> Answer:
         (for_sums, sums, totals, ONE),
         (for_widths, widths, problem.target_widths, -ONE),
     ):
-        if found := _inconsistency(elimination, solved, targets, conditions, effort):
-            weights, level = found
-            return _refutation(
-                problem, Farkas(tuple(side * y for y in weights), tuple(weights), (level,))
-            )
+        if inconsistency := _inconsistency(elimination, solved, targets, conditions, effort):
+            weights, level = inconsistency
+            lower = tuple(side * y for y in weights)
+            return _refutation(problem, Farkas(lower, tuple(weights), (level,)))
     if not (for_sums.free or for_widths.free):
         candidate = tuple(map(Bounds.around, sums, widths))
-        return judge(problem, "general", candidate, [], effort, conditions)
+        return decide_candidate(problem, "general", candidate, [], effort, conditions)
     if len(problem.parameters) == 1 and conditions:  # they leave at most a few values
-        values = exceptions([conditions[0].negated()]) or []
-        if (
-            len(values) == 1
-            and (case := solve(problem.at(values[0]), CrispSolver(), effort)).proofs
-        ):
-            return replace(judge(problem, "general", case.x, [], effort, conditions), unique=None)
+        special = exceptional_values([conditions[0].negated()]) or []
+        if len(special) == 1:
+            case = solve_by_linear_programming(problem.at(special[0]), CrispSolver(), effort)
+            if case.proofs:
+                answer = decide_candidate(problem, "general", case.x, [], effort, conditions)
+                return replace(answer, unique=None)
     core = Programme(for_widths).solve([d.at(ONE) for d in problem.target_widths])
     if isinstance(core, Infeasible):
         lower = tuple(-y for y in core.weights)
         return _refutation(problem, Farkas(lower, tuple(core.weights), (ONE,)))
-    middles = [g.at(ONE) for g in sums]
-    top = [
-        (side * g - d) * HALF for side in (1, -1) for g, d in zip(middles, core.point, strict=True)
-    ]
+    cores = list(zip((g.at(ONE) for g in sums), core.point, strict=True))
+    at_level_one = [(side * g - d) * HALF for side in (1, -1) for g, d in cores]
     programme = Programme(Elimination(problem.embedding))
     try:
-        x = unstacked(_descend(programme, stacked(problem.targets), top, effort))
-    except Refuted as refuted:
-        return _refutation(problem, _falling(problem, refuted.weights, effort))
-    answer = judge(problem, "general", x, [], effort, conditions)
+        x = unstacked(_build_from_core(programme, stacked(problem.targets), at_level_one, effort))
+    except _InfeasibleChange as infeasible:
+        return _refutation(problem, _farkas_with_levels(problem, infeasible.weights, effort))
+    answer = decide_candidate(problem, "general", x, [], effort, conditions)
     if answer.status == Status.CONDITIONAL:
         return replace(answer, unique=None)
     if answer.status != Status.SOLVED:
-        reason = "the system has many candidates, and fsle cannot prove one with bounds such as {}"
+        reason = (
+            "the system has many candidates, and fsle cannot prove that the one with the bound "
+            "{} consists of fuzzy numbers"
+        )
         raise Unsettled(reason, x[0].lower.expression(LEVEL))
     return with_uniqueness(replace(answer, unique=None), for_sums, for_widths, programme, effort)
 
@@ -85,8 +138,12 @@ def _inconsistency(
     conditions: list[Condition],
     effort: int,
 ) -> tuple[Column, Scalar] | None:
-    """Weights whose sum of equations is `0 = negative` at a level. Parameters add `conditions`."""
-    spare, matrix, doubt = elimination.spare_rows, elimination.matrix, None
+    """Return weights that sum the equations to `0 = negative` at a level, and that level.
+
+    Return None if the equations are consistent. What the parameters must meet for that is added to
+    `conditions`.
+    """
+    spare, matrix, unsettled = elimination.dependent_rows, elimination.matrix, None
     for i, image in zip(spare, matrix.part(spare, range(matrix.width)).apply(x), strict=True):
         if curve_vanishes(gap := minus(targets[i], image)):
             continue
@@ -97,56 +154,146 @@ def _inconsistency(
             values = (c for piece in gap.pieces for c in piece.values() if not is_zero(c))
             conditions += [Condition(expression(c), IS_ZERO) for c in values]
         else:
-            doubt = Unsettled("fsle cannot tell whether {} is zero", gap.expression(LEVEL))
-    if doubt:
-        raise doubt
+            unsettled = Unsettled("fsle cannot tell whether {} is zero", gap.expression(LEVEL))
+    if unsettled:
+        raise unsettled
     return None
 
 
-def _descend(programme: Programme, targets: list[Curve], top: Column, effort: int) -> list[Curve]:
-    """Build `X` from its values at level 1 downwards."""
+def _farkas_with_levels(problem: Problem, weights: Column, effort: int) -> Farkas:
+    """Complete the weights with two levels between which the weighted right-hand side decreases."""
+    m = len(problem.rhs)
+    lower, upper = tuple(weights[:m]), tuple(-y for y in weights[m:])
+    curve = problem.weighted(lower, upper)
+    requirements: list[Requirement] = []
+    try:
+        prove_monotone(curve, 1, effort, requirements)
+    except NotMonotone as decrease:
+        return Farkas(lower, upper, decrease.levels)
+    for value, levels in requirements:
+        if levels and signs(value) == {-1} and levels[0] != levels[1]:
+            return Farkas(lower, upper, levels)
+    raise Unsettled("no two levels were found between which {} decreases", curve.expression(LEVEL))
+
+
+def _build_from_core(
+    programme: Programme, targets: list[Curve], values: Column, effort: int
+) -> list[Curve]:
+    """Build `X` downwards from its `values` at level 1, piece by piece and jump by jump."""
     knots = common_knots(targets)
-    spread = [curve.on(knots) for curve in targets]
-    steps: list[tuple[Stage, Column | None]] = []
-    doubt = None
+    refined = [curve.on(knots) for curve in targets]
+    steps: list[tuple[_Segment, Column | None]] = []
+    unsettled = None
     for k, (start, end) in enumerate(zip((ZERO, *knots), knots, strict=False)):
         try:
             jump = None
             if k:
-                change = [
-                    piece_value(own[k], start) - piece_value(own[k - 1], start) for own in spread
-                ]
-                jump = feasible(programme, change).point
-            stages = rising_stages(programme, Stage(start, end, [own[k] for own in spread]), effort)
-            stages.sort(key=lambda stage: in_order(stage.end))
-            steps += [(stage, None if i else jump) for i, stage in enumerate(stages)]
+                change = [piece_value(y[k], start) - piece_value(y[k - 1], start) for y in refined]
+                jump = _feasible(programme, change).point
+            whole = _Segment(start, end, [y[k] for y in refined])
+            segments = _nondecreasing_segments(programme, whole, effort)
+            segments.sort(key=lambda segment: in_order(segment.end))
+            steps += [(segment, None if i else jump) for i, segment in enumerate(segments)]
         except Unsettled as error:  # a later piece may still refute the system
-            doubt = doubt or error
-    if doubt:
-        raise doubt
+            unsettled = unsettled or error
+    if unsettled:
+        raise unsettled
     rows: list[list[Piece]] = []
     for (start, end, pieces), jump in reversed(steps):
-        shifts = (value - piece_value(piece, end) for value, piece in zip(top, pieces, strict=True))
+        shifts = (v - piece_value(piece, end) for v, piece in zip(values, pieces, strict=True))
         rows.append(
             [combine_pieces([(ONE, p), (c, {0: ONE})]) for p, c in zip(pieces, shifts, strict=True)]
         )
-        top = [piece_value(piece, start) for piece in rows[-1]]
-        top = [a - b for a, b in zip(top, jump, strict=True)] if jump else top
-    ends = tuple(stage.end for stage, _ in steps)
-    return [curve_of(own, ends) for own in zip(*reversed(rows), strict=True)]
+        values = [piece_value(piece, start) for piece in rows[-1]]
+        values = [a - b for a, b in zip(values, jump, strict=True)] if jump else values
+    endpoints = tuple(segment.end for segment, _ in steps)
+    return [curve_of(row, endpoints) for row in zip(*reversed(rows), strict=True)]
 
 
-def _falling(problem: Problem, weights: Column, effort: int) -> Farkas:
-    """Find two levels between which the weighted right-hand side falls."""
-    m = len(problem.rhs)
-    lower, upper = tuple(weights[:m]), tuple(-y for y in weights[m:])
-    curve = problem.weighted(lower, upper)
-    demands: list[Demand] = []
-    try:
-        prove_monotone(curve, 1, effort, demands)
-    except Falls as falls:
-        return Farkas(lower, upper, falls.levels)
-    for value, levels in demands:
-        if levels and signs(value) == {-1} and levels[0] != levels[1]:
-            return Farkas(lower, upper, levels)
-    raise Unsettled("no two levels show that {} falls", curve.expression(LEVEL))
+def _feasible(programme: Programme, change: Column) -> Feasible:
+    """Return a nonnegative solution for this change of `Y`, or raise `_InfeasibleChange`."""
+    outcome = programme.solve(change)
+    if isinstance(outcome, Infeasible):
+        raise _InfeasibleChange(outcome.weights)
+    return outcome
+
+
+def _nondecreasing_segments(programme: Programme, whole: _Segment, effort: int) -> list[_Segment]:
+    """Find a nondecreasing `X` for the pieces of `Y` in `whole`, bisecting where necessary.
+
+    Raise `_InfeasibleChange` if there is none, and `Unsettled` if the effort runs out.
+    """
+    waiting, segments = deque([whole]), []
+    for _ in range(MOST_SUBINTERVALS * effort):
+        segment = start, end, pieces = waiting.popleft()
+        if all(piece.keys() <= {0, 1} for piece in pieces):
+            derivatives = _feasible(programme, [piece.get(1, ZERO) for piece in pieces]).point
+            return [_Segment(start, end, [{1: c} if c else {} for c in derivatives])]
+        change = [piece_value(piece, end) - piece_value(piece, start) for piece in pieces]
+        basis = _feasible(programme, change).basis
+        solved = None
+        with suppress(NotMonotone, Unsettled):
+            solved = _on_basis(programme, segment, basis, effort)
+        with suppress(NotMonotone, Unsettled, _InfeasibleChange):
+            solved = solved or _term_by_term(programme, segment, effort)
+        if solved:
+            segments.append(_Segment(start, end, solved))
+        else:
+            middle = between(start, end)
+            waiting += [segment._replace(end=middle), segment._replace(start=middle)]
+        if not waiting:
+            return segments
+    start, end, pieces = waiting[0]
+    nonlinear = next(piece for piece in pieces if piece.keys() - {0, 1})
+    reason = "neither a solution nor a refutation was found for bounds such as {}"
+    raise Unsettled(reason, piece_expression(nonlinear), (expression(start), expression(end)))
+
+
+def _on_basis(
+    programme: Programme, segment: _Segment, basis: list[int], effort: int
+) -> list[Piece] | None:
+    """Solve with only those bounds varying that are basic for the total change of `Y`."""
+    start, end, pieces = segment
+    matrix = programme.matrix.part(range(len(pieces)), basis)
+    targets = [Curve((nonconstant_part(piece),)) for piece in pieces]
+    solved = Elimination(matrix).solve_curves(targets)
+    for image, target in zip(matrix.apply(solved), targets, strict=True):
+        gap = combine_pieces([(ONE, image.pieces[0]), (-ONE, target.pieces[0])])
+        if not piece_vanishes(gap, start, end):
+            return None
+    basic = {j: curve.pieces[0] for j, curve in zip(basis, solved, strict=True)}
+    for piece in basic.values():
+        prove_nondecreasing(piece, start, end, effort, [])
+    return [basic.get(j, {}) for j in range(programme.matrix.width)]
+
+
+def _nondecreasing_terms(segment: _Segment, effort: int) -> list[tuple[Piece, Column]]:
+    """Write `Y`, up to a constant, as a sum of nondecreasing functions times constant columns.
+
+    The polynomial part is expanded in the integrals of Bernstein's basis polynomials.
+    """
+    start, end, pieces = segment
+    terms: list[tuple[Piece, Column]] = []
+    for basis in dict.fromkeys(b for piece in pieces for b in piece if not isinstance(b, int)):
+        direction = ONE * monotone_direction({basis: ONE}, start, end, effort)[0]
+        terms.append(({basis: direction}, [piece.get(basis, ZERO) * direction for piece in pieces]))
+    parts: list[Piece] = [{b: c for b, c in p.items() if isinstance(b, int)} for p in pieces]
+    derivatives = list(map(polynomial_derivative, parts))
+    n = max(degree(derivative) or 0 for derivative in derivatives)
+    if n > HIGHEST_DEGREE:
+        raise Unsettled("the degree of {} is too high", LEVEL**n)
+    columns = [bernstein_coefficients(derivative, start, end, n) for derivative in derivatives]
+    t = (LEVEL - expression(start)) / expression(end - start)
+    for k in range(n + 1):
+        derivative = piece_of(comb(n, k) * t**k * (1 - t) ** (n - k))
+        integrated = {int(power) + 1: c / (int(power) + 1) for power, c in derivative.items()}
+        terms.append((dict(integrated), [column[k] for column in columns]))
+    return terms
+
+
+def _term_by_term(programme: Programme, segment: _Segment, effort: int) -> list[Piece]:
+    """Solve one linear programme for each nondecreasing term of `Y`, and add the solutions."""
+    terms = _nondecreasing_terms(segment, effort)
+    solved = [(f, _feasible(programme, column).point) for f, column in terms]
+    size = programme.matrix.width
+    return [combine_pieces((point[j], f) for f, point in solved) for j in range(size)]

@@ -1,49 +1,61 @@
-"""Is a solution of a singular system the only one? Find a second, or pin each of its parts."""
+"""Decide whether a solution of a singular or rectangular system is the only one.
+
+The core, each jump and each piece of a solution are independent, as `general` explains. So either
+one of these parts can be varied, which gives a second solution, or each has a uniqueness
+certificate from its linear programme.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from fsle.exact.curve import Column, Curve, combine, common_knots, line
-from fsle.exact.piece import piece_of
-from fsle.exact.scalar import Scalar, between, expression, sign
+from fsle.exact.curve import Column, Curve, combine, common_knots, line, polyline
+from fsle.exact.scalar import Scalar, between, in_order, sign
 from fsle.linear.elimination import Elimination
-from fsle.linear.programme import Pinned, Programme
-from fsle.proof.fuzzy_number import examine
+from fsle.linear.programme import Programme, Unique, ratio_test
+from fsle.methods.crisp.evidence import Solution
+from fsle.proof.fuzzy_number import decide_fuzzy_number
 from fsle.records.answer import Answer
 from fsle.records.bounds import stacked, unstacked
-from fsle.records.kinds.solution import Solution
-from fsle.symbolic.expression import HALF, LEVEL, ONE, ZERO, Unsettled
+from fsle.symbolic.expression import HALF, ONE, ZERO, Unsettled
 
 MOST_WINDOWS = 5
 
 
 def with_uniqueness(
-    answer: Answer, for_sums: Elimination, for_widths: Elimination, rates: Programme, effort: int
+    answer: Answer, for_sums: Elimination, for_widths: Elimination, changes: Programme, effort: int
 ) -> Answer:
+    """Add a second solution or uniqueness certificates. If neither is found, nothing changes.
+
+    `changes` is the linear programme of Friedman's matrix, for the jumps and the pieces.
+    """
     with suppress(Unsettled):
-        x, steady = stacked(answer.x), line(ONE, ONE)
+        x, constant = stacked(answer.x), line(ONE, ONE)
         if for_sums.free:
-            shift = for_sums.null_vector()
-            return _second(answer, x, [*shift, *(-a for a in shift)], steady, effort) or answer
+            v = for_sums.null_vector()
+            return _with_second(answer, x, [*v, *(-a for a in v)], constant, effort) or answer
         core = [width.at(ONE) for width in answer.widths]
-        found = Programme(for_widths).other_direction(core)
-        if not isinstance(found, Pinned):
-            step = _step(core, found) * HALF
-            return _second(answer, x, [-step * a for a in found] * 2, steady, effort) or answer
-        pins = [found]
+        direction = Programme(for_widths).other_direction(core)
+        if not isinstance(direction, Unique):
+            step = _step(core, direction) * HALF
+            shift = [-step * a for a in direction] * 2
+            return _with_second(answer, x, shift, constant, effort) or answer
+        certificates = [tuple(direction.weights)]
         for start, end, support in _parts(x, stacked(answer.problem.targets)):
-            found = rates.other_direction(support)
-            if not isinstance(found, Pinned):
-                return _moved(answer, x, found, start, end, effort) or answer
-            pins.append(found)
-        evidence = Solution(pins=tuple(tuple(pin.weights) for pin in pins))
+            direction = changes.other_direction(support)
+            if not isinstance(direction, Unique):
+                return _vary_part(answer, x, direction, start, end, effort) or answer
+            certificates.append(tuple(direction.weights))
+        evidence = Solution(uniqueness_certificates=tuple(certificates))
         return replace(answer, unique=True, evidence=evidence)
     return answer
 
 
 def _parts(x: list[Curve], targets: list[Curve]) -> Iterator[tuple[Scalar, Scalar, Column]]:
-    """Each piece and each jump (whose two ends are equal), with a mark on the bounds that move."""
+    """Yield each jump and each piece, with a column that is nonzero for the bounds that change.
+
+    Each comes with its first and its last level, which are equal for a jump.
+    """
     knots = common_knots(targets)
     for start, end in zip((ZERO, *knots), knots, strict=False):
         if start:
@@ -51,52 +63,48 @@ def _parts(x: list[Curve], targets: list[Curve]) -> Iterator[tuple[Scalar, Scala
         yield start, end, [ONE * sign(curve.at(end) - curve.above(start)) for curve in x]
 
 
-def _step(room: Column, direction: Column) -> Scalar:
-    """A step along the direction that leaves the point nonnegative."""
-    step: Scalar = ONE
-    for have, change in zip(room, direction, strict=True):
-        if sign(have + step * change) < 0:
-            step = -have / change
-    return step
+def _step(point: Column, direction: Column) -> Scalar:
+    """Return the longest step, up to 1, along the direction that keeps the point nonnegative."""
+    limit = ratio_test(point, direction)
+    return ONE if limit is None else min(ONE, limit, key=in_order)
 
 
 def _ramp(start: Scalar, end: Scalar) -> Curve:
-    """-1 up to `start` and 0 from `end`: straight between them, or a jump if they are equal."""
-    pieces, knots = ([{0: -ONE}], [start]) if start else ([], [])
-    if start != end:
-        pieces.append(piece_of((LEVEL - expression(end)) / expression(end - start)))  # type: ignore[arg-type]
-        knots.append(end)
-    return Curve((*pieces, {}), (*knots, ONE)) if end != ONE else Curve(tuple(pieces), tuple(knots))  # type: ignore[arg-type]
+    """Return -1 up to `start` and 0 beyond `end`, joined by a line or, if equal, by a jump."""
+    if start == end:
+        return Curve(({0: -ONE}, {}), (start, ONE))
+    return polyline([start, end], [-ONE, ZERO])
 
 
-def _moved(
+def _vary_part(
     answer: Answer, x: list[Curve], direction: Column, start: Scalar, end: Scalar, effort: int
 ) -> Answer | None:
+    """Look for a second solution that differs on one jump, or on shrinking parts of one piece."""
     for attempt in range(MOST_WINDOWS):
-        room = [
+        increments = [
             curve.above(start) - curve.at(start)
             if start == end
             else curve.at(end) - curve.above(start)
             for curve in x
         ]
-        # A curved bound may rise more slowly than its average, so later attempts go more gently.
-        step = _step(room, direction) / 4**attempt
-        if sign(step) and (
-            found := _second(answer, x, [step * a for a in direction], _ramp(start, end), effort)
-        ):
-            return found
+        # A nonlinear bound may increase more slowly than on average, so later steps are shorter.
+        step = _step(increments, direction) / 4**attempt
+        shift = [step * a for a in direction]
+        if sign(step) and (varied := _with_second(answer, x, shift, _ramp(start, end), effort)):
+            return varied
         if start != end:
             middle = between(start, end)
             start, end = between(start, middle), between(middle, end)
     return None
 
 
-def _second(
+def _with_second(
     answer: Answer, x: list[Curve], direction: Column, shape: Curve, effort: int
 ) -> Answer | None:
+    """Add `x + direction * shape` as a second solution if it is proved fuzzy, or return None."""
     other = unstacked([combine([(ONE, c), (a, shape)]) for c, a in zip(x, direction, strict=True)])
-    findings = [examine(bounds, effort) for bounds in other]
-    proofs = tuple(f.proof for f in findings if f.proof and not f.demands)
+    verdicts = [decide_fuzzy_number(bounds, effort) for bounds in other]
+    proofs = tuple(v.proof for v in verdicts if v.proof and not v.requirements)
     if len(proofs) < len(other):
         return None
     return replace(answer, unique=False, evidence=Solution(other, proofs))

@@ -1,68 +1,102 @@
-"""A weighted sum of the equations that is a contradiction."""
+"""The steps of a refutation by Farkas' lemma: the weights, and the contradiction that they give."""
 
-from fsle.exact.scalar import expression
+from collections.abc import Sequence
+
+from fsle.exact.scalar import Scalar, expression, is_zero
+from fsle.methods.crisp.evidence import Farkas
+from fsle.methods.crisp.report.steps import general_method
 from fsle.records.answer import Answer
-from fsle.records.kinds.farkas import Farkas
-from fsle.render.document import (
-    Block,
-    Equations,
-    Heading,
-    Words,
-    glyph,
-    note,
-    say,
+from fsle.records.problem import Problem
+from fsle.render.document import Block, Equations, Heading, Math, Name, Words, say
+from fsle.render.report import derivation
+from fsle.render.report.mathematics import (
+    Equation,
+    Term,
+    combination,
+    displayed,
+    labelled,
+    linear_sum,
+    paragraph,
 )
-from fsle.render.graphs.figures import Figure, Shape, marks
-from fsle.render.report import derivation, outcomes
-from fsle.render.report.sentences import amount, at, listing, negative
+from fsle.render.report.sentences import amount, at, listing
+
+_WEIGHTS = (
+    "Multiply these equations by the transposes of two vectors $p$ and $q$ of weights, and add "
+    "them."
+)
+_LEMMA = (
+    " The result is $a^T lower(x) + b^T upper(x) = r$, where $a = B^T p - C^T q$ and "
+    "$b = B^T q - C^T p$. As in Farkas' lemma, there is no solution if "
+)
+_AT_ONE_LEVEL = (
+    "$b = -a >= 0$ and $r < 0$ at some level, because the left side is then $b^T d >= 0$."
+)
+_BETWEEN_LEVELS = (
+    "$a >= 0 >= b$ and $r$ decreases between two levels, because the left side is then "
+    "nondecreasing."
+)
 
 
-def verdict(answer: Answer, farkas: Farkas) -> Words:
-    r, levels = farkas.right_side(answer.problem), farkas.levels
-    first, last = at(expression(levels[0])), at(expression(levels[-1]))
-    words: Words = ["No solution: ", "a weighted sum of the equations for the bounds "]
-    if len(levels) == 1:
-        cannot = "has a left side that is never negative, but its right side is "
-        return [*words, cannot, *negative(r.at(levels[0])), " at ", first, "."]
-    drop = amount(r.at(levels[0]) - r.at(levels[1]))
-    cannot = "has a left side that never falls, but its right side falls by "
-    return [*words, cannot, *drop, " from ", first, " to ", last, "."]
-
-
-def outcome(answer: Answer, evidence: Farkas, *, brief: bool) -> list[Block]:
-    return outcomes.ways_out(answer)
-
-
-def steps(answer: Answer, farkas: Farkas) -> list[Block]:
-    problem, p, q, levels = answer.problem, farkas.lower, farkas.upper, farkas.levels
-    a, b = farkas.left_side(problem)
-    r = farkas.right_side(problem)
-    why = "Since $a >= 0 >= b$, the left side cannot fall as the level rises."
-    if len(levels) == 1:
-        why = "Since $b = -a >= 0$, the left side weighs widths, and cannot be negative."
-    values: list[Words] = [
-        [*amount(r.at(level)), " at ", at(expression(level))] for level in levels
+def _in_bounds(problem: Problem, lower: Sequence[Scalar], upper: Sequence[Scalar]) -> Math:
+    """Write the linear combination of the unknowns' bounds that has these coefficients."""
+    terms: list[Term] = [
+        (expression(a), [Name(name, side)])
+        for name, *pair in zip(problem.unknowns, lower, upper, strict=True)
+        for side, a in zip(("lower", "upper"), pair, strict=True)
+        if a
     ]
+    return linear_sum(terms)
+
+
+def _equation(problem: Problem, index: int) -> Equation:
+    """Return one of the equations for the lower bounds, or of those for the upper that follow."""
+    is_upper, i = divmod(index, len(problem.rhs))
+    b, c = (matrix.part([i], range(matrix.width)).lists()[0] for matrix in problem.split)
+    same_side, opposite = b, [-a for a in c]
+    left = (
+        _in_bounds(problem, opposite, same_side)
+        if is_upper
+        else _in_bounds(problem, same_side, opposite)
+    )
+    return left, [problem.targets[i][is_upper]]
+
+
+def contradiction(problem: Problem, farkas: Farkas) -> list[Block]:
+    """Show the weights and their sum. Farkas' lemma is cited only if unknowns remain in it."""
+    levels, weights = farkas.levels, farkas.lower + farkas.upper
+    r, (a, b) = farkas.right_side(problem), farkas.left_side(problem)
+    cancels = all(map(is_zero, (*a, *b)))
+    used = [index for index, weight in enumerate(weights) if not is_zero(weight)]
+    is_listed = len(used) <= derivation.MOST_LISTED
+    blocks: list[Block] = [
+        say("The equations for the lower and the upper bounds are"),
+        displayed("B lower(x) - C upper(x) = lower(w)", "B upper(x) - C lower(x) = upper(w)"),
+    ]
+    if not (cancels and is_listed):
+        lemma = _LEMMA + (_AT_ONE_LEVEL if len(levels) == 1 else _BETWEEN_LEVELS)
+        blocks.append(paragraph(_WEIGHTS, "" if cancels else lemma, " Take"))
+        blocks += derivation.vector("p", farkas.lower) + derivation.vector("q", farkas.upper)
+        if len(problem.rhs) > derivation.MOST_LISTED:
+            first = f"These are the first {derivation.MOST_LISTED} entries of each vector."
+            blocks.append(say(first))
+    if is_listed:
+        blocks += [
+            say("Among them are" if cancels else "The equations with a nonzero weight are"),
+            Equations([labelled(k, _equation(problem, index)) for k, index in enumerate(used)]),
+            say("Their combination ", combination([weights[index] for index in used]), " reads"),
+        ]
+    else:
+        blocks.append(say(f"The weighted sum of {len(used)} equations reads"))
+    left = "zero" if cancels else "nonnegative" if len(levels) == 1 else "nondecreasing"
+    values: list[Words] = [[*amount(r.at(t)), " at ", at(expression(t))] for t in levels]
     return [
-        *derivation.general_method(problem),
-        Heading("The contradiction"),
-        note(
-            "Weight the equations for the lower bounds by $p$, and those for the upper bounds by "
-            "$q$ (a Farkas vector). Their sum is $a^T lower(x) + b^T upper(x) = r$."
-        ),
-        *(
-            block
-            for pair in zip("pqab", (p, q, a, b), strict=True)
-            for block in derivation.vector(*pair)
-        ),
-        Equations([([glyph("r")], [r])]),
-        say(*note(f"{why} But $r$ is ").words, *listing(values), "."),
+        *blocks,
+        Equations([(_in_bounds(problem, a, b), [r])]),
+        say(f"The left side is {left}, but the right side is ", *listing(values), "."),
     ]
 
 
-def figure(answer: Answer, farkas: Farkas) -> Figure:
-    curve = farkas.right_side(answer.problem)
-    wrong = "is negative" if len(farkas.levels) == 1 else "falls"
-    title = f"No solution: a weighted sum of the right-hand sides {wrong}"
-    shape = Shape(None, curve, None, marks(curve, farkas.levels))
-    return Figure(title, [shape], answer.problem.level, False)
+def farkas_steps(answer: Answer, farkas: Farkas) -> list[Block]:
+    """Show the Farkas weights, and the contradiction that the weighted equations give."""
+    problem = answer.problem
+    return [*general_method(problem), Heading("The contradiction"), *contradiction(problem, farkas)]

@@ -1,30 +1,27 @@
 """Solve a system with fuzzy coefficients under the product that was asked for."""
 
-from contextlib import closing
-
-from fsle.methods.fully_fuzzy.find import approximate_products as tangent
-from fsle.methods.fully_fuzzy.find import exact_product as exact
+from fsle.methods.conclusion import conclude
+from fsle.methods.fully_fuzzy.evidence import METHOD
+from fsle.methods.fully_fuzzy.find import approximate_products, exact_product
 from fsle.methods.fully_fuzzy.find.product_definitions import require_applicable
-from fsle.methods.fully_fuzzy.theory.completeness import METHOD
+from fsle.methods.fully_fuzzy.find.search import STEPS, search_budget
 from fsle.records.answer import Answer, Status
-from fsle.records.problem import Problem
-from fsle.records.question import Question
-from fsle.solvers.fully_fuzzy import secant
-from fsle.solvers.fully_fuzzy.work import STEPS, Work
-from fsle.solvers.verdict import conclude
+from fsle.records.problem import Problem, Question
 
 
-def solve(
-    problem: Problem, question: Question, effort: int, solve_crisp: tangent.SolveCrisp
+def solve_fully_fuzzy(
+    problem: Problem, question: Question, effort: int, solve_crisp: approximate_products.SolveCrisp
 ) -> Answer:
+    """Return the proved verdict. `solve_crisp` solves the tangent product's reduced systems."""
     require_applicable(problem, question.product)
-    with closing(Work(STEPS * effort)) as work:
+    with search_budget(STEPS * effort) as budget:
         if question.product == "secant":
-            evidence, x, unique, proofs = secant.solve(problem, work)
+            outcome = approximate_products.solve_secant_product(problem, budget)
         elif question.product == "tangent":
-            evidence, x, unique, proofs = tangent.solve(problem, work, solve_crisp)
+            outcome = approximate_products.solve_tangent_product(problem, budget, solve_crisp)
         else:
-            evidence, x, unique, proofs = exact.solve(problem, work, effort)
+            outcome = exact_product.solve_exact_product(problem, budget, effort)
+    evidence, x, unique, proofs = outcome
     if not x:
         return Answer(problem, question, METHOD, Status.NO_SOLUTION, evidence)
     answer = Answer(problem, question, METHOD, Status.SOLVED, evidence, x, (), unique, proofs)

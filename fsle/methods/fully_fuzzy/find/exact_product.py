@@ -1,93 +1,117 @@
-"""The exact product: trace a solution through nested cuts, or find levels that have no such cuts.
+"""Solve a fully fuzzy system under the exact product.
 
-Each failure to trace adds levels. The cuts that are nested at those too are a better guide.
+The solver searches for nested interval solutions at a list of levels, at first 0 and 1. If there
+are none, the system is refuted. Otherwise each of them guides an attempt to trace formulas for the
+bounds, which are then proved by substitution. A failed attempt adds the levels at which it failed,
+so that the next round has better guides, or a refutation.
 """
 
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import islice
 
 import sympy as sp
 from flint import fmpq
 
+from fsle.effort import Budget
 from fsle.exact.curve import Curve, common_knots, curve_vanishes, minus
 from fsle.exact.scalar import Scalar, between, expression
-from fsle.methods.fully_fuzzy.find.search import Search
-from fsle.methods.fully_fuzzy.theory.completeness import Census, is_rigid
+from fsle.methods.fully_fuzzy.evidence import ExactProductSolution
+from fsle.methods.fully_fuzzy.find.search import (
+    STEPS,
+    CutSearch,
+    SolverOutcome,
+    find_contraction,
+    search_budget,
+)
+from fsle.methods.fully_fuzzy.find.tracing import TracingFailed, trace
+from fsle.methods.fully_fuzzy.theory.completeness import (
+    CompletenessCertificate,
+    is_determined_by_cuts,
+)
 from fsle.methods.fully_fuzzy.theory.interval_system import IntervalSystem, Levels, chain_at
 from fsle.proof.arithmetic import proved_product
-from fsle.proof.fuzzy_number import examine
+from fsle.proof.fuzzy_number import decide_fuzzy_number
 from fsle.records.bounds import Bounds
-from fsle.records.kinds.traced import Traced
 from fsle.records.problem import Problem
 from fsle.records.sides import sides
-from fsle.solvers.fully_fuzzy.forced import contraction
-from fsle.solvers.fully_fuzzy.found import Found
-from fsle.solvers.fully_fuzzy.tracing import Stuck, trace
-from fsle.solvers.fully_fuzzy.work import STEPS, Work
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
-from fsle.symbolic.polynomial import rational_ends, simplest_between
+from fsle.symbolic.polynomial import rational_bounds, simplest_between
 
-ROUNDS = 6  # of adding levels, for each unit of effort
-GUIDES = 6  # tried in each round
-COUNTING_STEPS = STEPS // 20  # for uniqueness, on which the verdict does not depend
+ROUNDS = 6  # how often levels are added, for each unit of effort
+GUIDES = 6  # how many chains are tried as guides in each round
+UNIQUENESS_STEPS = STEPS // 20  # for uniqueness, on which the verdict does not depend
 
 
-def _census(problem: Problem, x: tuple[Bounds, ...], knots: Levels, effort: int) -> Census | None:
-    """Why `x` is the only solution, if that can be shown. Its products change form at `knots`."""
+def _uniqueness_certificate(
+    problem: Problem, x: tuple[Bounds, ...], knots: Levels, effort: int
+) -> CompletenessCertificate | None:
+    """Try to prove that `x` is the only solution. Its products change their formulas at `knots`."""
     levels = (ZERO, *knots)
-    with suppress(Unsettled), closing(Work(COUNTING_STEPS * effort)) as work:
-        if (proof := contraction(IntervalSystem(problem, ZERO))) is not None:
+    with suppress(Unsettled), search_budget(UNIQUENESS_STEPS * effort) as budget:
+        if (proof := find_contraction(IntervalSystem(problem, ZERO))) is not None:
             return proof
-        is_plain = all(isinstance(level, fmpq) for level in levels)
-        if is_plain and is_rigid(problem, levels, chain_at(x, levels)):
-            search = Search(problem, levels, work)
-            return search.census if len(list(islice(search, 2))) == 1 else None
+        is_rational = all(isinstance(level, fmpq) for level in levels)
+        if is_rational and is_determined_by_cuts(problem, levels, chain_at(x, levels)):
+            search = CutSearch(problem, levels, budget)
+            return search.completeness if len(list(islice(search, 2))) == 1 else None
     return None
 
 
-def _proved(problem: Problem, x: tuple[Bounds, ...], effort: int) -> Found:
-    """Substitute a traced candidate back."""
-    made = [proved_product(term.bounds, x[term.column], effort) for term in problem.fuzzy]
-    products, stretches = zip(*made, strict=True)
+def _prove_candidate(problem: Problem, x: tuple[Bounds, ...], effort: int) -> SolverOutcome:
+    """Prove a traced candidate by substitution, or raise `TracingFailed` if an equation fails."""
+    multiplied = [proved_product(term.bounds, x[term.column], effort) for term in problem.fuzzy]
+    products, subintervals = zip(*multiplied, strict=True)
     for left, right in sides(problem, x, products):
         for gap in map(minus, left, right):
             if not curve_vanishes(gap):
-                raise Stuck(tuple(between_knots(gap)))
-    proofs = tuple(filter(None, (examine(number, effort).proof for number in x)))
-    knots = common_knots(Curve((), tuple(s.end for s in own)) for own in stretches)
-    census = _census(problem, x, knots, effort)
-    return Found(Traced(stretches, census), x, None if census is None else True, proofs)
+                raise TracingFailed(tuple(_levels_between_knots(gap)))
+    proofs = tuple(filter(None, (decide_fuzzy_number(number, effort).proof for number in x)))
+    knots = common_knots(Curve((), tuple(s.end for s in of_term)) for of_term in subintervals)
+    completeness = _uniqueness_certificate(problem, x, knots, effort)
+    unique = None if completeness is None else True
+    return SolverOutcome(ExactProductSolution(subintervals, completeness), x, unique, proofs)
 
 
-def between_knots(gap: Curve) -> list[Scalar]:
-    return [between(start, between(start, end)) for start, end, _ in gap.stretches()]
+def _levels_between_knots(gap: Curve) -> list[Scalar]:
+    """Return one level inside each subinterval of a curve."""
+    return [between(start, between(start, end)) for start, end, _ in gap.subintervals()]
 
 
-def _rational(level: Scalar, bits: int) -> fmpq:
-    """The level, or a simple one just below it, where a left-continuous bound is much the same."""
+def _rational_level(level: Scalar, bits: int) -> fmpq:
+    """Return the level if it is rational, and otherwise a simple rational just below it.
+
+    Bounds are left-continuous, so they have nearly the same values there.
+    """
     if isinstance(level, fmpq):
         return level
-    low, _ = rational_ends(expression(level), 64 + bits)
+    low, _ = rational_bounds(expression(level), 64 + bits)
     return simplest_between(low - low / 2**bits, low)
 
 
-def solve(problem: Problem, work: Work, effort: int) -> Found:
+def solve_exact_product(problem: Problem, budget: Budget, effort: int) -> SolverOutcome:
     levels: set[fmpq] = {ZERO, ONE}
-    doubt = None
+    unsettled = None
     for attempt in range(ROUNDS * effort):
-        search = Search(problem, ascending := tuple(sorted(levels)), work)
+        search = CutSearch(problem, ascending := tuple(sorted(levels)), budget)
         failures = []
         for chain in islice(search, GUIDES):
             try:
-                return _proved(problem, trace(problem, ascending, chain, effort), effort)
-            except Stuck as stuck:
-                doubt = stuck.doubt or doubt
-                failures.append(tuple(sorted({_rational(t, 8 << attempt) for t in stuck.levels})))
-                alone = Search(problem, failures[-1], work)
+                return _prove_candidate(problem, trace(problem, ascending, chain, effort), effort)
+            except TracingFailed as failure:
+                unsettled = failure.unsettled or unsettled
+                failures.append(
+                    tuple(sorted({_rational_level(t, 8 << attempt) for t in failure.levels}))
+                )
+                alone = CutSearch(problem, failures[-1], budget)
                 if not any(alone) and alone.refutation:
-                    return Found(alone.refutation)
+                    return SolverOutcome(alone.refutation)
         if search.refutation:
-            return Found(search.refutation)
+            return SolverOutcome(search.refutation)
         levels.update(failures[0])
-    reason = "nested cuts solve the equations at the {} levels tried, but no bounds were found"
-    raise doubt or Unsettled(f"{reason}; a larger effort may settle it", sp.Integer(len(ascending)))
+    reason = (
+        "nested cuts solve the equations at the {} levels tried, but no formulas for the bounds "
+        "at all levels were found"
+    )
+    raise unsettled or Unsettled(
+        f"{reason}; a larger effort may settle it", sp.Integer(len(ascending))
+    )

@@ -1,20 +1,24 @@
-"""The three products of a fuzzy coefficient and a fuzzy unknown, from their definitions."""
+"""The secant and the tangent product of two fuzzy numbers, from their definitions.
+
+`fsle.check` multiplies out a user's own solution with these. The exact product is in
+`fsle.proof.arithmetic`.
+"""
 
 from itertools import product as pairs
 
 from fsle.errors import InputError
 from fsle.exact.curve import combine, line
-from fsle.exact.products import ENDS
+from fsle.exact.products import ENDPOINTS
 from fsle.exact.scalar import is_zero
 from fsle.grammar.source import quote
 from fsle.methods.fully_fuzzy.theory.interval_system import (
-    OUTER,
+    SUPPORT_AND_CORE,
     Levels,
     chain_at,
     cut_at,
+    interpolate_cuts,
     interval_product,
-    is_straight,
-    joined,
+    is_trapezoidal,
 )
 from fsle.proof import arithmetic
 from fsle.records.bounds import Bounds
@@ -22,19 +26,22 @@ from fsle.records.problem import Problem
 from fsle.symbolic.expression import ONE
 
 
-def require_straight(number: Bounds, place: str) -> None:
-    if not is_straight(number):
+def require_trapezoidal(number: Bounds, place: str) -> None:
+    """Refuse a number to which the secant product does not apply. `place` says where it stands."""
+    if not is_trapezoidal(number):
         raise InputError(
-            f"the secant product is for triangles and trapezoids, and {place} has a curved or "
-            "broken bound; the exact and the tangent product take any shape"
+            "the secant product (the standard approximation) is for triangular and trapezoidal "
+            f"numbers, and {place} has a nonlinear or piecewise bound; the exact and the tangent "
+            "product take any shape"
         )
 
 
 def require_applicable(problem: Problem, product: str) -> None:
+    """Refuse a problem whose data the chosen product does not apply to."""
     if product != "secant":
         return
     for i, j, bounds, _ in problem.fuzzy:
-        require_straight(
+        require_trapezoidal(
             bounds, f"the coefficient of {quote(problem.unknowns[j])} in equation {i + 1}"
         )
     for what, numbers in (
@@ -42,24 +49,29 @@ def require_applicable(problem: Problem, product: str) -> None:
         ("constant on the left", problem.offsets),
     ):
         for i, bounds in enumerate(numbers):
-            require_straight(bounds, f"the {what} of equation {i + 1}")
+            require_trapezoidal(bounds, f"the {what} of equation {i + 1}")
 
 
-def secant_product(a: Bounds, x: Bounds, levels: Levels = OUTER) -> Bounds:
-    """Exact at these levels, and straight between them."""
-    (found,) = joined(tuple((interval_product(*cut),) for cut in chain_at([a, x], levels)), levels)
-    return found
+def secant_product(a: Bounds, x: Bounds, levels: Levels = SUPPORT_AND_CORE) -> Bounds:
+    """Return the product that is exact at these levels, and linear between them."""
+    (product,) = interpolate_cuts(
+        tuple((interval_product(*cut),) for cut in chain_at([a, x], levels)), levels
+    )
+    return product
 
 
 def tangent_product(a: Bounds, x: Bounds, effort: int) -> Bounds:
-    """For each bound, the outermost tangent among the ends that give it at level 1."""
+    """Return the product to first order around the cores.
+
+    If several pairs of endpoints give a bound at level 1, the outermost of their tangents is used.
+    """
     a1, x1 = cut_at([a, x], ONE)
     bounds = []
-    for side, top in enumerate(interval_product(a1, x1)):
+    for side, at_core in enumerate(interval_product(a1, x1)):
         tangents = [
-            combine([(a1[p], x[q]), (x1[q], a[p]), (-ONE, line(top, top))])
-            for p, q in pairs(ENDS, ENDS)
-            if is_zero(a1[p] * x1[q] - top)
+            combine([(a1[p], x[q]), (x1[q], a[p]), (-ONE, line(at_core, at_core))])
+            for p, q in pairs(ENDPOINTS, ENDPOINTS)
+            if is_zero(a1[p] * x1[q] - at_core)
         ]
         bounds.append(arithmetic.envelope(tangents, side, effort))
     return Bounds(*bounds)

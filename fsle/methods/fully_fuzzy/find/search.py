@@ -1,58 +1,165 @@
 """Find all nested interval solutions at a list of levels, with the proof that none is missing.
 
-Solve the linear programme that allows all rays. Where its point uses two rays of a slot that are
-not neighbours, split the slot between them, and go on in both halves.
+If the coefficients are narrow enough for a contraction, each level has at most one solution, and
+Newton's method finds it. Otherwise the search branches over the cones of `theory.cones`. It solves
+the linear programme that allows all rays. If the point found uses two rays of a slot that are not
+neighbours, it is no solution, so the slot is split between them and both halves are searched.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
+from fsle.effort import Budget
 from fsle.exact.curve import Column
-from fsle.exact.scalar import in_order, sign
+from fsle.exact.matrix import Matrix, unit_column
+from fsle.exact.products import ENDPOINTS
+from fsle.exact.scalar import Scalar, in_order
 from fsle.linear.elimination import Elimination
-from fsle.linear.programme import Infeasible, Pinned, Programme
-from fsle.methods.fully_fuzzy.theory.completeness import Census
-from fsle.methods.fully_fuzzy.theory.cones import Cones, Leaf, Runs, Split, Tree
-from fsle.methods.fully_fuzzy.theory.contraction import Contraction
+from fsle.linear.programme import Infeasible, Programme, Unique, ratio_test
+from fsle.methods.fully_fuzzy.evidence import ForcedCuts, NoCuts
+from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate
+from fsle.methods.fully_fuzzy.theory.cones import (
+    Branch,
+    ConeRelaxation,
+    Leaf,
+    RayRanges,
+    SearchTree,
+)
+from fsle.methods.fully_fuzzy.theory.contraction import (
+    Contraction,
+    ContractionMatrix,
+    centres_and_radii,
+    contraction_matrix,
+)
 from fsle.methods.fully_fuzzy.theory.interval_system import (
     Chain,
     IntervalSystem,
+    IntervalVector,
     Levels,
+    intervals_from,
     nesting_fault,
     same_chain,
 )
 from fsle.records.answer import Evidence
-from fsle.records.kinds.forced_cuts import ForcedCuts
-from fsle.records.kinds.no_cuts import NoCuts
+from fsle.records.bounds import Bounds
+from fsle.records.certificate import NumberProof
 from fsle.records.problem import Problem
-from fsle.solvers.fully_fuzzy.forced import contraction, forced_cut
-from fsle.solvers.fully_fuzzy.work import Work
-from fsle.symbolic.expression import HALF, ONE
+from fsle.symbolic.expression import HALF, ONE, ZERO
+
+MOST_NEWTON_STEPS = 30
+STEPS = 20_000  # for each unit of effort; a step takes about a millisecond
+IRRATIONAL_COST = 10  # the factor by which an irrational entry makes a programme dearer
 
 
-def _split(runs: Runs, point: Column) -> Split | None:
-    """A split that rules the point out, at the highest level that has one; None for a solution."""
-    for slot, weights in reversed(list(enumerate(Cones.used(runs, point)))):
-        if weights and max(weights) - min(weights) > 1:
-            return Split(slot, (min(weights) + max(weights)) // 2)
+def search_budget(steps: int) -> Budget:
+    """Open a budget of this many steps, in which each payment is for one linear programme."""
+    reason = "the search stopped after {} linear programmes; a larger effort may settle it"
+    return Budget(steps, "searching", reason)
+
+
+def _programme_cost(matrix: Matrix) -> int:
+    """Estimate the steps that a linear programme with this matrix takes."""
+    steps = 2 + matrix.height**2 * matrix.width // 2000
+    return steps * (1 if matrix.is_rational else IRRATIONAL_COST)
+
+
+def _row_choices(system: IntervalSystem) -> Iterator[tuple[int, ...]]:
+    """Yield sets of equations to try for a contraction.
+
+    An overdetermined system offers two: for each unknown the equation in which it is most dominant,
+    and then any independent equations.
+    """
+    rows = range(system.height)
+    if system.height <= system.width:
+        yield tuple(rows)
+        return
+    middle, _, radii = centres_and_radii(system)
+    sizes = abs(middle)
+    totals = [sum(row.values(), ZERO) for row in (sizes + radii).rows]
+
+    def share(i: int, j: int) -> Scalar:
+        return sizes.rows[i][j] / totals[i] if j in sizes.rows[i] else ZERO
+
+    best = {max(rows, key=lambda i: in_order(share(i, j))) for j in range(system.width)}
+    yield tuple(sorted(best))
+    yield tuple(sorted(set(rows) - set(Elimination(middle).dependent_rows)))
+
+
+def _weights(matrix: ContractionMatrix, size: int) -> Iterator[list[Scalar]]:
+    """Yield candidates for `v`: all ones, and then the solution of `v - G R v = 1`.
+
+    The second is positive if any positive `v` satisfies `G R v < v`.
+    """
+    ones: list[Scalar] = [ONE] * size
+    yield ones
+    units = [unit_column(j, size) for j in range(size)]
+    columns = Matrix.from_lists(units, size) - Matrix.from_lists(matrix.times(units), size)
+    yield from Elimination(columns.transposed()).solve([ones])
+
+
+def find_contraction(system: IntervalSystem) -> Contraction | None:
+    """Return a proof that the system has at most one solution, or None if none is found."""
+    for rows in _row_choices(system):
+        if (matrix := contraction_matrix(system, rows)) is not None:
+            for weights in filter(matrix.shrinks, _weights(matrix, system.width)):
+                return Contraction(rows, tuple(weights))
     return None
 
 
-def _moved(point: Column, direction: Column) -> Column:
-    """Halfway to where a variable would turn negative."""
-    pairs = list(zip(point, direction, strict=True))
-    step = min((-a / d for a, d in pairs if sign(d) < 0), key=in_order, default=ONE) * HALF
-    return [a + step * d for a, d in pairs]
+def forced_cut(system: IntervalSystem, rows: tuple[int, ...]) -> IntervalVector | None:
+    """Solve the equations of a contraction by Newton's method, or return None if it cycles.
+
+    The intervals of the solution may be reversed.
+    """
+    used = [2 * i + side for i in rows for side in ENDPOINTS]
+    cut: IntervalVector = ((ZERO, ZERO),) * system.width
+    for _ in range(MOST_NEWTON_STEPS):
+        matrix = system.linear_at(cut).part(used, range(2 * system.width))
+        (endpoints,) = Elimination(matrix).solve([[system.targets[i] for i in used]])
+        cut = intervals_from(endpoints)
+        if set(system.violated_equations(cut)).isdisjoint(rows):
+            return cut
+    return None
 
 
-class Search:
-    """Iterate over it for the solutions. What it has learnt by then stands in its attributes."""
+def _excluding_branch(ranges: RayRanges, point: Column) -> Branch | None:
+    """Return a branch that excludes the point, or None if the point is a true solution.
 
-    def __init__(self, problem: Problem, levels: Levels, work: Work):
-        self._problem, self._levels, self._work = problem, levels, work
+    The branch is taken at the highest level that has one.
+    """
+    for slot, weights in reversed(list(enumerate(ConeRelaxation.nonzero_weights(ranges, point)))):
+        if weights and max(weights) - min(weights) > 1:
+            return Branch(slot, (min(weights) + max(weights)) // 2)
+    return None
+
+
+def _move_along(point: Column, direction: Column) -> Column:
+    """Move a point along a direction, half as far as its variables stay nonnegative.
+
+    If no variable decreases, the step is 1/2.
+    """
+    longest = ratio_test(point, direction)
+    step = HALF if longest is None else longest * HALF
+    return [a + step * d for a, d in zip(point, direction, strict=True)]
+
+
+class CutSearch:
+    """An iterable of the distinct nested interval solutions at some levels.
+
+    The attributes record what the iteration has established so far:
+
+    - `chains` are the solutions found.
+    - `segment` is a pair of solutions whose convex combinations are all solutions.
+    - `completeness` is set once `chains` is known to be complete.
+    - `refutation` is set once it is known that there is no solution.
+    """
+
+    def __init__(self, problem: Problem, levels: Levels, budget: Budget):
+        self._problem, self._levels, self._budget = problem, levels, budget
         self.chains: list[Chain] = []
-        self.segment: tuple[Chain, Chain] | None = None  # all between these two are solutions
-        self.census: Census | None = None  # once `chains` is known to be complete
-        self.refutation: Evidence | None = None  # once it is known to be empty
+        self.segment: tuple[Chain, Chain] | None = None
+        self.completeness: CompletenessCertificate | None = None
+        self.refutation: Evidence | None = None
 
     def __iter__(self) -> Iterator[Chain]:
         for chain in self._chains():
@@ -61,59 +168,77 @@ class Search:
                 yield chain
 
     def finish(self) -> None:
-        """Go on until the solutions are all known, or known to be infinitely many."""
+        """Search until the solutions are all known, or are known to be infinitely many."""
         for _ in self:
             if self.segment:
                 return
 
     def _chains(self) -> Iterator[Chain]:
         systems = [IntervalSystem(self._problem, level) for level in self._levels]
-        if (proof := contraction(systems[0])) is not None:
+        if (proof := find_contraction(systems[0])) is not None:
             cuts = [forced_cut(system, proof.rows) for system in systems]
             if all(cuts):
-                return self._forced(systems, tuple(filter(None, cuts)), proof)
-        return self._branch(Cones(self._problem, self._levels))
+                return self._forced_chain(systems, tuple(filter(None, cuts)), proof)
+        return self._branch(ConeRelaxation(self._problem, self._levels))
 
-    def _forced(
+    def _forced_chain(
         self, systems: list[IntervalSystem], chain: Chain, proof: Contraction
     ) -> Iterator[Chain]:
-        self.census = proof
-        if nesting_fault(chain, self._levels) or any(map(IntervalSystem.unsolved, systems, chain)):
+        """Yield the one chain that a contraction allows, or record why it is no solution."""
+        self.completeness = proof
+        if nesting_fault(chain, self._levels) or any(
+            map(IntervalSystem.violated_equations, systems, chain)
+        ):
             self.refutation = ForcedCuts(self._levels, chain, proof)
         else:
             yield chain
 
-    def _branch(self, cones: Cones) -> Iterator[Chain]:
-        nodes, waiting = [], [cones.whole]
+    def _branch(self, cones: ConeRelaxation) -> Iterator[Chain]:
+        """Search the cases depth first, and record the tree unless a segment is found."""
+        nodes, waiting = [], [cones.all_rays]
         while waiting:
-            runs = waiting.pop()
-            node, found = self._visit(cones, runs)
-            yield from found
-            if isinstance(node, Split):
-                waiting += reversed(node.halves(runs))
+            ranges = waiting.pop()
+            node, solutions = self._visit(cones, ranges)
+            yield from solutions
+            if isinstance(node, Branch):
+                waiting += reversed(node.halves(ranges))
             if node is not None:
                 nodes.append(node)
         if not self.segment:
-            self.census = tree = Tree(self._levels, tuple(nodes))
+            self.completeness = tree = SearchTree(self._levels, tuple(nodes))
             self.refutation = None if self.chains else NoCuts(tree)
 
-    def _visit(self, cones: Cones, runs: Runs) -> tuple[Split | Leaf | None, list[Chain]]:
-        """What becomes of one case, and the solutions seen in it. A segment leaves no node."""
-        matrix = cones.matrix(runs)
-        self._work.spend_on(matrix)
+    def _visit(
+        self, cones: ConeRelaxation, ranges: RayRanges
+    ) -> tuple[Branch | Leaf | None, list[Chain]]:
+        """Solve one case, and return its node of the tree with the solutions seen in it.
+
+        A case that contains a segment of solutions has no node.
+        """
+        matrix = cones.matrix(ranges)
+        self._budget.spend(_programme_cost(matrix))
         programme = Programme(Elimination(matrix))
         first = programme.solve(cones.targets)
         if isinstance(first, Infeasible):
             return Leaf(tuple(first.weights)), []
-        if split := _split(runs, first.point):
+        if split := _excluding_branch(ranges, first.point):
             return split, []
-        chain = cones.chain(runs, first.point)
-        self._work.spend_on(matrix)
+        chain = cones.chain(ranges, first.point)
+        self._budget.spend(_programme_cost(matrix))
         direction = programme.other_direction(first.point)
-        if isinstance(direction, Pinned):
+        if isinstance(direction, Unique):
             return Leaf(tuple(direction.weights)), [chain]
-        second = _moved(first.point, direction)  # it uses every ray that the first point does
-        if split := _split(runs, second):
+        second = _move_along(first.point, direction)  # it uses every ray that the first point does
+        if split := _excluding_branch(ranges, second):
             return split, [chain]
-        self.segment = chain, cones.chain(runs, second)
+        self.segment = chain, cones.chain(ranges, second)
         return None, list(self.segment)
+
+
+class SolverOutcome(NamedTuple):
+    """What the solver for one product returns: a solution `x`, or without `x` a refutation."""
+
+    evidence: Evidence
+    x: tuple[Bounds, ...] = ()
+    unique: bool | None = None
+    proofs: tuple[NumberProof, ...] = ()

@@ -1,66 +1,89 @@
-"""Formulas for the bounds that solve the equations just below a level.
+"""Trace a candidate solution under the exact product, from level 1 downwards.
 
-This is Newton's method on functions: see which ends the present formulas choose in each product,
-solve the linear equations for that choice, and repeat. Its tests look at one level only, so what it
-finds is a candidate.
+On a subinterval of levels where every product uses the same endpoints, the equations are linear in
+the bounds. They are solved by Newton's method on functions of the level: see which endpoints the
+present formulas choose, solve the linear equations for that choice, and repeat. The equations are
+tested at one level only, so the result is a candidate that has yet to be proved.
+
+The guide is a chain of nested interval solutions, interpolated linearly. It supplies the first
+formulas, and the values of any bounds that the equations leave free.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import sympy as sp
 from sympy import Expr
 
-from fsle.exact.curve import Curve
+from fsle.exact.curve import Curve, common_knots
 from fsle.exact.matrix import Matrix
 from fsle.exact.piece import Piece, piece_expression, piece_of, piece_value
-from fsle.exact.scalar import Scalar, between, in_order
+from fsle.exact.scalar import Scalar, between, in_order, sign
 from fsle.linear.elimination import Elimination
 from fsle.linear.factorization import SparseFactors
-from fsle.methods.fully_fuzzy.theory.interval_system import Cut, IntervalSystem, cut_of
-from fsle.proof.zeros import Zeros, steady_sign
+from fsle.methods.fully_fuzzy.theory.interval_system import (
+    Chain,
+    IntervalSystem,
+    IntervalVector,
+    Levels,
+    interpolate_cuts,
+    intervals_from,
+)
+from fsle.proof.fuzzy_number import decide_fuzzy_number
+from fsle.proof.monotone import sampled_fault
+from fsle.proof.zeros import InteriorZeros, constant_sign
+from fsle.records.bounds import Bounds, Fault
 from fsle.records.problem import Problem
 from fsle.symbolic.algebra import tidy_element
 from fsle.symbolic.constants import guards
-from fsle.symbolic.expression import ONE, varies
+from fsle.symbolic.expression import LEVEL, ONE, ZERO, Undefined, Unsettled, varies
 from fsle.symbolic.ring import Ring
 
 MOST_NEWTON_STEPS = 6
-Formulas = Sequence[Piece]  # one for each end of the unknowns
 
 
-def _solved(rows: list[dict[int, Expr]], targets: list[Expr]) -> list[Piece]:
-    """Solve a square system of functions."""
+BoundFormulas = Sequence[Piece]  # one for each bound of each unknown
+
+
+def _solve_linear_system(rows: list[dict[int, Expr]], targets: list[Expr]) -> list[Piece]:
+    """Solve a square linear system whose entries are functions of the level."""
     ring = Ring([*(a for row in rows for a in row.values()), *targets], functions=False)
     elements = [{j: value for j, a in row.items() if (value := ring.element(a))} for row in rows]
     factors = SparseFactors(elements, len(rows), lambda a: a**-1 if ring.reduced(a) else None)
-    found = factors.solve(list(map(ring.element, targets)), len(rows), ring.element(sp.S.Zero))
-    return [piece_of(tidy_element(ring, value)) for value in found]
+    solution = factors.solve(list(map(ring.element, targets)), len(rows), ring.element(sp.S.Zero))
+    return [piece_of(tidy_element(ring, value)) for value in solution]
 
 
-class Below:
-    """The equations on a stretch without knots. `start` rises whenever a sign changes above it."""
+class SubintervalNewton:
+    """Newton's method on a subinterval of levels in which the data have no knot.
+
+    `end` is fixed, while `start` is raised past every level at which a relevant sign changes.
+    """
 
     def __init__(self, problem: Problem, start: Scalar, end: Scalar, effort: int):
-        self._problem, self._floor, self._effort = problem, start, effort
+        self._problem, self._lowest, self._effort = problem, start, effort
         self.start, self.end = start, end
 
     def _formula(self, curve: Curve) -> Expr:
         return piece_expression(curve.piece_at(self.end))
 
     def _sign(self, f: Expr) -> int:
-        """Just below the end. A pole counts as a change of sign."""
+        """Return the sign of `f` just below `end`, and raise `start` past its zeros and poles."""
         for g in (*(guard.expr for guard in guards(f) if varies(guard.expr)), f):
             while True:
                 try:
-                    found, _ = steady_sign(g, self.start, self.end, self._effort)
+                    proved, _ = constant_sign(g, self.start, self.end, self._effort)
                     break
-                except Zeros as zeros:
+                except InteriorZeros as zeros:
                     self.start = max(zeros.levels, key=in_order)
-        return found
+        return proved
 
-    def _sample(self, formulas: Formulas) -> tuple[IntervalSystem, Cut]:
-        """The equations and the values at a level from which up no product changes its ends."""
-        self.start = self._floor
+    def _sample(self, formulas: BoundFormulas) -> tuple[IntervalSystem, IntervalVector]:
+        """Return the equations and the values of the formulas at one level just below `end`.
+
+        Between that level and `end`, no product changes its choice of endpoints.
+        """
+        self.start = self._lowest
         x = list(map(piece_expression, formulas))
         x_signs = list(map(self._sign, x))
         for _, j, bounds, _ in self._problem.fuzzy:
@@ -71,10 +94,10 @@ class Below:
                 self._sign(a * lower - b * upper)
         level = between(self.start, self.end)
         values = [piece_value(piece, level) for piece in formulas]
-        return IntervalSystem(self._problem, level), cut_of(values)
+        return IntervalSystem(self._problem, level), intervals_from(values)
 
-    def _held(self, matrix: Matrix, guide: Formulas) -> Iterator[int]:
-        """Ends that the equations leave free, with those first that move least in the guide."""
+    def _free_bounds(self, matrix: Matrix, guide: BoundFormulas) -> Iterator[int]:
+        """Yield bounds that the equations leave free, first those that vary least in the guide."""
         motion = [abs(piece_value(p, self.end) - piece_value(p, self.start)) for p in guide]
         free = len(Elimination(matrix).free)
         for j in sorted(range(matrix.width), key=lambda j: in_order(motion[j])):
@@ -83,7 +106,10 @@ class Below:
                 matrix, free = taller, free - 1
                 yield j
 
-    def _step(self, system: IntervalSystem, cut: Cut, guide: Formulas) -> Formulas:
+    def _step(
+        self, system: IntervalSystem, cut: IntervalVector, guide: BoundFormulas
+    ) -> BoundFormulas:
+        """Solve the linear equations that this cut chooses, taking free bounds from the guide."""
         rows: list[dict[int, Expr]] = [{} for _ in system.targets]
         for i, j, k, end in system.choices(cut):
             term = system.terms[k]
@@ -91,20 +117,132 @@ class Below:
             rows[i][j] = rows[i].get(j, sp.S.Zero) + (-a if term.on_right else a)
         targets = [self._formula(curve) for number in self._problem.targets for curve in number]
         matrix = system.linear_at(cut)
-        used = sorted(set(range(matrix.height)) - set(Elimination(matrix).spare_rows))
-        held = list(self._held(matrix, guide))
-        return _solved(
-            [*(rows[i] for i in used), *({j: sp.S.One} for j in held)],
-            [*(targets[i] for i in used), *(piece_expression(guide[j]) for j in held)],
+        used = sorted(set(range(matrix.height)) - set(Elimination(matrix).dependent_rows))
+        free_bounds = list(self._free_bounds(matrix, guide))
+        return _solve_linear_system(
+            [*(rows[i] for i in used), *({j: sp.S.One} for j in free_bounds)],
+            [*(targets[i] for i in used), *(piece_expression(guide[j]) for j in free_bounds)],
         )
 
-    def solve(self, formulas: Formulas, guide: Formulas) -> Formulas | None:
-        """Start from `formulas`. Those that come back hold from `start` to `end`."""
-        tried: list[Formulas] = []
+    def solve(self, formulas: BoundFormulas, guide: BoundFormulas) -> BoundFormulas | None:
+        """Iterate to formulas that seem to be valid from `start` to `end`, or return None."""
+        tried: list[BoundFormulas] = []
         while formulas not in tried and len(tried) < MOST_NEWTON_STEPS:
             system, cut = self._sample(formulas)
-            if not system.unsolved(cut):
+            if not system.violated_equations(cut):
                 return formulas
             tried.append(formulas)
             formulas = self._step(system, cut, guide)
         return None
+
+
+# Consecutive subintervals in ascending order. Each is the pair of its upper endpoint, which is a
+# level, and the formulas of all bounds on it.
+Subintervals = list[tuple[Scalar, BoundFormulas]]
+
+
+class TracingFailed(Exception):
+    """The tracing cannot continue.
+
+    The cuts at `levels` may show another way to continue, or that there is none. `unsettled` is the
+    proof that was left undecided, if that was the cause.
+    """
+
+    def __init__(self, levels: Levels, unsettled: Unsettled | None = None):
+        super().__init__(levels)
+        self.levels, self.unsettled = levels, unsettled
+
+
+def _is_rational(piece: Piece) -> bool:
+    return bool(piece_expression(piece).is_rational_function(LEVEL))
+
+
+def _as_bounds(subintervals: Subintervals, start: Scalar) -> tuple[Bounds, ...]:
+    """Return the bounds that are traced from `start` upwards, continued as constants below it."""
+    if sign(start):
+        values = (piece_value(piece, start) for piece in subintervals[0][1])
+        subintervals = [(start, [{0: value} if value else {} for value in values]), *subintervals]
+    knots, rows = zip(*subintervals, strict=True)
+    curves = [Curve(pieces, knots).merged(_is_rational) for pieces in zip(*rows, strict=True)]
+    return tuple(map(Bounds, curves[::2], curves[1::2]))
+
+
+def _first_fault(numbers: Sequence[Bounds], effort: int) -> Fault | None:
+    """Return a proof that one of these is not a fuzzy number, or None if they all are.
+
+    `Unsettled` is raised only after all have been tried, so that it cannot hide a fault.
+    """
+    for fault in filter(None, map(sampled_fault, numbers)):
+        return fault
+    unsettled = None
+    for number in numbers:
+        finding = decide_fuzzy_number(number, effort)
+        if finding.fault:
+            return finding.fault
+        unsettled = unsettled or finding.unsettled
+    if unsettled:
+        raise unsettled
+    return None
+
+
+def _step_towards(level: Scalar, other: Scalar) -> Scalar:
+    """Return a level about an eighth of the way from `level` to `other`."""
+    return between(level, between(level, between(level, other)))
+
+
+class _Tracer:
+    """The state of one tracing. `traced` has the formulas that are found so far."""
+
+    def __init__(self, problem: Problem, levels: Levels, chain: Chain, effort: int):
+        self._problem, self._levels, self._effort = problem, levels, effort
+        self._guides = [curve for number in interpolate_cuts(chain, levels) for curve in number]
+        given = [curve for number in problem.given for curve in number]
+        self._knots = sorted({*levels, *common_knots(given)}, key=in_order)
+        self.traced: Subintervals = []
+
+    def _attempt(
+        self, newton: SubintervalNewton, seed: BoundFormulas, guide: BoundFormulas
+    ) -> Subintervals:
+        """Return `traced` with one more subinterval, or raise `TracingFailed`."""
+        unsettled, fault = None, None
+        try:
+            if (formulas := newton.solve(seed, guide)) is not None:
+                subintervals = [(newton.end, formulas), *self.traced]
+                if (
+                    fault := _first_fault(_as_bounds(subintervals, newton.start), self._effort)
+                ) is None:
+                    return subintervals
+        except Undefined:  # The formulas have a pole at an endpoint of the subinterval.
+            pass
+        except Unsettled as error:
+            unsettled = error
+        if fault and not set(fault.levels) <= set(self._levels):
+            raise TracingFailed(fault.levels)
+        raise TracingFailed(
+            (_step_towards(newton.start, newton.end), _step_towards(newton.end, newton.start)),
+            unsettled,
+        )
+
+    def extend(self, end: Scalar) -> Scalar:
+        """Trace the subinterval below `end`, and return the level at which it starts.
+
+        The formulas of the subinterval above are tried first, and then those of the guide.
+        """
+        floor = [knot for knot in self._knots if sign(end - knot) > 0][-1]
+        newton = SubintervalNewton(self._problem, floor, end, self._effort)
+        guide = [curve.piece_at(end) for curve in self._guides]
+        if self.traced:
+            with suppress(TracingFailed):
+                self.traced = self._attempt(newton, self.traced[0][1], guide)
+                return newton.start
+        self.traced = self._attempt(newton, guide, guide)
+        return newton.start
+
+
+def trace(problem: Problem, levels: Levels, chain: Chain, effort: int) -> tuple[Bounds, ...]:
+    """Return fuzzy numbers that seem to solve the system, or raise `TracingFailed`."""
+    tracer = _Tracer(problem, levels, chain, effort)
+    end: Scalar = ONE
+    while sign(end):
+        end = tracer.extend(end)
+    return _as_bounds(tracer.traced, ZERO)

@@ -1,81 +1,88 @@
-"""What the answers under the three products share."""
+"""What proves that no solution is missing, at a list of levels and between them.
+
+A completeness certificate shows that a list of nested interval solutions at some levels is
+complete. It is a search tree (see `cones`) or a contraction (see `contraction`). A contraction
+covers all higher levels too, but a tree says nothing about the levels between its own. Under the
+exact product, `is_determined_by_cuts` closes that gap.
+"""
+
+from __future__ import annotations
 
 from itertools import pairwise
 
 from fsle.exact.curve import common_knots
-from fsle.exact.products import ENDS, rival_ends
+from fsle.exact.products import ENDPOINTS, candidate_endpoints
 from fsle.exact.scalar import Scalar, between, is_zero, sign
 from fsle.linear.elimination import Elimination
-from fsle.methods.fully_fuzzy.theory.cones import Tree
+from fsle.methods.fully_fuzzy.theory.cones import SearchTree
 from fsle.methods.fully_fuzzy.theory.contraction import Contraction
 from fsle.methods.fully_fuzzy.theory.interval_system import (
-    OUTER,
+    SUPPORT_AND_CORE,
     Chain,
-    Cut,
     IntervalSystem,
+    IntervalVector,
     Levels,
-    cut_of,
-    ends_of,
-    is_straight,
+    endpoints_of,
+    intervals_from,
 )
-from fsle.records.answer import Answer
 from fsle.records.problem import Problem
-from fsle.symbolic.expression import HALF, ONE
+from fsle.symbolic.expression import HALF
 
-Census = Tree | Contraction  # why a list of nested interval solutions misses none
-METHOD = "cuts"
-_EXACT_LEVELS = {"secant": OUTER, "tangent": (ONE,)}
+CompletenessCertificate = SearchTree | Contraction
 
 
-def asks_for(answer: Answer, product: str) -> bool:
-    """Whether the answer is one under this product, which applies to its data."""
-    problem = answer.problem
-    if not problem.fuzzy or answer.method != METHOD or answer.question.product != product:
-        return False
-    return product != "secant" or all(map(is_straight, problem.given))
+def _nonnegative_between(outer: IntervalVector, inner: IntervalVector) -> list[list[bool]] | None:
+    """Tell for each monotone bound whether it is nonnegative between two of its cuts.
 
-
-def is_exact_at(answer: Answer, levels: Levels) -> bool:
-    """Whether the answer's product is the product of intervals at these levels."""
-    product = answer.question.product
-    allowed = _EXACT_LEVELS.get(product, levels)
-    return asks_for(answer, product) and bool(levels) and set(levels) <= set(allowed)
-
-
-def _kept_signs(outer: Cut, inner: Cut) -> list[list[bool]] | None:
-    """For each monotone bound whether it is `>= 0` between two cuts; None if one changes sign."""
-    found = [{sign(a), sign(b)} for a, b in zip(ends_of(outer), ends_of(inner), strict=True)]
-    if {-1, 1} in found:
+    The result is None if any bound changes its sign there.
+    """
+    signs = [
+        {sign(a), sign(b)} for a, b in zip(endpoints_of(outer), endpoints_of(inner), strict=True)
+    ]
+    if {-1, 1} in signs:
         return None
-    return [[-1 not in own for own in pair] for pair in zip(found[::2], found[1::2], strict=True)]
+    return [[-1 not in s for s in pair] for pair in zip(signs[::2], signs[1::2], strict=True)]
 
 
-def _is_rigid(problem: Problem, levels: tuple[Scalar, Scalar], cuts: tuple[Cut, Cut]) -> bool:
+def _is_determined_between(
+    problem: Problem, levels: tuple[Scalar, Scalar], cuts: tuple[IntervalVector, IntervalVector]
+) -> bool:
+    """Apply the test of `is_determined_by_cuts` between two neighbouring levels."""
     outer, inner = (IntervalSystem(problem, level) for level in levels)
-    coefficients, unknowns = _kept_signs(outer.coefficients, inner.coefficients), _kept_signs(*cuts)
+    coefficients = _nonnegative_between(outer.coefficients, inner.coefficients)
+    unknowns = _nonnegative_between(*cuts)
     if coefficients is None or unknowns is None:
         return False
     for term, a in zip(outer.terms, coefficients, strict=True):
-        if any(len(list(rival_ends(a, unknowns[term.column], side))) != 1 for side in ENDS):
+        if any(
+            len(list(candidate_endpoints(a, unknowns[term.column], side))) != 1
+            for side in ENDPOINTS
+        ):
             return False
     sample = IntervalSystem(problem, between(*levels))
-    signs = zip(ends_of(sample.coefficients), (own for a in coefficients for own in a), strict=True)
+    signs = zip(
+        endpoints_of(sample.coefficients), (s for a in coefficients for s in a), strict=True
+    )
     if any((sign(end) >= 0) != kept for end, kept in signs):
         return False
-    middle = cut_of([(a + b) * HALF for a, b in zip(*map(ends_of, cuts), strict=True)])
+    middle = intervals_from([(a + b) * HALF for a, b in zip(*map(endpoints_of, cuts), strict=True)])
     return not Elimination(sample.linear_at(middle)).free
 
 
-def is_rigid(problem: Problem, levels: Levels, chain: Chain) -> bool:
-    """Whether at most one solution under the exact product has these cuts.
+def is_determined_by_cuts(problem: Problem, levels: Levels, chain: Chain) -> bool:
+    """Try to prove that at most one solution under the exact product has these cuts.
 
-    Between two of the levels no sign may change, and the signs must choose the ends of every
-    product. The equations are then linear, with a matrix that is analytic in the level. If its
-    columns are independent at one level they are at almost all, and bounds are left-continuous.
+    Between two of the levels no sign may change, and the signs must determine the endpoints of
+    every product. The equations are then linear, with a matrix that is analytic in the level. If
+    its columns are independent at one level, they are at all but isolated levels, and there the
+    bounds are determined by being left-continuous.
     """
     knots = common_knots(curve for term in problem.fuzzy for curve in term.bounds)
-    if not all(any(is_zero(knot - level) for level in levels) for knot in (*OUTER, *knots)):
+    if not all(
+        any(is_zero(knot - level) for level in levels) for knot in (*SUPPORT_AND_CORE, *knots)
+    ):
         return False
     return all(
-        _is_rigid(problem, *both) for both in zip(pairwise(levels), pairwise(chain), strict=True)
+        _is_determined_between(problem, *both)
+        for both in zip(pairwise(levels), pairwise(chain), strict=True)
     )

@@ -1,11 +1,13 @@
-"""Nested interval solutions at a list of levels, as linear programmes.
+"""The nested interval solutions at a list of levels, as the points of linear programmes.
 
-Rays cut the half-plane `lower <= upper` of an unknown into cones, on each of which all its products
-are linear. An interval is a sum of two neighbouring rays, with weights `>= 0`. To allow weights on
-a longer run of rays loses no solution, so an empty programme rules out all the cones of that run.
+An interval is a point of the half-plane `lower <= upper`. Rays from the origin divide the
+half-plane of each unknown into cones, on each of which all products with that unknown are linear.
+An interval is a combination of two neighbouring rays with nonnegative weights. Allowing weights on
+a longer range of rays is a relaxation that loses no solution, so an infeasible programme rules out
+all the cones of that range at once.
+
+A slot is one unknown at one level. A case of the search allows a range of rays in each slot.
 """
-
-from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
@@ -13,53 +15,60 @@ from typing import NamedTuple
 
 from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix, Row
-from fsle.exact.products import ENDS, LOWER
+from fsle.exact.products import ENDPOINTS, LOWER
 from fsle.exact.scalar import Scalar, dot, in_order, sign
 from fsle.methods.fully_fuzzy.theory.interval_system import (
     Chain,
     Interval,
     IntervalSystem,
     Levels,
-    cut_of,
     interval_product,
+    intervals_from,
 )
 from fsle.records.problem import Problem
 from fsle.symbolic.expression import ONE, ZERO
 
-Runs = tuple[range, ...]  # the rays allowed in each slot; a slot is one unknown at one level
+RayRanges = tuple[range, ...]  # the indices of the rays that are allowed in each slot
 
 
-class Split(NamedTuple):
-    """Two cases follow: the slot's rays up to this one, and those from this one on."""
+class Branch(NamedTuple):
+    """A split into two cases: the slot's rays up to `ray`, and its rays from `ray` on."""
 
     slot: int
     ray: int
 
-    def halves(self, runs: Runs) -> tuple[Runs, Runs]:
-        before, run, after = runs[: self.slot], runs[self.slot], runs[self.slot + 1 :]
-        first, second = range(run.start, self.ray + 1), range(self.ray, run.stop)
+    def halves(self, ranges: RayRanges) -> tuple[RayRanges, RayRanges]:
+        before, allowed, after = ranges[: self.slot], ranges[self.slot], ranges[self.slot + 1 :]
+        first, second = range(allowed.start, self.ray + 1), range(self.ray, allowed.stop)
         return (*before, first, *after), (*before, second, *after)
 
 
 class Leaf(NamedTuple):
-    """Weights on the rows of a programme that give a row `>= 0`.
+    """A case that is closed by Farkas weights, with which its rows sum to a row `>= 0`.
 
-    If they give a negative right side, the case is empty. If they give zero, they hold variables at
-    zero until the others have no freedom, so the case has one point at most.
+    These are dual variables, one for each row, unlike the weights of the rays.
+
+    If the weighted right-hand side is negative, the case is infeasible, by Farkas' lemma. If it is
+    zero, the variables with a positive entry in that row must vanish. The columns of the others are
+    then independent, so the case has at most one point.
     """
 
-    weights: tuple[Scalar, ...]
+    farkas: tuple[Scalar, ...]
 
 
-class Tree(NamedTuple):
-    """The cases that cover all nested solutions at these levels, each split before its halves."""
+class SearchTree(NamedTuple):
+    """The cases that cover all nested solutions at these levels, listed in preorder."""
 
     levels: Levels
-    nodes: tuple[Split | Leaf, ...]
+    nodes: tuple[Branch | Leaf, ...]
 
 
 def _rays(coefficients: Sequence[Interval]) -> list[Interval]:
-    """From `(-1, -1)` round to `(1, 1)`. The inner ones have width 1, and `upper` ascends."""
+    """Return the rays on which a product with one of these coefficients changes its formula.
+
+    They are ordered from `(-1, -1)` round to `(1, 1)`. The rays between those two are scaled to
+    width 1, and their upper endpoints ascend.
+    """
     uppers: list[Scalar] = [ZERO, ONE]
     for a, b in coefficients:
         if sign(a) < 0 < sign(b):  # two products tie on the rays through (a, b) and (-b, -a)
@@ -69,11 +78,12 @@ def _rays(coefficients: Sequence[Interval]) -> list[Interval]:
     return [(-ONE, -ONE), *((t - ONE, t) for t in distinct), (ONE, ONE)]
 
 
-class Cones:
-    """The rows are the equations at each level, then those that nest each level in the one before.
+class ConeRelaxation:
+    """The linear programmes `matrix(ranges) y = targets`, `y >= 0` for the cases of a search.
 
-    The variables are the weights of the allowed rays, slot by slot, and then the gaps between the
-    ends at neighbouring levels.
+    The rows are the equations at each level, followed by those that nest each level in the one
+    before. The variables are the weights of the allowed rays, slot by slot, followed by the gaps
+    between the endpoints at neighbouring levels.
     """
 
     def __init__(self, problem: Problem, levels: Levels):
@@ -87,50 +97,60 @@ class Cones:
         for k, j in product(range(len(levels)), range(self._width)):
             self.rays.append(_rays([a for _, a, _ in self._terms(k, j)]))
             self._columns.append([self._column(k, j, ray) for ray in self.rays[-1]])
-        self.whole: Runs = tuple(range(len(rays)) for rays in self.rays)
+        self.all_rays: RayRanges = tuple(range(len(rays)) for rays in self.rays)
 
     def _terms(self, k: int, j: int) -> Iterator[tuple[int, Interval, bool]]:
+        """Yield the first row, the coefficient and the side of each term in unknown `j` at level
+        `k`.
+        """
         system = self._systems[k]
         for term, a in zip(system.terms, system.coefficients, strict=True):
             if term.column == j:
                 yield 2 * (k * system.height + term.row), a, term.on_right
 
     def _column(self, k: int, j: int, ray: Interval) -> Row:
+        """Return the column of the programme for one ray of unknown `j` at level `k`."""
         column: Row = {}
         for first, a, on_right in self._terms(k, j):
             for i, end in enumerate(interval_product(a, ray), first):
                 column[i] = column.get(i, ZERO) + (-end if on_right else end)
-        for side in ENDS:
-            reach = -ray[side] if side == LOWER else ray[side]
+        for side in ENDPOINTS:
+            outwards = -ray[side] if side == LOWER else ray[side]
             row = self._first_gap + 2 * (k * self._width + j) + side
             if k + 1 < len(self._systems):
-                column[row] = reach
+                column[row] = outwards
             if k:
-                column[row - 2 * self._width] = -reach
+                column[row - 2 * self._width] = -outwards
         return {i: a for i, a in column.items() if a}
 
-    def matrix(self, runs: Runs) -> Matrix:
-        columns = [own[ray] for own, run in zip(self._columns, runs, strict=True) for ray in run]
+    def matrix(self, ranges: RayRanges) -> Matrix:
+        columns = [
+            self._columns[slot][ray] for slot, allowed in enumerate(ranges) for ray in allowed
+        ]
         columns += [{i: -ONE} for i in range(self._first_gap, len(self.targets))]
         return Matrix(tuple(columns), len(self.targets)).transposed()
 
     @staticmethod
-    def used(runs: Runs, point: Column) -> list[dict[int, Scalar]]:
-        """For each slot, the weights of a point that are not zero, by their rays."""
+    def nonzero_weights(ranges: RayRanges, point: Column) -> list[dict[int, Scalar]]:
+        """Return for each slot the nonzero weights of a point, keyed by their rays."""
         weights = iter(point)
-        return [{ray: a for ray in run if sign(a := next(weights))} for run in runs]
+        return [{ray: a for ray in allowed if sign(a := next(weights))} for allowed in ranges]
 
-    def chain(self, runs: Runs, point: Column) -> Chain:
-        ends = [
+    def chain(self, ranges: RayRanges, point: Column) -> Chain:
+        """Return the intervals that a point of a programme stands for."""
+        endpoints = [
             dot((weight, rays[ray][side]) for ray, weight in weights.items())
-            for rays, weights in zip(self.rays, self.used(runs, point), strict=True)
-            for side in ENDS
+            for rays, weights in zip(self.rays, self.nonzero_weights(ranges, point), strict=True)
+            for side in ENDPOINTS
         ]
         size = 2 * self._width
-        return tuple(cut_of(ends[start : start + size]) for start in range(0, len(ends), size))
+        return tuple(
+            intervals_from(endpoints[start : start + size])
+            for start in range(0, len(endpoints), size)
+        )
 
     def share_cones(self, first: Chain, second: Chain) -> bool:
-        """Whether no ray parts the two, so that the equations are linear from one to the other."""
+        """Tell whether no ray separates two chains, so the equations are linear between them."""
         intervals = ([interval for cut in chain for interval in cut] for chain in (first, second))
         for rays, *both in zip(self.rays, *intervals, strict=True):
             for a, b in rays[1:-1]:

@@ -1,11 +1,12 @@
-"""Why interval equations with narrow coefficients have one solution at most.
+"""The proof that interval equations with narrow coefficients have at most one solution.
 
-Give each coefficient a centre and a radius; the centre is 0 if zero lies inside it. Let `A` and `W`
-be the matrices of the centres for sums and for widths, `G = max(|A^-1|, |W^-1|)` entry by entry,
-and `R` the matrix of the radii. The distances `q` between the ends of two solutions, reversed or
-not, obey `q <= G R q`. So they are zero if `G R v < v` for some `v > 0`.
+Give each coefficient a centre and a radius, where the centre is 0 if zero lies inside the
+coefficient. Let `A` and `W` be the matrices of the centres that act on the sums and on the widths
+of the unknowns' endpoints. Let `G = max(|A^-1|, |W^-1|)` entry by entry, and let `R` be the matrix
+of the radii. The distances `q` between the endpoints of two solutions, reversed or not, satisfy
+`q <= G R q`. So they are zero if `G R v < v` for some vector `v > 0`.
 
-The bound holds for all narrower coefficients too, and so at all higher levels. Every diagonally
+The bound holds for all narrower coefficients too, and hence at all higher levels. Every diagonally
 dominant system has such a `v`.
 """
 
@@ -22,11 +23,15 @@ from fsle.symbolic.expression import HALF, ZERO
 
 
 class Contraction(NamedTuple):
-    rows: tuple[int, ...]  # the equations that are used, one for each unknown
-    weights: tuple[Scalar, ...]  # `v`
+    """The certificate: `rows` selects one equation for each unknown, and `weights` is `v`."""
+
+    rows: tuple[int, ...]
+    weights: tuple[Scalar, ...]
 
 
-class Centres(NamedTuple):
+class CentresAndRadii(NamedTuple):
+    """The matrices `A`, `W` and `R`."""
+
     for_sums: Matrix
     for_widths: Matrix
     radii: Matrix
@@ -39,18 +44,23 @@ def _centre_and_radius(a: Interval) -> tuple[Scalar, Scalar]:
     return (upper + lower) * HALF, (upper - lower) * HALF
 
 
-def centres(system: IntervalSystem) -> Centres:
-    parts: list[list[Row]] = [[{} for _ in range(system.height)] for _ in Centres._fields]
+def centres_and_radii(system: IntervalSystem) -> CentresAndRadii:
+    parts: list[list[Row]] = [[{} for _ in range(system.height)] for _ in CentresAndRadii._fields]
     for (i, j, _, on_right), a in zip(system.terms, system.coefficients, strict=True):
         centre, radius = _centre_and_radius(a)
-        way = -1 if on_right else 1
-        for rows, value in zip(parts, (way * centre, way * abs(centre), radius), strict=True):
+        side_sign = -1 if on_right else 1
+        for rows, value in zip(
+            parts, (side_sign * centre, side_sign * abs(centre), radius), strict=True
+        ):
             rows[i][j] = rows[i].get(j, ZERO) + value
-    return Centres(*(Matrix(tuple(rows), system.width).map(lambda a: a) for rows in parts))
+    return CentresAndRadii(*(Matrix(tuple(rows), system.width).map(lambda a: a) for rows in parts))
 
 
-class Gain(NamedTuple):
-    """`G R`, without the rows of `R` that are zero."""
+class ContractionMatrix(NamedTuple):
+    """The matrix `G R`, as its two factors.
+
+    The zero rows of `R` are left out, and so are the matching columns of `G`.
+    """
 
     inverse: Matrix
     radii: Matrix
@@ -59,14 +69,15 @@ class Gain(NamedTuple):
         return self.inverse.times(self.radii.times(columns))
 
     def shrinks(self, weights: Sequence[Scalar]) -> bool:
+        """Tell whether the weights `v` satisfy `v > 0` and `G R v < v`."""
         (image,) = self.times([list(weights)])
         return all(sign(v) > 0 and sign(v - a) > 0 for v, a in zip(weights, image, strict=True))
 
 
-def gain(system: IntervalSystem, rows: Sequence[int]) -> Gain | None:
-    """For these equations, or None if their `A` or `W` has no inverse."""
+def contraction_matrix(system: IntervalSystem, rows: Sequence[int]) -> ContractionMatrix | None:
+    """Return `G R` for these equations, or None unless `A` and `W` are square and nonsingular."""
     unknowns = range(system.width)
-    *squares, radii = (matrix.part(rows, unknowns) for matrix in centres(system))
+    *squares, radii = (matrix.part(rows, unknowns) for matrix in centres_and_radii(system))
     if len(rows) != system.width:
         return None
     if not all(independent_modulo_prime(m) or Elimination(m).is_invertible for m in squares):
@@ -77,4 +88,6 @@ def gain(system: IntervalSystem, rows: Sequence[int]) -> Gain | None:
         [max(a, b, key=in_order) for a, b in zip(*columns, strict=True)]
         for columns in zip(first, second, strict=True)
     )
-    return Gain(Matrix.from_lists(greater, system.width).transposed(), radii.part(wide, unknowns))
+    return ContractionMatrix(
+        Matrix.from_lists(greater, system.width).transposed(), radii.part(wide, unknowns)
+    )

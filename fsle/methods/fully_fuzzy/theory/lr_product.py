@@ -1,7 +1,9 @@
-"""Under the tangent product, a known core leaves a system with a crisp matrix.
+"""The reduction of a system under the tangent (LR) product to one with a crisp matrix.
 
-If the ends `a1` and `x1` give a bound of `a x` at level 1, that bound is `a1 x + x1 (a - a1)`:
-a multiple of a bound of `x`, plus a known remainder.
+Suppose that the endpoints `a1` and `x1` of the cores give one bound of the product `a x` at level
+1. At every level, that bound is then `a1 x + x1 (a - a1)`, where `a` and `x` stand for the matching
+bounds. Once the cores of the unknowns are known, this is a constant multiple of a bound of `x`,
+plus a known remainder.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,84 +12,106 @@ from typing import NamedTuple
 
 from fsle.exact.curve import Curve, combine, curve_vanishes, line, minus, plus
 from fsle.exact.matrix import Matrix, Row
-from fsle.exact.piece import bernstein_least
-from fsle.exact.products import ENDS, rival_ends
+from fsle.exact.piece import least_bernstein_sign
+from fsle.exact.products import ENDPOINTS, candidate_endpoints
 from fsle.exact.scalar import Scalar, in_order, is_zero, sign
-from fsle.methods.fully_fuzzy.theory.interval_system import Cut, Interval, all_terms, ends_of
-from fsle.records.bounds import NOTHING, Bounds
+from fsle.methods.fully_fuzzy.theory.interval_system import (
+    Interval,
+    IntervalVector,
+    all_terms,
+    endpoints_of,
+)
+from fsle.records.bounds import CRISP_ZERO, Bounds
 from fsle.records.problem import Problem
 from fsle.symbolic.expression import LEVEL, ONE, ZERO, Unsettled
 
 _OUTWARDS = (-ONE, ONE)  # for the lower and the upper side
 
 
-class _Bound(NamedTuple):
-    """`slope` times the unknown's bound at this `end`, plus `remainder`."""
+class _LinearBound(NamedTuple):
+    """One bound of a product: `factor` times a bound of the unknown, plus `remainder`.
 
-    slope: Scalar
-    end: int
+    `endpoint` is 0 if that is the unknown's lower bound, and 1 if it is the upper bound.
+    """
+
+    factor: Scalar
+    endpoint: int
     remainder: Curve
 
 
-class _Term(NamedTuple):
-    """`slope` times an unknown, plus a fuzzy number. A constant has no slope."""
+class _ReducedTerm(NamedTuple):
+    """A term of the reduced system: `factor` times an unknown, plus the fuzzy number `constant`."""
 
     row: int
     column: int
-    slope: Scalar
+    factor: Scalar
     constant: Bounds
     on_right: bool
 
 
-def _change(curve: Curve, weight: Scalar = ONE) -> Curve:
-    """A multiple of how far the curve is from its value at level 1."""
-    top = curve.at(ONE)
-    return combine([(weight, curve), (-weight, line(top, top))])
+def _offset_from_core(curve: Curve, weight: Scalar = ONE) -> Curve:
+    """Return `weight` times the difference between the curve and its value at level 1."""
+    at_core = curve.at(ONE)
+    return combine([(weight, curve), (-weight, line(at_core, at_core))])
 
 
-def _covers(first: _Bound, second: _Bound, side: int) -> bool:
-    """Whether the first is plainly the outer one of the two, whatever the unknown is."""
+def _covers(first: _LinearBound, second: _LinearBound, side: int) -> bool:
+    """Tell whether `first` is evidently outside `second` on this side, for every unknown."""
     gap = combine([(_OUTWARDS[side], minus(first.remainder, second.remainder))])
-    beyond = all(bernstein_least(piece, start, end) >= 0 for start, end, piece in gap.stretches())
-    return is_zero(second.slope) and (beyond or curve_vanishes(second.remainder))
+    beyond = all(
+        least_bernstein_sign(piece, start, end) >= 0 for start, end, piece in gap.subintervals()
+    )
+    return is_zero(second.factor) and (beyond or curve_vanishes(second.remainder))
 
 
-def _bound(a: Bounds, core: Interval, side: int) -> _Bound:
-    top = a.lower.at(ONE), a.upper.at(ONE)
-    # Below the core an end at zero moves outwards, and so takes the sign of its side.
-    a_signs, x_signs = ((sign(lower) > 0, sign(upper) >= 0) for lower, upper in (top, core))
-    rivals = rival_ends(a_signs, x_signs, side)
-    reach = {(p, q): _OUTWARDS[side] * top[p] * core[q] for p, q in rivals}
-    furthest = max(reach.values(), key=in_order)
-    ends = [own for own, value in reach.items() if is_zero(value - furthest)]
-    tied = [_Bound(top[p], q, _change(a[p], core[q])) for p, q in ends]
+def _bound(a: Bounds, core: Interval, side: int) -> _LinearBound:
+    """Return one side of the product of `a` and an unknown with this core.
+
+    If two pairs of endpoints give the same product at level 1, the one with the wider result is
+    used. `Unsettled` is raised if it is not evident which one that is.
+    """
+    at_core = a.lower.at(ONE), a.upper.at(ONE)
+    # Below the core an endpoint at zero moves outwards, and so takes the sign of its side.
+    a_signs, x_signs = ((sign(lower) > 0, sign(upper) >= 0) for lower, upper in (at_core, core))
+    rivals = candidate_endpoints(a_signs, x_signs, side)
+    outwards = {(p, q): _OUTWARDS[side] * at_core[p] * core[q] for p, q in rivals}
+    furthest = max(outwards.values(), key=in_order)
+    tied_pairs = [pair for pair, value in outwards.items() if is_zero(value - furthest)]
+    tied = [_LinearBound(at_core[p], q, _offset_from_core(a[p], core[q])) for p, q in tied_pairs]
     for first, second in zip(tied, tied[::-1], strict=True):
         if first is second or _covers(first, second, side):
             return first
-    reason = "two products of ends tie at the core, for the coefficient with the bound {}"
+    reason = (
+        "two products of endpoints are equal at the core, and fsle cannot choose between them in "
+        "the LR product, for the coefficient with the bound {}"
+    )
     raise Unsettled(reason, a[side].expression(LEVEL))
 
 
-def _matrices(terms: Iterable[_Term], height: int, width: int) -> tuple[Matrix, ...]:
-    """One matrix, and a second where an unknown stands in an equation with both signs."""
+def _matrices(terms: Iterable[_ReducedTerm], height: int, width: int) -> tuple[Matrix, ...]:
+    """Collect the factors in one matrix, or in two if an unknown has both signs in an equation."""
     layers: list[list[Row]] = [[{} for _ in range(height)] for _ in range(2)]
-    for i, j, slope, *_ in terms:
-        if way := sign(slope):
-            opposed = sign(layers[0][i].get(j, ZERO)) == -way
+    for i, j, factor, *_ in terms:
+        if factor_sign := sign(factor):
+            opposed = sign(layers[0][i].get(j, ZERO)) == -factor_sign
             row = layers[opposed][i]
-            row[j] = row.get(j, ZERO) + slope
+            row[j] = row.get(j, ZERO) + factor
     first, second = (Matrix(tuple(rows), width) for rows in layers)
     return (first, second) if second.count else (first,)
 
 
-def _constants(terms: Iterable[_Term], height: int) -> tuple[Bounds, ...]:
-    sums = [NOTHING] * height
+def _constants(terms: Iterable[_ReducedTerm], height: int) -> tuple[Bounds, ...]:
+    """Sum the constant parts of the terms in each equation."""
+    sums = [CRISP_ZERO] * height
     for term in terms:
         sums[term.row] = Bounds(*map(plus, sums[term.row], term.constant))
     return tuple(sums)
 
 
-def _crisp(problem: Problem, terms: list[_Term], height: int, names: tuple[str, ...]) -> Problem:
+def _crisp(
+    problem: Problem, terms: list[_ReducedTerm], height: int, names: tuple[str, ...]
+) -> Problem:
+    """Assemble the terms into a problem with a crisp matrix and these unknowns."""
     left, right = ([term for term in terms if term.on_right == side] for side in (False, True))
     return replace(
         problem,
@@ -100,49 +124,56 @@ def _crisp(problem: Problem, terms: list[_Term], height: int, names: tuple[str, 
     )
 
 
-def _spread_terms(row: int, column: int, both: Sequence[_Bound], on_right: bool) -> list[_Term]:
+def _spread_terms(
+    row: int, column: int, both: Sequence[_LinearBound], on_right: bool
+) -> list[_ReducedTerm]:
+    """Rewrite both bounds of a product as terms in the spreads, each in an equation of its own."""
     return [
-        _Term(
+        _ReducedTerm(
             2 * row + side,
-            2 * column + end,
-            abs(slope),
-            Bounds(NOTHING.lower, _change(remainder, _OUTWARDS[side])),
+            2 * column + endpoint,
+            abs(factor),
+            Bounds(CRISP_ZERO.lower, _offset_from_core(remainder, _OUTWARDS[side])),
             on_right,
         )
-        for side, (slope, end, remainder) in enumerate(both)
+        for side, (factor, endpoint, remainder) in enumerate(both)
     ]
 
 
-def reduced(problem: Problem, core: Cut) -> Problem:
-    """What is left to solve, once `core` is known to solve the equations at level 1.
+def reduced_problem(problem: Problem, core: IntervalVector) -> Problem:
+    """Return the system that remains once `core` is known to solve the equations at level 1.
 
-    Where the core of a coefficient is an interval, its two bounds have different slopes. Then each
-    bound has an equation of its own, and the unknowns are `(0, s)` for each bound's spread `s`.
+    If the core of a coefficient is a proper interval, the two bounds of its product have different
+    factors. Each bound then gets an equation of its own. The unknowns become `(0, s)`, where the
+    spread `s` is the distance of one bound from the core.
     """
     linear = [
-        (i, j, [_bound(a, core[j], side) for side in ENDS], on_right)
+        (i, j, [_bound(a, core[j], side) for side in ENDPOINTS], on_right)
         for i, j, a, on_right in all_terms(problem)
     ]
     for on_right, numbers in ((False, problem.offsets), (True, problem.rhs)):
         linear += [
-            (i, 0, [_Bound(ZERO, 0, curve) for curve in w], on_right) for i, w in enumerate(numbers)
+            (i, 0, [_LinearBound(ZERO, 0, curve) for curve in w], on_right)
+            for i, w in enumerate(numbers)
         ]
     if all(is_zero(term.bounds.width.at(ONE)) for term in problem.fuzzy):
         terms = [
-            _Term(i, j, lower.slope, Bounds(lower.remainder, upper.remainder), on_right)
+            _ReducedTerm(i, j, lower.factor, Bounds(lower.remainder, upper.remainder), on_right)
             for i, j, (lower, upper), on_right in linear
         ]
         return _crisp(problem, terms, len(problem.rhs), problem.unknowns)
-    terms = [term for own in linear for term in _spread_terms(*own)]
+    terms = [term for product in linear for term in _spread_terms(*product)]
     names = tuple(f"s{k + 1}" for k in range(2 * len(core)))
     return _crisp(problem, terms, 2 * len(problem.rhs), names)
 
 
-def around_core(core: Cut, solution: Sequence[Bounds]) -> tuple[Bounds, ...]:
-    """The bounds that a solution of the reduced system stands for."""
+def around_core(core: IntervalVector, solution: Sequence[Bounds]) -> tuple[Bounds, ...]:
+    """Return the bounds of the original unknowns, given a solution of the reduced system."""
     if len(solution) == len(core):
-        changes = [_change(curve) for number in solution for curve in number]
+        offsets = [_offset_from_core(curve) for number in solution for curve in number]
     else:
-        changes = [_change(s.upper, _OUTWARDS[k % 2]) for k, s in enumerate(solution)]
-    curves = [plus(line(a, a), change) for a, change in zip(ends_of(core), changes, strict=True)]
+        offsets = [_offset_from_core(s.upper, _OUTWARDS[k % 2]) for k, s in enumerate(solution)]
+    curves = [
+        plus(line(a, a), offset) for a, offset in zip(endpoints_of(core), offsets, strict=True)
+    ]
     return tuple(map(Bounds, curves[::2], curves[1::2]))

@@ -1,0 +1,260 @@
+"""Find the exact hull of a system with fuzzy matrix entries or shared parameters.
+
+1. `RegularitySearch` proves that no matrix in the box is singular, or names one that is.
+2. For each bound, `FaceSearch` narrows the box down to a few vertices and edges, by the signs of
+   the output's derivatives.
+3. `EnvelopeSearch` solves exactly on those, with the level as a symbol, and takes the least or the
+   greatest value on each subinterval of levels.
+
+The first two are in `faces`.
+
+Throughout, `direction` is 1 for the least value of an output and -1 for the greatest.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import sympy as sp
+from flint import fmpq
+from sympy import Expr
+
+from fsle.effort import Budget
+from fsle.errors import InputError as InputError
+from fsle.exact.curve import Curve
+from fsle.exact.matrix import Row
+from fsle.exact.piece import Piece, piece_expression
+from fsle.exact.scalar import Scalar, expression
+from fsle.grammar.printer import name_text as name_text
+from fsle.grammar.printer import text_of as text_of
+from fsle.linear.verified.balls import span_of as span_of
+from fsle.methods.conclusion import conclude
+from fsle.methods.parametric.evidence import (
+    AT_LOWER,
+    AT_UPPER,
+    FREE,
+    Attainment,
+    BoundCertificate,
+    BoxPoint,
+    Face,
+    FaceTree,
+    ParametricHull,
+)
+from fsle.methods.parametric.evidence import DEEPEST_TREE as DEEPEST_TREE
+from fsle.methods.parametric.find.faces import FaceSearch, RegularitySearch
+from fsle.methods.parametric.forecast import (
+    DETERMINANT_MARGIN,
+    HullBudget,
+    effort_advice,
+)
+from fsle.methods.parametric.forecast import PROBED_AFTER as PROBED_AFTER
+from fsle.methods.parametric.theory.box import ALL_LEVELS as ALL_LEVELS
+from fsle.methods.parametric.theory.box import LevelRange as LevelRange
+from fsle.methods.parametric.theory.box import SignsByParameter as SignsByParameter
+from fsle.methods.parametric.theory.box import covering_faces as covering_faces
+from fsle.methods.parametric.theory.box import free_parameters
+from fsle.methods.parametric.theory.box import independent_flips as independent_flips
+from fsle.methods.parametric.theory.higher_rank import require_low_degree
+from fsle.methods.parametric.theory.outputs import (
+    Candidates,
+    OutputFunction,
+    ParametricSystem,
+)
+from fsle.methods.parametric.theory.outputs import Determinant as Determinant
+from fsle.methods.parametric.theory.parametric_matrix import Parameter as Parameter
+from fsle.methods.parametric.theory.subinterval_signs import SignChange, SubintervalSigns
+from fsle.methods.parametric.theory.vertex_formulas import Values as Values
+from fsle.methods.parametric.theory.vertex_formulas import piece_from
+from fsle.progress import track
+from fsle.proof.zeros import InteriorZeros, constant_sign
+from fsle.records.answer import Answer, Status
+from fsle.records.bounds import Bounds
+from fsle.records.certificate import Rule
+from fsle.records.problem import FuzzyTerm as FuzzyTerm
+from fsle.records.problem import Problem, Question
+from fsle.symbolic.ball_arithmetic import enclose, exact_value
+from fsle.symbolic.constants import guards
+from fsle.symbolic.constants import sign_of as sign_of
+from fsle.symbolic.expression import ZERO, to_rational, varies
+from fsle.symbolic.expression import Unsettled as Unsettled
+from fsle.symbolic.expression import symbols_of as symbols_of
+
+_TERM_COST = 500  # for each term of a formula that becomes a piece of a bound
+HIGHEST_KNOT_DEGREE = 8  # where a parameter under a function ranges over an edge
+
+
+def _likely_best(candidates: Candidates, direction: int, level: fmpq) -> BoxPoint:
+    """Guess the best candidate from approximate values at one level, to save comparisons."""
+    spans = (enclose(g, 200, to_rational(level)) for g in candidates.ring.generators)
+    near = [*(exact_value(span[0]) if span else ZERO for span in spans), ZERO]
+    near[-2] = level
+
+    def value(point: BoxPoint) -> fmpq:
+        exact = candidates.values[point]
+        numerator, denominator = exact.numerator(*near), exact.denominator(*near)
+        return direction * numerator / denominator if denominator else ZERO
+
+    return min(candidates.values, key=value)
+
+
+def _is_analytic(piece: Piece) -> bool:
+    """Tell whether the formula is analytic wherever it is defined, so that it needs no knot.
+
+    A root need not be: where its radicand touches zero, as in `sqrt(u**2)`, it has a kink.
+    """
+    return not any(0 in g.signs and varies(g.expr) for g in guards(piece_expression(piece)))
+
+
+class EnvelopeSearch:
+    """The search for a bound as the lower or upper envelope of an output on some faces."""
+
+    def __init__(
+        self,
+        system: ParametricSystem,
+        output: OutputFunction,
+        leaves: Sequence[Face],
+        direction: int,
+        effort: int,
+    ):
+        self._system, self._output, self._leaves = system, output, leaves
+        self._direction, self._effort = direction, effort
+
+    def _best_on(self, start: Scalar, end: Scalar) -> tuple[Attainment, Piece]:
+        """Return the best point on a subinterval, with the formula of the output there.
+
+        `SignChange` or `InteriorZeros` is raised if the subinterval has to be split first.
+        """
+        lemmas: dict[Expr, Rule] = {}
+
+        def by_lemma(f: Expr) -> int:
+            f_sign, rule = constant_sign(f, start, end, self._effort)
+            lemmas[-f if f_sign < 0 else f] = rule
+            return f_sign
+
+        signs = SubintervalSigns(start, end, by_lemma, self._system.spend)
+        candidates = self._output.candidates(self._leaves, signs)
+        best = _likely_best(candidates, self._direction, signs.sample)
+        while better := candidates.better(best, self._direction, signs):
+            best = better
+        value = candidates.values[best]
+        self._system.spend(_TERM_COST * (len(value.numerator) + len(value.denominator)))
+        signs.require_defined(piece := piece_from(candidates.ring, value))
+        return Attainment(end, best, tuple(lemmas.items())), piece
+
+    def bound(self) -> tuple[Curve, tuple[Attainment, ...]]:
+        """Return the bound and where it is attained, splitting the levels at each sign change."""
+        waiting = list(pairwise([ZERO, *self._system.parametric.knots]))[::-1]
+        parametric, solved = self._system.parametric, []
+        free = sorted({k for face in self._leaves for k in free_parameters(face)})
+        under_functions = [
+            parametric.parameters[k].symbol for k in free if parametric.is_under_function(k)
+        ]
+        while waiting:
+            start, end = waiting.pop()
+            try:
+                solved.append(self._best_on(start, end))
+            except (SignChange, InteriorZeros) as change:
+                for level, symbol in product(change.levels, under_functions):
+                    require_low_degree(expression(level), symbol, HIGHEST_KNOT_DEGREE)
+                waiting += list(pairwise([start, *change.levels, end]))[::-1]
+        attainments, pieces = zip(*solved, strict=True)
+        return Curve(pieces, tuple(a.end for a in attainments)).merged(_is_analytic), attainments
+
+
+_DIRECTIONS = (1, -1)
+FEWEST_FORECAST = 10  # unknowns, below which the determinants are not worth a forecast
+
+
+class _OutputTrees(NamedTuple):
+    """An output, with the trees of its lower and its upper bound."""
+
+    name: str
+    output: OutputFunction
+    trees: list[FaceTree]
+
+
+def _begin_range(budget: Budget, name: str) -> None:
+    budget.reason, budget.subject = "the effort ran out on the range of {}", sp.Symbol(name)
+
+
+def _foresee_determinants(system: ParametricSystem, outputs: int, budget: HullBudget) -> float:
+    """Estimate the cost of one exact determinant at a vertex, in the units of the budget.
+
+    Each output needs at least one, so the budget may warn or give up here already. The result is 0
+    for a system that is too small to be worth a forecast.
+    """
+    parametric = system.parametric
+    if parametric.size < FEWEST_FORECAST:
+        return 0
+    # A forecast may stop once it is just past the cost at which the budget gives up.
+    enough = 1.01 * DETERMINANT_MARGIN * budget.limit / outputs
+    # The numbers may be far shorter at one vertex than at another.
+    vertices = (letter * len(parametric.parameters) for letter in (AT_LOWER, AT_UPPER))
+    cost = min(system.cost_of_determinant(vertex, enough) for vertex in vertices)
+    budget.foresee(cost * outputs, DETERMINANT_MARGIN)
+    return cost
+
+
+def _search_faces(
+    system: ParametricSystem,
+    names: Sequence[str],
+    rows: Sequence[Row],
+    budget: HullBudget,
+    cost: float,
+) -> list[_OutputTrees]:
+    """Return each output with the trees of faces on which its two bounds may be attained.
+
+    `cost` is the estimated work of solving at one vertex. As vertices are found, the budget is told
+    what solving at all of them will cost, so that it can give up early.
+    """
+    outputs: list[_OutputTrees] = []
+    vertices = 0
+    for name, weights in track(list(zip(names, rows, strict=True)), "searching"):
+        _begin_range(budget, name)
+        output = OutputFunction(system, weights)
+        trees = [FaceSearch(system, output, d, budget).tree() for d in _DIRECTIONS]
+        outputs.append(_OutputTrees(name, output, trees))
+        leaves = [face for tree in trees for face in tree.leaves()]
+        if cost and not any(FREE in face for face in leaves):
+            vertices += len(set(map(system.first_values, leaves)))
+            budget.foresee((vertices + len(names) - len(outputs)) * cost, DETERMINANT_MARGIN)
+    return outputs
+
+
+def _find_bounds(
+    system: ParametricSystem, searched: _OutputTrees, budget: Budget, effort: int
+) -> tuple[Bounds, tuple[BoundCertificate, BoundCertificate]]:
+    """Return the bounds of one output, from the leaves of its trees, and their certificates."""
+    _begin_range(budget, searched.name)
+    (lower, least), (upper, greatest) = (
+        EnvelopeSearch(system, searched.output, tree.leaves(), direction, effort).bound()
+        for direction, tree in zip(_DIRECTIONS, searched.trees, strict=True)
+    )
+    below, above = searched.trees
+    return Bounds(lower, upper), (BoundCertificate(below, least), BoundCertificate(above, greatest))
+
+
+def find_parametric_hull(
+    problem: Problem, question: Question, effort: int, share: float = 1.0
+) -> Answer:
+    """Return the exact range of each requested output at every level, with its certificate.
+
+    An attempt with a smaller `share` of the effort stands in for an enclosure, and never warns.
+    """
+    names, rows = question.names(problem), question.affine_rows(problem).rows
+    budget = HullBudget(effort, share, effort_advice(problem, question, effort))
+    with budget:
+        budget.reason = "the effort ran out on the proof that the determinant is never {}"
+        budget.subject = sp.S.Zero
+        system = ParametricSystem(problem, budget.spend)
+        with budget.advising():
+            cost = _foresee_determinants(system, len(names), budget)
+            regularity = RegularitySearch(problem, system, budget).tree()
+            outputs = _search_faces(system, names, rows, budget, cost)
+            solved = [
+                _find_bounds(system, each, budget, effort) for each in track(outputs, "bounding")
+            ]
+    x, certificates = zip(*solved, strict=True)
+    evidence = ParametricHull(regularity, certificates)
+    answer = Answer(problem, question, "hull", Status.SOLVED, evidence, x, unique=True)
+    return conclude(answer, [], effort)

@@ -1,7 +1,18 @@
-"""Prove that no matrix in the box is singular, or name one that is."""
+"""Search the box of the parameters face by face, by the signs of derivatives.
 
+Both searches return a tree of faces. `FaceSearch` follows the derivatives of an output, down to the
+vertices and edges on which one of its bounds may be attained. `RegularitySearch` follows those of
+the determinant, down to faces on which it is proved to keep its sign.
+
+Throughout, `direction` is 1 for the least value and -1 for the greatest.
+"""
+
+import math
+import random
+from collections.abc import Hashable
 from typing import NoReturn
 
+from flint import fmpq
 from sympy import Expr
 
 from fsle.effort import Budget
@@ -9,82 +20,240 @@ from fsle.errors import InputError
 from fsle.exact.scalar import expression
 from fsle.grammar.printer import name_text, text_of
 from fsle.linear.verified.balls import span_of
-from fsle.methods.parametric.evidence import DEEPEST_CASE, FREE, Case, Face
-from fsle.methods.parametric.theory.outputs import Determinant
+from fsle.methods.parametric.evidence import (
+    DEEPEST_TREE,
+    FREE,
+    Face,
+    FaceTree,
+)
+from fsle.methods.parametric.forecast import (
+    PROBED_AFTER,
+    HullBudget,
+)
+from fsle.methods.parametric.theory.box import (
+    ALL_LEVELS,
+    LevelRange,
+    SignsByParameter,
+    covering_faces,
+    free_parameters,
+    independent_flips,
+)
+from fsle.methods.parametric.theory.outputs import (
+    Determinant,
+    OutputFunction,
+    ParametricSystem,
+)
 from fsle.methods.parametric.theory.parametric_matrix import Parameter
 from fsle.methods.parametric.theory.vertex_formulas import Values
-from fsle.parametric.faces import free_places
-from fsle.parametric.outputs import Model
 from fsle.records.problem import FuzzyTerm, Problem
-from fsle.solvers.hull.cases import next_cover
 from fsle.symbolic.constants import sign_of
 from fsle.symbolic.expression import Unsettled, symbols_of
 
-MOST_NAMED = 36
-_SWEEPS, _GRID = 4, 8
+SHORTEST_SUBINTERVAL = fmpq(1, 1024)  # A range of levels this short is not halved again.
+SHORTEST_BY_FORMULA = fmpq(1, 16)  # This limit applies where exact formulas give the signs.
+_CASE_COST = 150  # for each face that is listed; costs are in estimated microseconds
+_MOST_FLIPS = 60  # More independent flips than this exceed any budget, and would overflow a float.
+_FEWEST_FLIPS = 3  # With fewer, trying all the cases is cheaper than halving the levels.
 
 
-class Regularity:
-    def __init__(self, problem: Problem, model: Model, budget: Budget):
-        self._problem, self._family, self._budget = problem, model.family, budget
-        self._determinant = Determinant(model)
-        self._middle = model.networks.middle
+def _linked_groups(signs: SignsByParameter) -> list[SignsByParameter]:
+    """Partition the parameters into groups that are linked by shared factors of unknown sign."""
+    groups: list[tuple[set[Hashable], SignsByParameter]] = []
+    for k, s in signs.items():
+        factors, members = set(s.undetermined), {k: s}
+        for group in [group for group in groups if not group[0].isdisjoint(s.undetermined)]:
+            groups.remove(group)
+            factors, members = factors | group[0], group[1] | members
+        groups.append((factors, members))
+    return [members for _, members in groups]
+
+
+def _next_faces(face: Face, signs: SignsByParameter, direction: int, budget: Budget) -> list[Face]:
+    """Return the smaller faces among which the extreme over `face` lies.
+
+    All parameters whose derivative has a proved sign are fixed at once. If there are none, the
+    linked group that needs the fewest cases is fixed, and among such groups the largest.
+    """
+    if not (chosen := {k: s for k, s in signs.items() if not s.undetermined}):
+        chosen = min(
+            _linked_groups(signs), key=lambda group: (len(independent_flips(group)), -len(group))
+        )
+    budget.spend(_CASE_COST * 2.0 ** min(len(independent_flips(chosen)), _MOST_FLIPS))
+    return list(covering_faces(face, chosen, direction))
+
+
+Case = tuple[Face, LevelRange]
+
+
+class FaceSearch:
+    """The search for the vertices and edges on which one bound of an output may be attained."""
+
+    def __init__(
+        self,
+        system: ParametricSystem,
+        output: OutputFunction,
+        direction: int,
+        budget: HullBudget,
+    ):
+        self._system, self._parametric, self._output = system, system.parametric, output
+        self._direction, self._budget = direction, budget
+        self._root: Case = FREE * len(self._parametric.parameters), ALL_LEVELS
+        self._probe_at = budget.spent + PROBED_AFTER
+        self._leaf_cost: float | None = None
+
+    def tree(self) -> FaceTree:
+        return self._tree(self._root, 0)
+
+    def _tree(self, case: Case, depth: int) -> FaceTree:
+        if depth >= DEEPEST_TREE and FREE in case[0]:
+            raise self._budget.exhausted()
+        if self._budget.spent > self._probe_at:
+            self._probe_at = math.inf
+            self._budget.foresee_search(self._probe)
+        node, cases = self._reduce_face(*case)
+        return node._replace(children=tuple(self._tree(child, depth + 1) for child in cases))
+
+    def _probe(self, choices: random.Random, enough: float) -> float:
+        """Estimate the work on the tree and at its leaves, from one random path to a leaf.
+
+        Every node is taken to cost as little as the cheapest on the path. A leaf counts by the
+        length of its range of levels, since the same face at other levels is solved only once.
+        """
+        case, siblings, nodes, cheapest = self._root, 1.0, 0.0, math.inf
+        while FREE in case[0]:
+            before = self._budget.spent
+            _, cases = self._reduce_face(*case)
+            nodes, cheapest = nodes + siblings, min(cheapest, self._budget.spent - before)
+            if not cases or nodes * cheapest > enough:
+                return nodes * cheapest
+            case, siblings = choices.choice(cases), siblings * len(cases)
+        face, (start, end) = case
+        leaves = siblings * float(end - start)
+        if self._leaf_cost is None:
+            # The trial at this leaf may stop once the leaves together cost far too much.
+            self._leaf_cost = self._system.cost_of_determinant(
+                face, min(8 / leaves, 1 / 8) * enough
+            )
+        return nodes * cheapest + leaves * self._leaf_cost
+
+    def _reduce_face(self, face: Face, levels: LevelRange) -> tuple[FaceTree, list[Case]]:
+        """Reduce a face, by fixing parameters or by halving the range of levels.
+
+        Return its node without children, and the cases that are to become those.
+        """
+        if not (free := free_parameters(face)):
+            return FaceTree(face), []
+        signs, (start, end) = self._output.derivative_signs(face, levels), levels
+        by_formula = not signs
+        can_split = end - start > (SHORTEST_BY_FORMULA if by_formula else SHORTEST_SUBINTERVAL)
+        # On an edge the critical points are found exactly, so the derivative matters only where
+        # values under a function would be hard to compare.
+        if by_formula and (len(free) > 1 or self._parametric.is_under_function(free[0])):
+            signs = self._output.derivative_signs(face, levels, by_formula=True)
+        if not signs and len(free) == 1:
+            return FaceTree(face), []
+        if can_split and (
+            not signs or (not by_formula and self._levels_hide_signs(face, start, signs))
+        ):
+            middle = (start + end) / 2
+            return FaceTree(face, level=middle), [(face, (start, middle)), (face, (middle, end))]
+        if not signs:
+            reason = (
+                "an extremum may lie in the interior of the cuts of {} and of another parameter "
+                "at once"
+            )
+            raise Unsettled(reason, self._parametric.parameters[free[0]].symbol)
+        faces = _next_faces(face, signs, self._direction, self._budget)
+        return FaceTree(face, by_formula=by_formula), [(child, levels) for child in faces]
+
+    def _levels_hide_signs(self, face: Face, start: fmpq, signs: SignsByParameter) -> bool:
+        """Tell whether signs are undetermined only because fixed parameters vary with the level."""
+        flips = len(independent_flips(signs))
+        if not all(s.undetermined for s in signs.values()) or flips < _FEWEST_FLIPS:
+            return False
+        sharp = self._output.derivative_signs(face, (start, start))
+        has_fewer_cases = len(independent_flips(sharp)) < flips
+        return has_fewer_cases or not all(s.undetermined for s in sharp.values())
+
+
+MOST_NAMED = 36  # parameters in the message about a singular matrix
+_SWEEPS, _GRID = 4, 8  # the rounds of the coordinate descent, and its steps along one support
+
+
+class RegularitySearch:
+    """The search for a proof that every matrix in the box at level 0 is nonsingular.
+
+    The boxes are nested, so that proof covers all levels. If a singular matrix is met instead,
+    `InputError` is raised with the values of the parameters that give it.
+    """
+
+    def __init__(self, problem: Problem, system: ParametricSystem, budget: Budget):
+        self._problem, self._parametric, self._budget = problem, system.parametric, budget
+        self._determinant = Determinant(system)
+        self._middle = system.rank_one_cache.middle
         self._start: Values = tuple(map(expression, self._middle))
         self._sign = self._determinant.sign_at(self._start)
-        used = frozenset().union(*(symbols_of(term.function) for term in model.family.matrix))
-        self._used = used | model.family.common_symbols
+        used = frozenset().union(
+            *(symbols_of(term.function) for term in system.parametric.matrix_terms)
+        )
+        self._used = used | system.parametric.common_symbols
 
-    def tree(self) -> Case:
+    def tree(self) -> FaceTree:
         if not self._sign:
             self._refuse(self._start)
         box = FREE * len(self._middle)
-        if self._determinant.is_steady(box, by_formula=False):
-            return Case(box)
-        self._require_same_sign(self._descent())
+        if self._determinant.keeps_sign(box, by_formula=False):
+            return FaceTree(box)
+        self._require_same_sign(self._guess_sign_change())
         return self._case(box, 0)
 
-    def _case(self, face: Face, depth: int) -> Case:
+    def _case(self, face: Face, depth: int) -> FaceTree:
+        """Reduce a face until the determinant is proved to keep its sign on every leaf."""
         determinant = self._determinant
-        self._require_same_sign(corner := determinant.corner(face))
-        if determinant.is_steady(face, by_formula=False):
-            return Case(face)
-        if depth >= DEEPEST_CASE:
+        self._require_same_sign(vertex := determinant.vertex(face))
+        if determinant.keeps_sign(face, by_formula=False):
+            return FaceTree(face)
+        if depth >= DEEPEST_TREE:
             raise self._budget.exhausted()
-        if slopes := determinant.slopes(face):
-            faces = next_cover(face, slopes, 1, self._budget)
-            return Case(face, tuple(self._case(smaller, depth + 1) for smaller in faces))
-        if determinant.is_steady(face, by_formula=True):
-            return Case(face, by_formula=True)
-        for k in (free := free_places(face)):
-            for values in (corner, self._start):
-                ends = list(map(expression, determinant.supports[k]))
-                if zeros := determinant.zeros(values, k, ends):
-                    self._refuse(_changed(values, k, zeros[0]))
+        if signs := determinant.derivative_signs(face):
+            faces = _next_faces(face, signs, 1, self._budget)
+            return FaceTree(face, tuple(self._case(child, depth + 1) for child in faces))
+        if determinant.keeps_sign(face, by_formula=True):
+            return FaceTree(face, by_formula=True)
+        for k in (free := free_parameters(face)):
+            for values in (vertex, self._start):
+                endpoints = list(map(expression, determinant.supports[k]))
+                if zeros := determinant.zeros(values, k, endpoints):
+                    self._refuse(_with_value(values, k, zeros[0]))
         reason = "the matrix may be singular for some value of {}"
-        raise Unsettled(reason, self._family.parameters[free[0]].symbol)
+        raise Unsettled(reason, self._parametric.parameters[free[0]].symbol)
 
-    def _descent(self) -> Values:
-        """Lower the determinant in floats, one parameter at a time. The result is only a guess."""
-        network, point = self._determinant.network, list(self._middle)
+    def _guess_sign_change(self) -> Values:
+        """Guess where the determinant changes its sign, by coordinate descent in floats."""
+        rank_one, point = self._determinant.rank_one, list(self._middle)
         box, least = list(map(span_of, point)), 1.0
         for _ in range(_SWEEPS):
             before = least
             for k, (low, high) in enumerate(self._determinant.supports):
-                steps = _GRID if len(network.entered[k]) > 1 else 1
+                steps = _GRID if len(rank_one.terms_of[k]) > 1 else 1
                 grid = [low + (high - low) * i / steps for i in range(steps + 1)]
-                for value in grid if network.entered[k] and least > 0 else ():
+                for value in grid if rank_one.terms_of[k] and least > 0 else ():
                     trial = [*box[:k], span_of(value), *box[k + 1 :]]
-                    if (found := network.relative_determinant(trial)) < least:
-                        box, point[k], least = trial, value, found
+                    if (ratio := rank_one.relative_determinant(trial)) < least:
+                        box, point[k], least = trial, value, ratio
             if least == before:
                 break
         return tuple(map(expression, point))
 
     def _require_same_sign(self, target: Values) -> None:
-        """If not, there is a zero on the way from the middle, changing one value at a time."""
-        if (found := self._determinant.sign_at(target)) == self._sign:
+        """Refuse the system unless the determinant has the same sign at `target` as at the middle.
+
+        If the signs differ, it has a zero on the path that changes one parameter at a time.
+        Bisection finds the parameter whose change crosses that zero.
+        """
+        if (target_sign := self._determinant.sign_at(target)) == self._sign:
             return
-        if not found:
+        if not target_sign:
             self._refuse(target)
         same, other = 0, len(target)
         while other - same > 1:
@@ -93,33 +262,35 @@ class Regularity:
                 same = k
             else:
                 other = k
-        values, ends = target[:same] + self._start[same:], [self._start[same], target[same]]
-        low, high = ends if sign_of(ends[1] - ends[0]) > 0 else ends[::-1]
+        values, endpoints = target[:same] + self._start[same:], [self._start[same], target[same]]
+        low, high = endpoints if sign_of(endpoints[1] - endpoints[0]) > 0 else endpoints[::-1]
         if zeros := self._determinant.zeros(values, same, (low, high)):
-            self._refuse(_changed(values, same, zeros[0]))
+            self._refuse(_with_value(values, same, zeros[0]))
         self._refuse(values, {same: f"between {text_of(low)} and {text_of(high)}"})
 
     def _refuse(self, values: Values, vague: dict[int, str] | None = None) -> NoReturn:
+        """Report a singular matrix. `vague` has words for values that are not known exactly."""
         shown = {k: text_of(value) for k, value in enumerate(values)} | (vague or {})
         named = [
-            f"{_name(parameter, self._problem)} is {shown[k]}"
-            for k, parameter in enumerate(self._family.parameters)
+            f"{_describe_parameter(parameter, self._problem)} is {shown[k]}"
+            for k, parameter in enumerate(self._parametric.parameters)
             if parameter.symbol in self._used
         ]
         if len(named) > MOST_NAMED:
             named[MOST_NAMED:] = [f"and so on for {len(named) - MOST_NAMED} more"]
         where = f"where {', '.join(named)}" if named else "whatever the parameters are"
         raise InputError(
-            f"the hull needs a matrix with an inverse, and this one is singular at the level "
+            "the hull needs a nonsingular matrix, and this one is singular at the level "
             f"{self._problem.level.name} = 0, {where}"
         )
 
 
-def _changed(values: Values, k: int, value: Expr) -> Values:
+def _with_value(values: Values, k: int, value: Expr) -> Values:
     return (*values[:k], value, *values[k + 1 :])
 
 
-def _name(parameter: Parameter, problem: Problem) -> str:
+def _describe_parameter(parameter: Parameter, problem: Problem) -> str:
+    """Describe a parameter of the matrix in the user's terms."""
     term = parameter.origin
     if not isinstance(term, FuzzyTerm):
         return name_text(parameter.symbol.name)

@@ -1,0 +1,15 @@
+"""The mathematics of the parametric hull, which both the finder and the checker use.
+
+- `parametric_matrix` writes the system as one matrix that depends on parameters, and `sizes`
+  refuses entries that are too large to multiply out.
+- `box` encloses the parameters over a face, and chooses smaller faces by the signs of derivatives.
+- `decomposition` splits the matrix into terms of rank one, from which `rank_one` proves those signs
+  by interval arithmetic.
+- `vertex_formulas` solves the system exactly at a point of the box, and `subinterval_signs`
+  compares the results.
+- `higher_rank` differentiates the exact formulas where interval arithmetic does not suffice.
+- `outputs` combines all of these for one output, and for the determinant.
+
+Each call of `spend` charges the budget an estimate of the work, in microseconds. The constants in
+those estimates decide only when a search gives up, and no proof depends on them.
+"""

@@ -1,9 +1,14 @@
-"""The bordered matrix as `B0 + sum of change * u v^T`, over channels of rank one.
+"""The bordered matrix as a constant matrix plus terms of rank one, in exact arithmetic.
 
-With `x` solving the equations and `y` their transpose for the output, each with a last entry 1,
-the slope of the output in a channel is `(u . y) (v . x)`: its left factor times its right factor.
-Both solve small systems whose matrix holds `v A0^-1 u`, the coupling. It is exact, so that a factor
-which is zero by the structure, as in a determinate truss, is known to be.
+The bordered matrix is `B0` plus a sum of terms `change * u v^T`. The reference matrix `B0` is taken
+near the middle of the box, and `A0` is its part in the place of `A`. Only the scalar `change` of a
+term depends on the parameters.
+
+Let `x` solve the equations, and `y` the transposed equations for the output, each extended by a
+last entry 1. The derivative of the output in a term's change is `(u . y) (v . x)`. These two
+numbers are the term's left factor and right factor. The factors solve small linear systems that are
+built from the coupling matrix, whose entries are `v A0^-1 u`. The coupling is exact, so a factor
+that is zero by the structure, as in a statically determinate truss, is known to be zero.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,38 +16,57 @@ from typing import NamedTuple
 
 from sympy import Expr
 
+from fsle.effort import Spend
 from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix, Row
-from fsle.exact.scalar import Scalar, Symbolic, between, dot, expression, is_zero, scalar, sign
+from fsle.exact.scalar import (
+    Scalar,
+    between,
+    dot,
+    expression,
+    is_zero,
+    rational_near,
+    scalar,
+    sign,
+)
 from fsle.linear.elimination import Elimination
-from fsle.methods.parametric.theory.parametric_matrix import CONSTANT, Family, Term
-from fsle.parametric.work import Spend
+from fsle.methods.parametric.theory.parametric_matrix import CONSTANT, MatrixTerm, ParametricMatrix
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
-from fsle.symbolic.polynomial import rational_ends
 from fsle.symbolic.substitution import substitute
 
-Entries = dict[tuple[int, int], Scalar]
-Direction = tuple[tuple[int, Scalar], ...]  # a sparse vector whose first entry is 1
+SparseEntries = dict[tuple[int, int], Scalar]
 
 
-class Channel(NamedTuple):
-    """`weight * function * u v^T`, with the places of `u` and `v` among the distinct vectors."""
+SparseVector = tuple[tuple[int, Scalar], ...]  # a sparse vector whose first entry is 1
+
+
+class RankOneTerm(NamedTuple):
+    """The term `weight * function * u v^T`.
+
+    `left` and `right` are the indices of `u` and `v` among the distinct left and right vectors.
+    """
 
     left: int
     right: int
     weight: Scalar
     function: Expr
-    reference: Scalar  # the value of `weight * function` that `B0` holds
+    reference: Scalar  # the value of `weight * function` that is part of `B0`
 
 
-def _add(entries: Entries, place: tuple[int, int], value: Scalar) -> None:
+def _add(entries: SparseEntries, place: tuple[int, int], value: Scalar) -> None:
     entries[place] = entries.get(place, ZERO) + value
     if is_zero(entries[place]):
         del entries[place]
 
 
-def _rank_one_parts(entries: Entries) -> Iterator[tuple[Direction, Direction, Scalar]]:
-    """By elimination, which uses up the entries."""
+def _add_product(entries: SparseEntries, u: SparseVector, v: SparseVector, weight: Scalar) -> None:
+    for i, a in u:
+        for j, b in v:
+            _add(entries, (i, j), weight * a * b)
+
+
+def _rank_one_parts(entries: SparseEntries) -> Iterator[tuple[SparseVector, SparseVector, Scalar]]:
+    """Yield triples `(u, v, weight)` that sum to the matrix, by elimination, which empties it."""
     while entries:
         (row, column), ordered = min(entries), sorted(entries.items())
         pivot = entries[row, column]
@@ -52,47 +76,49 @@ def _rank_one_parts(entries: Entries) -> Iterator[tuple[Direction, Direction, Sc
         _add_product(entries, u, v, -pivot)
 
 
-def _add_product(entries: Entries, u: Direction, v: Direction, weight: Scalar) -> None:
-    for i, a in u:
-        for j, b in v:
-            _add(entries, (i, j), weight * a * b)
-
-
-def middle_point(family: Family) -> list[Scalar]:
-    """Simple values near the middle of the supports."""
-    supports = ([curve.at(ZERO) for curve in p.bounds] for p in family.parameters)
+def middle_point(parametric: ParametricMatrix) -> list[Scalar]:
+    """Return a simple value near the middle of the support of each parameter."""
+    supports = ([curve.at(ZERO) for curve in p.bounds] for p in parametric.parameters)
     return [between(low, high) if sign(high - low) else low for low, high in supports]
 
 
-def _rational_near(value: Scalar) -> Scalar:
-    return rational_ends(value.expr, 64)[0] if isinstance(value, Symbolic) else value
+class RankOneTerms:
+    """The given terms of a bordered matrix, regrouped as `B0` plus terms of rank one.
 
+    Left vector 0 selects the row of the output, and right vector 0 the column of the right-hand
+    side. `coupling[j][i]` is `v A0^-1 u` for right vector `j` and left vector `i`, and
+    `right_factors` are the values of `v . x` at the reference.
+    """
 
-class Channels:
-    """Of some terms. Left vector 0 is the output's row, and right vector 0 the loads' column."""
-
-    def __init__(self, family: Family, terms: Sequence[Term], middle: Column, spend: Spend):
-        self.size = n = family.size
-        by_function: dict[Expr, Entries] = {CONSTANT: {}}
+    def __init__(
+        self,
+        parametric: ParametricMatrix,
+        terms: Sequence[MatrixTerm],
+        middle: Column,
+        spend: Spend,
+    ):
+        self.size = n = parametric.size
+        by_function: dict[Expr, SparseEntries] = {CONSTANT: {}}
         for i, j, weight, function in terms:
             _add(by_function.setdefault(function, {}), (i, j), weight)
         reference = by_function.pop(CONSTANT)
-        values = dict(zip(family.places, map(expression, middle), strict=True))
-        lefts: dict[Direction, int] = {((n, ONE),): 0}
+        values = dict(zip(parametric.index_of, map(expression, middle), strict=True))
+        lefts: dict[SparseVector, int] = {((n, ONE),): 0}
         rights = dict(lefts)
-        self.channels: list[Channel] = []
+        self.terms: list[RankOneTerm] = []
         for function, entries in by_function.items():
             value = scalar(substitute(function, values))
             for u, v, weight in _rank_one_parts(entries):
                 spend(30 * len(u) * len(v))
                 left, right = lefts.setdefault(u, len(lefts)), rights.setdefault(v, len(rights))
-                held = _rational_near(weight * value)
-                self.channels.append(Channel(left, right, weight, function, held))
-                _add_product(reference, u, v, held)
+                at_reference = rational_near(weight * value, 64)
+                self.terms.append(RankOneTerm(left, right, weight, function, at_reference))
+                _add_product(reference, u, v, at_reference)
         self._lefts, self._rights = (Matrix(tuple(map(dict, d)), n + 1) for d in (lefts, rights))
         self._solve(reference, spend)
 
-    def _solve(self, reference: Entries, spend: Spend) -> None:
+    def _solve(self, reference: SparseEntries, spend: Spend) -> None:
+        """Compute the coupling and the right factors, from `A0^-1 u` for each left vector `u`."""
         n = self.size
         rows: list[Row] = [{} for _ in range(n + 1)]
         for (i, j), value in sorted(reference.items()):
@@ -104,18 +130,22 @@ class Channels:
         spend(count * (10 + matrix.count / 40) * (1 if exact else 100))
         elimination = Elimination(matrix)
         columns = [*self._lefts.lists(), *bordered.columns([n])]
-        *responses, loaded = elimination.solve([column[:n] for column in columns])
+        *responses, rhs_response = elimination.solve([column[:n] for column in columns])
         if not elimination.is_invertible:
             raise Unsettled(
-                "the matrix is singular near the middle of the supports", expression(ZERO)
+                "the matrix is singular near the midpoints of the supports", expression(ZERO)
             )
         self._responses = Matrix.from_lists(responses, n + 1)
         images = self._rights.times([[*response, ZERO] for response in responses])
         self.coupling: list[Column] = [list(row) for row in zip(*images, strict=True)]
-        (self.right_factors,) = self._rights.times([[*(-a for a in loaded), ONE]])
+        (self.right_factors,) = self._rights.times([[*(-a for a in rhs_response), ONE]])
 
-    def left_factors(self, crisp_output: Sequence[Term]) -> Column:
-        """At the reference. These terms of the output are added to those that have channels."""
+    def left_factors(self, crisp_output: Sequence[MatrixTerm]) -> Column:
+        """Return the value of `u . y` at the reference, for each left vector `u`.
+
+        `crisp_output` has the constant terms of the output's row. They are given only here, so that
+        outputs without parameters can share one decomposition.
+        """
         weights = [*self._output.items(), *((term.column, term.weight) for term in crisp_output)]
         return [
             u.get(self.size, ZERO) - dot((c, response[j]) for j, c in weights if j in response)

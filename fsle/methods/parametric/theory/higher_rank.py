@@ -1,4 +1,10 @@
-"""Parameters of a higher rank, by the exact formula of the output in the few that are free."""
+"""Derivatives and critical points from the exact formula of an output.
+
+The factors of `rank_one` may not settle a parameter that enters with a higher rank, or under a
+function such as `exp`. The output is then computed as a formula in the few parameters that are
+still free, and its derivative is factored. Either every factor has a proved sign, or its zeros are
+the critical points at which an extreme may lie.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -7,33 +13,54 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 from sympy import Expr
 
-from fsle.exact.box_signs import coefficient_count, sign_on_box
+from fsle.effort import Spend
+from fsle.exact.box_signs import Ranges, coefficient_count, sign_on_box, signs_within
 from fsle.exact.scalar import Scalar, expression, sign
-from fsle.methods.parametric.evidence import AT_LOWER, AT_UPPER, Face, Point
-from fsle.methods.parametric.theory.box import Levels
-from fsle.methods.parametric.theory.subinterval_signs import Cut, Signs, around
-from fsle.methods.parametric.theory.vertex_formulas import Ends, Formula, Values
-from fsle.parametric.faces import Slope, free_places, unproved, with_letters
-from fsle.parametric.work import Spend
-from fsle.symbolic.algebra import confining_polynomial
-from fsle.symbolic.ball_arithmetic import enclose, exact_value, precision, range_over
+from fsle.methods.parametric.evidence import AT_LOWER, AT_UPPER, BoxPoint, Face
+from fsle.methods.parametric.theory.box import (
+    DerivativeSign,
+    LevelRange,
+    SignsByParameter,
+    free_parameters,
+    partial_derivative,
+    undetermined_sign,
+    with_letters,
+)
+from fsle.methods.parametric.theory.subinterval_signs import (
+    SignChange,
+    SubintervalSigns,
+    rational_enclosure,
+)
+from fsle.methods.parametric.theory.vertex_formulas import (
+    CramerFormula,
+    EndpointFormulas,
+    Values,
+    ring_of,
+)
+from fsle.symbolic.algebra import eliminant_of
+from fsle.symbolic.ball_arithmetic import enclose, exact_value, polynomial_of, precision, range_over
 from fsle.symbolic.expression import LEVEL, ZERO, Unsettled, symbols_of, varies
 from fsle.symbolic.polynomial import real_roots
-from fsle.symbolic.ring import Quotient, Ring
+from fsle.symbolic.quotient import Quotient
+from fsle.symbolic.ring import Ring
 from fsle.symbolic.substitution import build, rename
 
-Ranges = dict[Expr, tuple[Scalar, Scalar]]  # of the level and of the free parameters
-MOST_CELLS = 200
-SHORTEST_STRETCH = fmpq(1, 64)
+MOST_BOXES = 200
+SHORTEST_SUBINTERVAL = fmpq(1, 64)
+HIGHEST_CRITICAL_DEGREE = 2  # of a critical point under a function, whose value must be compared
+_UNDER_FUNCTION = (
+    "an extremum may lie in the interior of the cut of {}, which is the argument of a function"
+)
 
 
 def _rational_range(generator: Expr, ranges: Ranges) -> tuple[fmpq, fmpq] | None:
+    """Enclose a generator of a ring between rationals, or return None if that fails."""
     if generator in ranges:
         low, high = map(expression, ranges[generator])
-        return around(low)[0], around(high)[1]
+        return rational_enclosure(low)[0], rational_enclosure(high)[1]
     known = {}
-    for symbol, ends in ranges.items():
-        first, last = (enclose(expression(end), 80) for end in ends)
+    for symbol, endpoints in ranges.items():
+        first, last = (enclose(expression(end), 80) for end in endpoints)
         if first is None or last is None:
             return None
         known[symbol] = first[0], last[1]
@@ -45,7 +72,27 @@ def _rational_range(generator: Expr, ranges: Ranges) -> tuple[fmpq, fmpq] | None
 def sign_over(
     ring: Ring, polynomial: fmpq_mpoly, ranges: Ranges, spend: Spend, *, strict: bool
 ) -> int | None:
-    """The proved sign over a closed box. Each generator is taken to vary on its own."""
+    """Return the proved sign over a closed box of the level and the free parameters.
+
+    Unless `strict`, the polynomial may be zero in places.
+    """
+    if proved := _by_bernstein(ring, polynomial, ranges, spend, strict=strict):
+        return proved
+    used = (g for g, n in zip(ring.generators, polynomial.degrees(), strict=False) if n > 0)
+    if all(g.is_Symbol or symbols_of(g) <= {LEVEL} for g in used):
+        return None
+    # Bernstein's bounds treat a parameter and a function of it as independent, which they are not.
+    spend(20_000 * len(polynomial))
+    signs = signs_within(ring.polynomial_expression(polynomial), ranges)
+    if len(nonzero_signs := signs - {0}) != 1 or (strict and 0 in signs):
+        return None
+    return min(nonzero_signs)
+
+
+def _by_bernstein(
+    ring: Ring, polynomial: fmpq_mpoly, ranges: Ranges, spend: Spend, *, strict: bool
+) -> int | None:
+    """Prove a sign from Bernstein coefficients, treating the generators as independent."""
     box = {}
     for k, generator in enumerate(ring.generators):
         if polynomial.degrees()[k] > 0:
@@ -54,113 +101,178 @@ def sign_over(
             box[k] = span
     cost = 100 + 20 * coefficient_count(polynomial)
     spend(cost)
-    if way := sign_on_box(polynomial, box, 1, strict=strict):
-        return way
-    spend(cost * MOST_CELLS)
-    return sign_on_box(polynomial, box, MOST_CELLS, strict=strict)
+    if proved := sign_on_box(polynomial, box, 1, strict=strict):
+        return proved
+    spend(cost * MOST_BOXES)
+    return sign_on_box(polynomial, box, MOST_BOXES, strict=strict)
 
 
-def _slope(ring: Ring, value: Quotient, symbol: Expr) -> tuple[int, list[tuple[fmpq_mpoly, int]]]:
-    """The sign of a constant, and the factors of the slope times a square."""
-    if any(g != symbol and symbol in symbols_of(g) for g in ring.generators):
-        raise Unsettled(
-            "the extreme may lie inside the cut of {}, which is under a function", symbol
-        )
-    if symbol not in ring.generators:
-        return 0, []
-    k, top, bottom = ring.generators.index(symbol), value.top, value.bottom
-    slope = ring.reduced(ring.of(top.derivative(k) * bottom - top * bottom.derivative(k)))
-    (above, factors), (below, more) = slope.top.factor(), slope.bottom.factor()
-    return sign(above * below), [(factor, int(n)) for factor, n in factors + more]
+def _factored_derivative(
+    ring: Ring, value: Quotient, symbol: Expr
+) -> tuple[Ring, int, list[tuple[fmpq_mpoly, int]]]:
+    """Factor the derivative of `value` in a parameter, up to a square, which has no effect on
+    signs.
+
+    The result is a ring that contains the factors, the sign of the constant factor, and the other
+    factors with their multiplicities.
+    """
+    if _functions_of(ring, symbol):
+        p, q = map(ring.polynomial_expression, (value.numerator, value.denominator))
+        derivative_numerator = partial_derivative(p, symbol) * q - p * partial_derivative(q, symbol)
+        ring = ring_of([derivative_numerator])
+        derivative = ring.reduced(ring.element(derivative_numerator))
+    elif symbol in ring.generators:
+        k, p, q = ring.generators.index(symbol), value.numerator, value.denominator
+        derivative = ring.reduced(ring.of(p.derivative(k) * q - p * q.derivative(k)))
+    else:
+        return ring, 0, []
+    (above, factors), (below, more) = derivative.numerator.factor(), derivative.denominator.factor()
+    return ring, sign(above * below), [(factor, int(n)) for factor, n in factors + more]
 
 
-def _holds(ring: Ring, factor: fmpq_mpoly, symbol: Expr) -> bool:
-    return bool(factor.degrees()[ring.generators.index(symbol)] > 0)
+def _functions_of(ring: Ring, symbol: Expr) -> list[int]:
+    """Return the indices of the generators, such as `exp(k)`, that have the parameter inside."""
+    return [k for k, g in enumerate(ring.generators) if g != symbol and symbol in symbols_of(g)]
 
 
-class Edges:
-    def __init__(self, formula: Formula, ends: Ends, spend: Spend):
-        self._formula, self._ends, self._spend = formula, ends, spend
-        self._parameters = ends.family.parameters
+def _contains(ring: Ring, factor: fmpq_mpoly, symbol: Expr) -> bool:
+    """Tell whether the factor depends on the parameter, directly or through a function."""
+    degrees = zip(ring.generators, factor.degrees(), strict=False)
+    return any(degree > 0 and symbol in symbols_of(generator) for generator, degree in degrees)
+
+
+def _is_polynomial_in(ring: Ring, factor: fmpq_mpoly, symbol: Expr) -> bool:
+    return not any(factor.degrees()[k] > 0 for k in _functions_of(ring, symbol))
+
+
+class ExactDerivatives:
+    """The exact derivatives of one output on faces with few free parameters."""
+
+    def __init__(self, formula: CramerFormula, endpoints: EndpointFormulas, spend: Spend):
+        self._formula, self._endpoints, self._spend = formula, endpoints, spend
+        self._parameters = endpoints.parametric.parameters
 
     def _exact(self, face: Face, level: Scalar) -> tuple[Ring, Quotient]:
-        values: Values = self._ends.values(Point(face), level)
+        """Return the output on a face, as a formula in the level and the free parameters."""
+        values: Values = self._endpoints.values(BoxPoint(face), level)
         ring = self._formula.ring([values])
         return ring, self._formula.at(values, ring)
 
     def _ranges(self, face: Face, start: Scalar, end: Scalar) -> Ranges:
-        free = (self._parameters[k] for k in free_places(face))
+        """Return the ranges of the level and the free parameters, which are widest at `start`."""
+        free = (self._parameters[k] for k in free_parameters(face))
         cuts = {symbol: (lower.at(start), upper.at(start)) for symbol, (lower, upper), _ in free}
         return {LEVEL: (start, end), **cuts}
 
-    def slopes(self, face: Face, levels: Levels) -> dict[int, Slope]:
-        """For those free parameters in which the output is monotone, whatever the others are."""
-        inner = [t for t in self._ends.family.knots if sign(t - levels[0]) > 0]
-        knots = [levels[0], *(t for t in inner if sign(levels[1] - t) > 0), levels[1]]
-        slopes = {}
-        for k in free_places(face):
-            stretches = pairwise(knots)
-            found = {self._slope(face, k, start, end) for start, end in stretches}
-            if None not in found:
-                effective = found - {Slope(0)} or found
-                slopes[k] = effective.pop() if len(effective) == 1 else unproved("parameter", k)
-        return slopes  # type: ignore[return-value]
+    def derivative_signs(self, face: Face, levels: LevelRange) -> SignsByParameter:
+        """Return the sign of the derivative in each free parameter in which the output is monotone.
 
-    def _slope(self, face: Face, k: int, start: Scalar, end: Scalar) -> Slope | None:
+        The sign is open if it may depend on the level or on the other parameters.
+        """
+        inner = [t for t in self._endpoints.parametric.knots if sign(t - levels[0]) > 0]
+        knots = [levels[0], *(t for t in inner if sign(levels[1] - t) > 0), levels[1]]
+        signs = {}
+        for k in free_parameters(face):
+            subintervals = pairwise(knots)
+            proved = {self._sign_between(face, k, start, end) for start, end in subintervals}
+            if None not in proved:
+                effective = proved - {DerivativeSign(0)} or proved
+                signs[k] = (
+                    effective.pop() if len(effective) == 1 else undetermined_sign("parameter", k)
+                )
+        return signs  # type: ignore[return-value]
+
+    def _sign_between(
+        self, face: Face, k: int, start: Scalar, end: Scalar
+    ) -> DerivativeSign | None:
+        """Return the sign for parameter `k` between two knots, or None if it may vary with `k`."""
         (ring, value), symbol = self._exact(face, end), self._parameters[k].symbol
-        way, factors = _slope(ring, value, symbol)
-        slope, ranges = Slope(way), self._ranges(face, start, end)
+        ring, constant_sign, factors = _factored_derivative(ring, value, symbol)
+        derivative, ranges = DerivativeSign(constant_sign), self._ranges(face, start, end)
         for factor in (factor for factor, n in factors if n % 2):
-            if found := sign_over(ring, factor, ranges, self._spend, strict=False):
-                slope = slope.times(Slope(found))
-            elif _holds(ring, factor, symbol):
+            if proved := sign_over(ring, factor, ranges, self._spend, strict=False):
+                derivative = derivative.times(DerivativeSign(proved))
+            elif _contains(ring, factor, symbol):
                 return None
             else:
-                slope = unproved("parameter", k)
-        return slope
+                derivative = undetermined_sign("parameter", k)
+        return derivative
 
-    def points(self, face: Face, signs: Signs) -> Iterator[Point]:
-        """Points of a corner or an edge, which hold its extremes at each level of a stretch."""
-        if not (free := free_places(face)):
-            yield Point(face)
+    def points(self, face: Face, signs: SubintervalSigns) -> Iterator[BoxPoint]:
+        """Yield the points of a vertex or an edge at which an extreme may lie on a subinterval."""
+        if not (free := free_parameters(face)):
+            yield BoxPoint(face)
             return
         (k,) = free
-        yield from (Point(with_letters(face, {k: end})) for end in (AT_LOWER, AT_UPPER))
-        lower, upper = self._ends.at(signs.end)[k]
-        for inner in self._turning_values(face, self._parameters[k].symbol, signs):
-            if signs.of_expression(inner - lower) > 0 and signs.of_expression(upper - inner) > 0:
-                yield Point(face, inner)
+        yield from (BoxPoint(with_letters(face, {k: end})) for end in (AT_LOWER, AT_UPPER))
+        lower, upper = self._endpoints.at(signs.end)[k]
+        for value in self._critical_values(face, self._parameters[k].symbol, signs):
+            if signs.of_expression(value - lower) > 0 and signs.of_expression(upper - value) > 0:
+                yield BoxPoint(face, value)
 
-    def _turning_values(self, face: Face, symbol: Expr, signs: Signs) -> Iterator[Expr]:
-        """All values of the parameter in its cut at which the slope may change its sign."""
+    def _critical_values(self, face: Face, symbol: Expr, signs: SubintervalSigns) -> Iterator[Expr]:
+        """Yield values of the parameter, among them all where the derivative changes its sign."""
         ring, value = self._exact(face, signs.end)
         ranges = self._ranges(face, signs.start, signs.end)
-        for factor, n in _slope(ring, value, symbol)[1]:
-            if n % 2 == 0 or not _holds(ring, factor, symbol):
+        is_under_function = bool(_functions_of(ring, symbol))
+        ring, _, factors = _factored_derivative(ring, value, symbol)
+        for factor, n in factors:
+            if n % 2 == 0 or not _contains(ring, factor, symbol):
                 continue
             written = ring.polynomial_expression(factor)
-            confining = None if varies(written) else confining_in(written, symbol)
-            if confining is not None:
-                low, high = (around(expression(end)) for end in ranges[symbol])
-                yield from real_roots(confining, (low[0], high[1]))
+            eliminant = None if varies(written) else eliminant_in(written, symbol)
+            if eliminant is not None:
+                low, high = (rational_enclosure(expression(end)) for end in ranges[symbol])
+                roots = real_roots(eliminant, (low[0], high[1]))
+                yield from _low_degree_zeros(written, symbol, roots) if is_under_function else roots
             elif not sign_over(ring, factor, ranges, self._spend, strict=False):
-                yield from _moving_roots(ring, factor, symbol, signs)
+                if not _is_polynomial_in(ring, factor, symbol):
+                    raise Unsettled(_UNDER_FUNCTION, symbol)
+                yield from _level_dependent_roots(ring, factor, symbol, signs)
 
 
-def confining_in(polynomial: Expr, symbol: Expr) -> fmpq_poly | None:
-    return confining_polynomial(rename(polynomial, symbol, LEVEL))
+def require_low_degree(point: Expr, symbol: Expr, highest: int) -> None:
+    """Give up where values under a function are to be compared at a root of a higher degree.
+
+    The exact comparison eliminates that root together with the function's, and need not finish.
+    """
+    if any(polynomial_of(root).degree() > highest for root in point.atoms(sp.CRootOf)):
+        raise Unsettled(_UNDER_FUNCTION, symbol)
 
 
-def _moving_roots(ring: Ring, factor: fmpq_mpoly, symbol: Expr, signs: Signs) -> list[Expr]:
-    """The simple roots of a polynomial in the parameter, whose coefficients vary with the level."""
+def _low_degree_zeros(f: Expr, symbol: Expr, candidates: list[Expr]) -> Iterator[Expr]:
+    """Yield the candidates at which `f` may be zero. One of a high degree raises `Unsettled`."""
+    for candidate in candidates:
+        span = enclose(rename(f, symbol, LEVEL), 128, candidate)
+        if span is None or span[0] <= 0 <= span[1]:
+            require_low_degree(candidate, symbol, HIGHEST_CRITICAL_DEGREE)
+            yield candidate
+
+
+def eliminant_in(polynomial: Expr, symbol: Expr) -> fmpq_poly | None:
+    """Return a rational polynomial whose roots include the zeros in `symbol`, if one is found."""
+    return eliminant_of(rename(polynomial, symbol, LEVEL))
+
+
+def _level_dependent_roots(
+    ring: Ring, factor: fmpq_mpoly, symbol: Expr, signs: SubintervalSigns
+) -> list[Expr]:
+    """Return the simple roots of a polynomial in the parameter, as formulas in the level.
+
+    Only degrees up to 2 are solved. For a higher one the subinterval is split, in the hope that the
+    factor has one sign on each part.
+    """
     k = ring.generators.index(symbol)
     if factor.degrees()[k] > 2:
-        if signs.outer[1] - signs.outer[0] > SHORTEST_STRETCH:
-            raise Cut([signs.sample])
-        reason = "an extreme may lie inside the cut of {}, at a value that has no closed form"
+        if signs.outer[1] - signs.outer[0] > SHORTEST_SUBINTERVAL:
+            raise SignChange([signs.sample])
+        reason = (
+            "an extremum may lie in the interior of the cut of {}, at a value that has no closed "
+            "form"
+        )
         raise Unsettled(reason, symbol, (expression(signs.start), expression(signs.end)))
-    slope = factor.derivative(k)
-    parts = factor.subs({k: ZERO}), slope.subs({k: ZERO}), slope.derivative(k) / 2
+    derivative = factor.derivative(k)
+    parts = factor.subs({k: ZERO}), derivative.subs({k: ZERO}), derivative.derivative(k) / 2
     c, b, a = (ring.of(part) for part in parts)
     if not signs.of(ring, a):
         return [ring.expression(-c / b)] if signs.of(ring, b) else []
@@ -168,4 +280,4 @@ def _moving_roots(ring: Ring, factor: fmpq_mpoly, symbol: Expr, signs: Signs) ->
     if signs.of(ring, discriminant) <= 0:
         return []
     root = build(sp.Pow, ring.expression(discriminant), sp.S.Half)
-    return [(way * root - ring.expression(b)) / ring.expression(a + a) for way in (1, -1)]
+    return [(branch * root - ring.expression(b)) / ring.expression(a + a) for branch in (1, -1)]

@@ -1,39 +1,47 @@
-"""A system as a sum of constant matrices, each times one function of the parameters.
+"""The system as one matrix whose entries are functions of the parameters.
 
-The matrices are bordered, `[[A, -w], [c, 0]]`, so that a load is an entry like any other, and the
-last row is the output `c x` whose range is wanted.
+The system `A x = w` and an output `c x + d` are written as the bordered matrix `[[A, -w], [c, d]]`,
+so that the right-hand side and the output's weights are entries like any other. Each entry is a sum
+of terms, and each term is a constant weight times one function of the parameters.
 """
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 from sympy import Expr
 
+from fsle.exact.box_signs import Ranges, signs_within
 from fsle.exact.curve import common_knots, line, minus
 from fsle.exact.matrix import Row
 from fsle.exact.scalar import Scalar, Symbolic, dot, scalar
+from fsle.methods.parametric.theory.sizes import require_expandable, size_of
 from fsle.records.bounds import Bounds
-from fsle.records.problem import FuzzyTerm, Problem
+from fsle.records.problem import FuzzyTerm, Problem, supports_of
 from fsle.symbolic.constants import guards
-from fsle.symbolic.expression import ONE, ZERO, Unsettled, symbols_of
-from fsle.symbolic.functions import FUNCTIONS, first_foreign, unknown_function
+from fsle.symbolic.expression import ONE, ZERO, Unsettled, symbols_of, walk
+from fsle.symbolic.functions import FUNCTIONS, first_unsupported, unknown_function
 from fsle.symbolic.parameters import possible_signs
+from fsle.symbolic.polynomial import as_polynomial
 
 CONSTANT = sp.S.One
 
 
 class Parameter(NamedTuple):
-    """`origin` is its fuzzy term, or the row of its right-hand side, or None if it is shared."""
+    """One quantity that ranges over its cut independently of all the others.
+
+    `origin` is the fuzzy term of the matrix that it stands for, or the row of its fuzzy right-hand
+    side, or None if the user declared it as a shared parameter.
+    """
 
     symbol: sp.Symbol
     bounds: Bounds
     origin: FuzzyTerm | int | None
 
 
-class Term(NamedTuple):
-    """`weight * function` is added to one entry of the bordered matrix."""
+class MatrixTerm(NamedTuple):
+    """The summand `weight * function` of one entry of the bordered matrix."""
 
     row: int
     column: int
@@ -42,102 +50,145 @@ class Term(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 12)
-def _summands(value: Scalar) -> tuple[tuple[Scalar, Expr], ...]:
-    """Constants and the functions of the parameters that they multiply."""
+def expanded_summands(value: Scalar) -> tuple[tuple[Scalar, Expr], ...]:
+    """Split a value into pairs of a constant weight and a function of the parameters."""
     if not isinstance(value, Symbolic) or not symbols_of(value.expr):
         return ((value, CONSTANT),)
     weights: dict[Expr, list[Expr]] = {}
-    top, bottom = sp.fraction(value.expr)
-    for term in sp.Add.make_args(sp.expand_mul(top)):
-        factors = sp.Mul.make_args(term / bottom)
+    numerator, denominator = sp.fraction(value.expr)
+    for term in sp.Add.make_args(sp.expand_mul(numerator)):
+        factors = sp.Mul.make_args(term / denominator)
         function = sp.Mul(*filter(symbols_of, factors))
         weights.setdefault(function, []).append(sp.Mul(*(f for f in factors if not symbols_of(f))))
     return tuple((scalar(sp.Add(*parts)), function) for function, parts in weights.items())
 
 
-def _row_terms(index: int, row: Row) -> Iterator[Term]:
+def _row_terms(index: int, row: Row) -> Iterator[MatrixTerm]:
     for j, value in sorted(row.items()):
-        yield from (Term(index, j, *summand) for summand in _summands(value) if summand[0])
+        yield from (
+            MatrixTerm(index, j, *summand) for summand in expanded_summands(value) if summand[0]
+        )
 
 
-def _load(bounds: Bounds) -> tuple[Scalar, Bounds | None]:
-    """A right-hand side as a crisp value, which may hold parameters, plus a fuzzy number."""
+def split_rhs(bounds: Bounds) -> tuple[Scalar, Bounds | None]:
+    """Split a right-hand side into a crisp value, which may contain parameters, and a fuzzy number.
+
+    The fuzzy number is None if the right-hand side is crisp.
+    """
     constant = bounds.lower.pieces[0].get(0, ZERO)
     if all(piece == ({0: constant} if constant else {}) for c in bounds for piece in c.pieces):
         return constant, None
     if not bounds.parameters():
         return ZERO, bounds
-    shift = dot((c, scalar(f)) for c, f in _summands(constant) if f != CONSTANT)
+    shift = dot((c, scalar(f)) for c, f in expanded_summands(constant) if f != CONSTANT)
     rest = Bounds(*(minus(curve, line(shift, shift)) for curve in bounds))
     if symbols := rest.parameters():
-        raise Unsettled("{} stands inside a fuzzy number", min(symbols, key=str))
+        raise Unsettled("the parameter {} occurs inside a fuzzy number", min(symbols, key=str))
     return shift, rest
 
 
 def parameters(problem: Problem) -> list[Parameter]:
-    """The shared ones, then the fuzzy terms, then the fuzzy right-hand sides."""
-    found = [Parameter(symbol, bounds, None) for symbol, bounds in problem.shared]
-    found += [Parameter(sp.Dummy(), term.bounds, term) for term in problem.fuzzy]
-    loads = enumerate(_load(w)[1] for w in problem.ranges)
-    return found + [Parameter(sp.Dummy(), bounds, i) for i, bounds in loads if bounds]
+    """List the shared parameters, then the fuzzy terms, and then the fuzzy right-hand sides."""
+    listed = [Parameter(symbol, bounds, None) for symbol, bounds in problem.shared]
+    listed += [Parameter(sp.Dummy(), term.bounds, term) for term in problem.fuzzy]
+    rhs_terms = enumerate(split_rhs(w)[1] for w in problem.ranges)
+    return listed + [Parameter(sp.Dummy(), bounds, i) for i, bounds in rhs_terms if bounds]
 
 
 def _common_factor(functions: Iterable[Expr]) -> Expr:
-    """What all the functions are multiples of, such as a modulus. It is never zero."""
+    """Return a factor of all the functions that is never zero, such as a modulus of elasticity."""
     factors = [set(sp.Mul.make_args(function)) for function in functions]
     common = set.intersection(*factors) if factors else set()
     return sp.Mul(*(factor for factor in common if 0 not in possible_signs(factor)))
 
 
-def _require_analytic(function: Expr) -> None:
-    """On the box, by the signs of the parameters. A root of a parameter may reach zero."""
-    if (foreign := first_foreign(function, FUNCTIONS)) is not None:
+def _is_linear_in_one(expr: Expr) -> bool:
+    symbols = symbols_of(expr)
+    polynomial = as_polynomial(expr, *symbols) if len(symbols) == 1 else None
+    return polynomial is not None and polynomial.degree() == 1
+
+
+def require_analytic(function: Expr, supports: Ranges) -> None:
+    """Raise `Unsettled` unless the function is continuous on the supports, and analytic inside.
+
+    A radicand that is linear in one parameter may reach zero, which it does only at an endpoint.
+    """
+    if (foreign := first_unsupported(function, FUNCTIONS)) is not None:
         raise unknown_function(foreign)
     for guard in guards(function):
-        allowed = guard.signs if guard.expr.is_Symbol else guard.signs - {0}
-        if not possible_signs(guard.expr) <= allowed:
+        allowed = guard.signs if _is_linear_in_one(guard.expr) else guard.signs - {0}
+        if not signs_within(guard.expr, supports) <= allowed:
             raise Unsettled("{} is not known to be smooth in its parameters", guard.node)
 
 
-class Family:
-    """All the crisp systems that a problem stands for.
+class ParametricMatrix:
+    """All the crisp systems that a problem stands for, as terms of the bordered matrix.
 
-    A factor that is common to all of `A` is moved to the outputs, where it has rank one.
+    `matrix_terms` make up `A`, and `rhs_terms` make up `-w`. A factor that is common to all of `A`
+    is divided out of it and out of each output's weights. That leaves the output unchanged, and the
+    factor then enters with rank one.
     """
 
     def __init__(self, problem: Problem):
         self.size = n = len(problem.unknowns)
         self.parameters = parameters(problem)
-        self.places = {parameter.symbol: k for k, parameter in enumerate(self.parameters)}
+        self.index_of = {parameter.symbol: k for k, parameter in enumerate(self.parameters)}
+        self._supports = supports_of(problem.shared)
+        self._sizes = {symbol: size_of(bounds) for symbol, bounds in problem.shared}
         self.knots = common_knots(curve for _, bounds, _ in self.parameters for curve in bounds)
         matrix = [t for i, row in enumerate(problem.for_sums.rows) for t in _row_terms(i, row)]
-        loads = [t for i, w in enumerate(problem.ranges) for t in _row_terms(i, {n: -_load(w)[0]})]
+        rhs_terms = [
+            t for i, w in enumerate(problem.ranges) for t in _row_terms(i, {n: -split_rhs(w)[0]})
+        ]
         for symbol, _, origin in self.parameters:
             if isinstance(origin, FuzzyTerm):
                 weight = -ONE if origin.on_right else ONE
-                matrix.append(Term(origin.row, origin.column, weight, symbol))
+                matrix.append(MatrixTerm(origin.row, origin.column, weight, symbol))
             elif origin is not None:
-                loads.append(Term(origin, n, -ONE, symbol))
+                rhs_terms.append(MatrixTerm(origin, n, -ONE, symbol))
         self._common = _common_factor(term.function for term in matrix)
         self.common_symbols = symbols_of(self._common)
-        self.matrix = self._divided(matrix)
-        self.loads = self._checked(loads)
+        self.matrix_terms = self._divide_by_common_factor(matrix)
+        self.rhs_terms = self._check_terms(rhs_terms)
 
-    def _checked(self, terms: list[Term]) -> tuple[Term, ...]:
+    def _check_terms(self, terms: list[MatrixTerm]) -> tuple[MatrixTerm, ...]:
+        """Return the terms, or raise `Unsettled` if the method cannot handle one of their
+        functions.
+        """
         for function in dict.fromkeys(term.function for term in terms):
-            _require_analytic(function)
-            if stray := symbols_of(function) - self.places.keys():
-                raise Unsettled("{} has no fuzzy value", min(stray, key=str))
+            require_expandable(function, self._sizes)
+            require_analytic(function, self._supports)
+            if stray := [s for s in symbols_of(function) if s not in self.index_of]:
+                raise Unsettled("the parameter {} has no fuzzy value", min(stray, key=str))
         return tuple(terms)
 
-    def _divided(self, terms: list[Term]) -> tuple[Term, ...]:
-        self._checked(terms)
+    def _divide_by_common_factor(self, terms: list[MatrixTerm]) -> tuple[MatrixTerm, ...]:
+        """Check the terms, and divide them by the common factor of `A`."""
+        self._check_terms(terms)
         return tuple(term._replace(function=term.function / self._common) for term in terms)
 
-    def output(self, weights: Row) -> tuple[Term, ...]:
-        """The last row of the bordered matrix, for this combination of the unknowns."""
-        return self._divided(list(_row_terms(self.size, weights)))
+    def output(self, weights: Row) -> tuple[MatrixTerm, ...]:
+        """Return the last row of the bordered matrix, for this combination of the unknowns.
+
+        A weight in the last column is a constant term, which the common factor does not divide.
+        """
+        terms = list(_row_terms(self.size, weights))
+        constant = [term for term in terms if term.column == self.size]
+        return self._divide_by_common_factor(
+            terms[: len(terms) - len(constant)]
+        ) + self._check_terms(constant)
+
+    def is_under_function(self, k: int) -> bool:
+        """Tell whether parameter `k` occurs in `A` or `w` under a function or a root."""
+        return self.parameters[k].symbol in self._under_functions
+
+    @cached_property
+    def _under_functions(self) -> frozenset[Expr]:
+        functions = {term.function for term in self.matrix_terms + self.rhs_terms}
+        nodes = (node for function in functions for node in walk(function))
+        inner = (n for n in nodes if n.is_Function or (n.is_Pow and not n.exp.is_Integer))
+        return frozenset().union(*map(symbols_of, inner))
 
     def indices(self, function: Expr) -> list[int]:
-        """The places of the parameters in a function."""
-        return sorted(self.places[symbol] for symbol in symbols_of(function))
+        """Return the indices of the parameters that occur in a function."""
+        return sorted(self.index_of[symbol] for symbol in symbols_of(function))

@@ -1,103 +1,412 @@
-"""What the exact zeros of the coupling tell about the factors, whatever the parameters are.
+"""The signs of an output's derivatives over a face of the parameter box, by interval arithmetic.
 
-A right factor is a sum of linear forms in the loads, each times something that no load enters.
-With no such form it is zero. With one it has the sign of that form, up to a sign that can be
-enclosed: so a hundred springs that one load pulls or pushes are two cases, not `2**100`.
+`decomposition` writes the matrix, bordered by the right-hand side and the output's row, as
+
+    B = B0 + U D V^T.
+
+The *reference* `B0` is its value near the middle of the box, and `A0` is the part of `B0` in the
+place of `A`. The columns of `U` and `V` are fixed vectors, and only the small matrix `D` depends on
+the parameters. The *coupling matrix* is `G = V^T A0^-1 U`, with `A0^-1` bordered by zeros.
+
+Let `x` solve the equations, and `y` the transposed equations for the output, each extended by a
+last entry 1. The derivative of the output in `D[i, j]` is `l[i] r[j]`, with the *left factors*
+`l = U^T y` and the *right factors* `r = V^T x`. If `l0` and `r0` are their values at the reference,
+then
+
+    (I + G D) r = r0    and    (I + G^T D^T) l = l0.
+
+Over a face, `D` is an interval matrix, and enclosing the two solutions proves the signs of most
+factors. The exact zeros of `G` settle more of them. A sign that is not proved is *undetermined*.
+
+Read `EnclosedDerivatives.on` first. It takes the interval systems from `RankOneSystem`, their
+solutions from `enclose_solution`, and the exact zeros from `ZeroPattern`.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from fsle.effort import Spend
 from fsle.exact.curve import Column, Curve
-from fsle.exact.scalar import Scalar, dot, is_zero
-from fsle.linear.verified.balls import Array, Balls
+from fsle.exact.scalar import Scalar, dot, is_zero, sign
+from fsle.linear.floating_point import Array
+from fsle.linear.verified.balls import TINY, Balls, Span, above
 from fsle.methods.parametric.evidence import AT_UPPER, FREE, Face
-from fsle.methods.parametric.theory.decomposition import Channel, Channels
-from fsle.methods.parametric.theory.parametric_matrix import Family
-from fsle.parametric.work import Spend
-from fsle.symbolic.expression import ONE, ZERO
+from fsle.methods.parametric.theory.box import (
+    DerivativeSign,
+    LevelRange,
+    ParameterBoxes,
+    SignsByParameter,
+    free_parameters,
+    partial_derivative,
+    undetermined_sign,
+)
+from fsle.methods.parametric.theory.decomposition import RankOneTerm, RankOneTerms, middle_point
+from fsle.methods.parametric.theory.parametric_matrix import CONSTANT, MatrixTerm, ParametricMatrix
+from fsle.symbolic.expression import ONE, ZERO, symbols_of
 
-_STEADY = "steady"  # the shape of a load that is constant
+_CONSTANT_SHAPE = "constant"  # the shape of a constant term of the right-hand side
+
+# These only shape the guess of a majorant, which is then tested with directed rounding.
+_INFLATION, _FLOOR = 1 + 1e-6, 1e12 * TINY
+_SQUARINGS = 12  # Each doubles the number of terms of Neumann's series that are summed.
 
 
-class Drive(NamedTuple):
-    """For each right factor, the numbers of the forms that reach it, and the scale of its own."""
+class RhsForms(NamedTuple):
+    """The linear forms in the right-hand side on which each right factor depends.
+
+    A right factor is a sum of linear forms in the right-hand side, each multiplied by something
+    that does not depend on the right-hand side. With no such form the factor is zero. With one form
+    it has that form's sign, up to a sign that can be enclosed. So a hundred springs that one load
+    either pulls or pushes make two cases, and not `2**100`.
+
+    `forms[j]` has the indices of the forms that reach right factor `j`, and `scales[j]` is the
+    multiple of a form that is the constant term in the equation of that factor.
+    """
 
     forms: list[set[int]]
     scales: Balls
 
 
 def _closure(steps: Array) -> Array:
-    """`[i, j]` tells whether a path leads from `j` to `i`."""
+    """Return the transitive closure, whose entry `[i, j]` says if a path leads from `j` to `i`."""
     paths = steps | np.eye(len(steps), dtype=bool)
     for _ in range(len(steps).bit_length()):
         paths = paths.astype(float) @ paths > 0
     return paths
 
 
-def _shape(curve: Curve) -> tuple[Scalar, Hashable]:
-    """A scale, and what is the same for curves that are multiples of each other."""
+def _scale_and_shape(curve: Curve) -> tuple[Scalar, Hashable]:
+    """Split a curve into a scale and a shape, which is equal for multiples of the same curve."""
     scale = next((c for piece in curve.pieces for c in piece.values() if not is_zero(c)), ZERO)
     if not scale or all(piece == {0: scale} for piece in curve.pieces):
-        return scale, _STEADY
+        return scale, _CONSTANT_SHAPE
     pieces = (frozenset((basis, c / scale) for basis, c in piece.items()) for piece in curve.pieces)
     return scale, (curve.knots, tuple(pieces))
 
 
-class Structure:
-    def __init__(self, family: Family, exact: Channels, spend: Spend):
-        self._family, self._exact, self._spend = family, exact, spend
-        self._loads = [channel for channel in exact.channels if channel.right == 0]
-        self._drives: dict[str, Drive] = {}
+class ZeroPattern:
+    """What the exact zeros of the coupling prove about the factors, for all parameter values."""
+
+    def __init__(self, parametric: ParametricMatrix, decomposition: RankOneTerms, spend: Spend):
+        self._parametric, self._decomposition, self._spend = parametric, decomposition, spend
+        self._rhs_terms = [term for term in decomposition.terms if term.right == 0]
+        self._known_forms: dict[str, RhsForms] = {}
 
     @cached_property
     def _paths(self) -> tuple[Array, Array]:
-        """Between the left factors, and between the right ones."""
-        coupled = np.array([[not is_zero(g) for g in row] for row in self._exact.coupling], float)
+        """Entry `[i, j]` says if factor `j` can affect factor `i`: first left, then right ones."""
+        coupled = np.array(
+            [[not is_zero(g) for g in row] for row in self._decomposition.coupling], float
+        )
         links = np.zeros(coupled.T.shape)
-        for channel in self._exact.channels:
-            links[channel.left, channel.right] = 1
+        for term in self._decomposition.terms:
+            links[term.left, term.right] = 1
         return _closure(coupled.T @ links.T > 0), _closure(coupled @ links > 0)
 
-    def zero_lefts(self, factors: Column) -> set[int]:
-        """From their values at the reference."""
-        driven = self._paths[0][:, [not is_zero(factor) for factor in factors]].any(axis=1)
-        return set(np.flatnonzero(~driven).tolist())
+    def zero_left_factors(self, factors: Column) -> set[int]:
+        """Return the left factors that are always zero, given their values at the reference."""
+        reached = self._paths[0][:, [not is_zero(factor) for factor in factors]].any(axis=1)
+        return set(np.flatnonzero(~reached).tolist())
 
-    def drive(self, face: Face) -> Drive:
-        """Loads that are fixed at ends with one shape count as one."""
-        letters = "".join(self._letter(load, face) for load in self._loads)
-        if letters not in self._drives:
-            self._drives[letters] = self._new_drive(letters)
-        return self._drives[letters]
+    def rhs_forms(self, face: Face) -> RhsForms:
+        """Return the linear forms of the right-hand side on a face.
 
-    def _letter(self, load: Channel, face: Face) -> str:
-        return face[self._family.places[load.function]] if load.function.is_Symbol else FREE
+        Entries that are fixed at endpoints of the same shape count as one variable of the forms.
+        """
+        letters = "".join(self._letter(rhs_term, face) for rhs_term in self._rhs_terms)
+        if letters not in self._known_forms:
+            self._known_forms[letters] = self._find_forms(letters)
+        return self._known_forms[letters]
 
-    def _new_drive(self, letters: str) -> Drive:
-        exact = self._exact
-        self._spend(10 * len(exact.coupling) * (len(self._loads) + 10))
-        groups: dict[Hashable, list[tuple[int, Scalar]]] = {_STEADY: []}
-        for load, letter in zip(self._loads, letters, strict=True):
-            scale, shape = ONE, load.function
+    def _letter(self, term: RankOneTerm, face: Face) -> str:
+        """Return the face's letter for the parameter of a term, or `FREE` if it is a function."""
+        return face[self._parametric.index_of[term.function]] if term.function.is_Symbol else FREE
+
+    def _find_forms(self, letters: str) -> RhsForms:
+        """Write the constant term of each right factor's equation as a multiple of a linear form.
+
+        `letters` says at which endpoint each term of the right-hand side is fixed. A form reaches
+        every factor to which a path leads from an equation that contains it.
+        """
+        decomposition = self._decomposition
+        self._spend(10 * len(decomposition.coupling) * (len(self._rhs_terms) + 10))
+        groups: dict[Hashable, list[tuple[int, Scalar]]] = {_CONSTANT_SHAPE: []}
+        for term, letter in zip(self._rhs_terms, letters, strict=True):
+            scale, shape = ONE, term.function
             if letter != FREE:
-                bounds = self._family.parameters[self._family.places[load.function]].bounds
-                scale, shape = _shape(bounds[letter == AT_UPPER])  # type: ignore[assignment]
-            groups.setdefault(shape, []).append((load.left, -load.weight * scale))
-            groups[_STEADY].append((load.left, load.reference))
-        scales: Column = [ZERO] * len(exact.coupling)
-        driven: dict[tuple[Scalar, ...], list[int]] = {}
-        for j, row in list(enumerate(exact.coupling))[1:]:
+                k = self._parametric.index_of[term.function]
+                bounds = self._parametric.parameters[k].bounds
+                scale, shape = _scale_and_shape(bounds[letter == AT_UPPER])  # type: ignore[assignment]
+            groups.setdefault(shape, []).append((term.left, -term.weight * scale))
+            groups[_CONSTANT_SHAPE].append((term.left, term.reference))
+        scales: Column = [ZERO] * len(decomposition.coupling)
+        factors_of_form: dict[tuple[Scalar, ...], list[int]] = {}
+        for j, row in list(enumerate(decomposition.coupling))[1:]:
             form = [dot((row[i], weight) for i, weight in group) for group in groups.values()]
-            form[0] += exact.right_factors[j]
+            form[0] += decomposition.right_factors[j]
             if first := next((a for a in form if not is_zero(a)), None):
                 scales[j] = first
-                driven.setdefault(tuple(a / first for a in form), []).append(j)
+                factors_of_form.setdefault(tuple(a / first for a in form), []).append(j)
         forms: list[set[int]] = [set() for _ in scales]
-        for number, starts in enumerate(driven.values()):
+        for number, starts in enumerate(factors_of_form.values()):
             for j in np.flatnonzero(self._paths[1][:, starts].any(axis=1)).tolist():
                 forms[j].add(number)
-        return Drive(forms, Balls.of([scales]).transposed())
+        return RhsForms(forms, Balls.of([scales]).transposed())
+
+
+class FactorEnclosure(NamedTuple):
+    """An enclosure of all the left or all the right factors, with their signs."""
+
+    values: Balls | None  # None if the matrix is not proved to be nonsingular
+    signs: list[int]  # 0 where it is not proved
+
+
+def enclose_solution(coupling: Balls, change: Balls, sources: Balls) -> FactorEnclosure:
+    """Enclose the solution `y` of `(I + coupling change) y = sources`, where `sources` is a column.
+
+    With an approximate inverse `P`, the system is `y = P sources + E y` for a small matrix `E`. A
+    vector `m` with `|P sources| + |E| m < m` proves that every such system is nonsingular, and that
+    `|y| <= m`. The diagonal of `E` only scales an entry of `y` by a positive number, so it is left
+    out when the signs are determined.
+    """
+    n = len(coupling.middle)
+    identity = np.eye(n)
+    try:
+        inverse = Balls.exact(np.linalg.inv(identity + coupling.middle @ change.middle))
+    except np.linalg.LinAlgError:
+        return FactorEnclosure(None, [0] * n)
+    centre = inverse.dot(sources)
+    error = Balls.exact(identity).minus(inverse).minus(inverse.dot(coupling).dot(change)).size
+    majorant, power = centre.size * _INFLATION + _FLOOR, error * _INFLATION
+    for _ in range(_SQUARINGS):  # Unlike a solve, Neumann's series is accurate in each entry.
+        majorant = majorant + power @ majorant
+        if (above(centre.size + error @ majorant, n) < majorant).all():
+            sign_radius = above(centre.radius + (error * (1 - identity)) @ majorant, n)
+            radius = above(centre.radius + error @ majorant, n)
+            signs = Balls(centre.middle, sign_radius).signs[:, 0].tolist()
+            return FactorEnclosure(Balls(centre.middle[:, 0], radius[:, 0]), signs)
+        power = power @ power
+    return FactorEnclosure(None, [0] * n)
+
+
+def _weak_sign(span: Span) -> int:
+    """Return 1 if the span is nonnegative, -1 if it is nonpositive, and otherwise 0."""
+    return 1 if span[0] >= 0 else -1 if span[1] <= 0 else 0
+
+
+class RankOneSystem:
+    """The interval systems for the factors of one decomposition into terms of rank one.
+
+    `terms_of[k]` lists the indices of the terms that depend on parameter `k`.
+    """
+
+    def __init__(
+        self,
+        parametric: ParametricMatrix,
+        boxes: ParameterBoxes,
+        decomposition: RankOneTerms,
+        spend: Spend,
+    ):
+        self.parametric, self.boxes, self.decomposition, self._spend = (
+            parametric,
+            boxes,
+            decomposition,
+            spend,
+        )
+        self.coupling = Balls.of(decomposition.coupling)
+        self.zero_pattern = ZeroPattern(parametric, decomposition, spend)
+        terms = decomposition.terms
+        self._weights = Balls.of([[c.weight for c in terms]]).part(0)
+        self._references = Balls.of([[c.reference for c in terms]]).part(0)
+        self._vector_indices = tuple(np.array([c[side] for c in terms], int) for side in (0, 1))
+        self.terms_of: list[list[int]] = [[] for _ in parametric.parameters]
+        for r, term in enumerate(terms):
+            for k in parametric.indices(term.function):
+                self.terms_of[k].append(r)
+
+    def change(self, box: list[Span]) -> Balls:
+        """Enclose the matrix `D` over a box.
+
+        Its entry `[i, j]` sums the changes of the terms with left vector `i` and right vector `j`.
+        """
+        shape = self.coupling.middle.shape[::-1]
+        self._spend(400 + 10 * len(self.decomposition.terms) + max(shape) ** 3 / 200)
+        values = Balls.between([self.boxes.span(c.function, box) for c in self.decomposition.terms])
+        changes = values.times(self._weights).minus(self._references)
+        return changes.gathered(self._vector_indices, shape)
+
+    def is_regular(self, face: Face, levels: LevelRange) -> bool:
+        """Try to prove that every matrix on the face is nonsingular at these levels."""
+        with np.errstate(all="ignore"):
+            ones = Balls.exact(np.ones((len(self.coupling.middle), 1)))
+            change = self.change(self.boxes.box(face, levels))
+            return enclose_solution(self.coupling, change, ones).values is not None
+
+    def relative_determinant(self, box: list[Span]) -> float:
+        """Estimate the determinant at the middle of a box, divided by that at the reference."""
+        with np.errstate(all="ignore"):
+            matrix = self.coupling.middle @ self.change(box).middle
+            return float(np.linalg.det(np.eye(len(matrix)) + matrix))
+
+    def function_derivatives(self, k: int, box: list[Span]) -> list[Span]:
+        """Enclose the derivatives in parameter `k` of the functions of its terms."""
+        symbol = self.parametric.parameters[k].symbol
+        functions = (self.decomposition.terms[r].function for r in self.terms_of[k])
+        return [
+            (1.0, 1.0) if f == symbol else self.boxes.span(partial_derivative(f, symbol), box)
+            for f in functions
+        ]
+
+    def _is_affine_of_rank_one(self, k: int) -> bool:
+        """Tell whether the matrix is affine in parameter `k`, with a coefficient of rank one."""
+        symbol = self.parametric.parameters[k].symbol
+        terms = [self.decomposition.terms[r] for r in self.terms_of[k]]
+        has_one_vector = len({c.left for c in terms}) == 1 or len({c.right for c in terms}) == 1
+        return has_one_vector and not any(
+            symbol in symbols_of(partial_derivative(c.function, symbol)) for c in terms
+        )
+
+    def derivative_sign(
+        self,
+        k: int,
+        box: list[Span],
+        lefts: Sequence[DerivativeSign],
+        rights: Sequence[DerivativeSign],
+    ) -> DerivativeSign | None:
+        """Return the sign of the derivative in parameter `k`, given the signs of the factors.
+
+        The result is None if an extreme may lie strictly inside the parameter's cut.
+        """
+        parts: list[DerivativeSign | None] = []
+        for r, derivative in zip(self.terms_of[k], self.function_derivatives(k, box), strict=True):
+            left, right, weight, _, _ = self.decomposition.terms[r]
+            factors, proved = lefts[left].times(rights[right]), _weak_sign(derivative)
+            is_known = proved or not factors.sign
+            parts.append(factors.times(DerivativeSign(proved * sign(weight))) if is_known else None)
+        effective = set(parts) - {DerivativeSign(0)} or {DerivativeSign(0)}
+        if (
+            len(effective) == 1
+            and (part := effective.pop())
+            and (len(parts) == 1 or not part.undetermined)
+        ):
+            return part
+        return undetermined_sign("parameter", k) if self._is_affine_of_rank_one(k) else None
+
+    def sign_of_sum(self, k: int, box: list[Span], lefts: Balls, rights: Balls) -> int:
+        """Return the sign of the derivative in parameter `k`, or 0 if it is not proved.
+
+        This sums enclosures of its terms, which succeeds also where their signs differ.
+        """
+        indices = self.terms_of[k]
+        inner = Balls.between(self.function_derivatives(k, box)).times(self._weights.part(indices))
+        left, right = (vectors[indices] for vectors in self._vector_indices)
+        return int(inner.times(lefts.part(left)).dot(rights.part(right)).signs)
+
+    def determinant_derivative_signs(self, face: Face, levels: LevelRange) -> SignsByParameter:
+        """Return the signs of the determinant's derivatives, with all factors undetermined.
+
+        If the determinant has one sign on the faces that these choose, it has it on all of `face`.
+        """
+        box, (height, width) = self.boxes.box(face, levels), self.coupling.middle.shape
+        lefts = [undetermined_sign("left", i) for i in range(width)]
+        rights = [undetermined_sign("right", j) for j in range(height)]
+        signs = {k: self.derivative_sign(k, box, lefts, rights) for k in free_parameters(face)}
+        return {k: s for k, s in signs.items() if s is not None}
+
+
+class RankOneCache:
+    """A cache of one `RankOneSystem`, which all outputs without parameters can share."""
+
+    def __init__(self, parametric: ParametricMatrix, spend: Spend):
+        self.parametric, self._spend = parametric, spend
+        self.boxes, self.middle = ParameterBoxes(parametric), middle_point(parametric)
+        self._last: tuple[tuple[MatrixTerm, ...], RankOneSystem] | None = None
+
+    def of(self, terms: tuple[MatrixTerm, ...]) -> RankOneSystem:
+        if self._last is None or self._last[0] != terms:
+            decomposition = RankOneTerms(self.parametric, terms, self.middle, self._spend)
+            with np.errstate(all="ignore"):
+                self._last = (
+                    terms,
+                    RankOneSystem(self.parametric, self.boxes, decomposition, self._spend),
+                )
+        return self._last[1]
+
+
+class EnclosedDerivatives:
+    """The signs of the derivatives of one output, from enclosures of their factors."""
+
+    def __init__(self, cache: RankOneCache, output: Sequence[MatrixTerm]):
+        parametric = cache.parametric
+        varying = [term for term in output if term.function != CONSTANT]
+        terms = (*parametric.matrix_terms, *parametric.rhs_terms, *varying)
+        self._rank_one = rank_one = cache.of(terms)
+        factors = rank_one.decomposition.left_factors([t for t in output if t.function == CONSTANT])
+        self._zero_left_factors = rank_one.zero_pattern.zero_left_factors(factors)
+        self._left_sources = Balls.of([factors]).transposed()
+        self._right_sources = Balls.of([rank_one.decomposition.right_factors]).transposed()
+
+    def _lefts(self, enclosure: FactorEnclosure) -> list[DerivativeSign]:
+        """Return the signs of the left factors. The first is the constant 1."""
+        return [DerivativeSign(1)] + [
+            DerivativeSign(proved)
+            if proved or i in self._zero_left_factors
+            else undetermined_sign("left", i)
+            for i, proved in enumerate(enclosure.signs[1:], 1)
+        ]
+
+    def _rights(
+        self, enclosure: FactorEnclosure, face: Face, change: Balls
+    ) -> list[DerivativeSign]:
+        """Return the signs of the right factors.
+
+        Factors that depend on the same single form of the right-hand side share one unknown sign.
+        """
+        signs = [1, *enclosure.signs[1:]]
+        if all(signs):
+            return list(map(DerivativeSign, signs))
+        forms, scales = self._rank_one.zero_pattern.rhs_forms(face)
+        relative = enclose_solution(self._rank_one.coupling, change, scales).signs
+        single = {
+            j: min(indices) for j, indices in enumerate(forms) if len(indices) == 1 and relative[j]
+        }
+        known = {
+            form: DerivativeSign(signs[j] * relative[j]) for j, form in single.items() if signs[j]
+        }
+        rights = []
+        for j, proved in enumerate(signs):
+            if proved or not forms[j]:
+                rights.append(DerivativeSign(proved))
+            elif j in single:
+                form = known.get(single[j], undetermined_sign("form", single[j]))
+                rights.append(form.times(DerivativeSign(relative[j])))
+            else:
+                rights.append(undetermined_sign("right", j))
+        return rights
+
+    def on(self, face: Face, levels: LevelRange) -> SignsByParameter:
+        """Return the derivative's sign for each free parameter whose extreme is at an endpoint."""
+        rank_one = self._rank_one
+        box, coupling = rank_one.boxes.box(face, levels), rank_one.coupling
+        with np.errstate(all="ignore"):
+            change = rank_one.change(box)
+            left = enclose_solution(coupling.transposed(), change.transposed(), self._left_sources)
+            right = enclose_solution(coupling, change, self._right_sources)
+            lefts, rights = self._lefts(left), self._rights(right, face, change)
+            signs = {
+                k: rank_one.derivative_sign(k, box, lefts, rights) for k in free_parameters(face)
+            }
+            for k, s in signs.items():
+                is_undetermined = s is None or s.undetermined
+                if (
+                    left.values
+                    and right.values
+                    and is_undetermined
+                    and len(rank_one.terms_of[k]) > 1
+                ):
+                    proved = rank_one.sign_of_sum(k, box, left.values, right.values)
+                    signs[k] = DerivativeSign(proved) if proved else s
+        return {k: s for k, s in signs.items() if s is not None}

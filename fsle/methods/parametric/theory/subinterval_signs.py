@@ -1,29 +1,32 @@
 """The one sign that a formula keeps strictly between two levels.
 
-Polynomials in the level are decided here. What else there is goes to `by_lemma`, with which the
-solver finds a proof and the checker replays it.
+Polynomials in the level are decided here, by Bernstein coefficients or by isolating their roots.
+Any other formula is passed to a function `by_lemma`, in which the finder searches for a proof and
+the checker replays it.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import prod
 
 from flint import fmpq, fmpq_mpoly
 from sympy import Expr
 
+from fsle.effort import Spend
 from fsle.exact.box_signs import coefficient_signs
 from fsle.exact.piece import Piece, piece_expression
 from fsle.exact.scalar import Scalar, between, expression, scalar, sign
-from fsle.methods.parametric.theory.vertex_formulas import in_level, ring_of
-from fsle.parametric.work import Spend
+from fsle.methods.parametric.theory.vertex_formulas import as_level_polynomial, ring_of
 from fsle.symbolic.constants import guards, sign_of, sign_where_defined
 from fsle.symbolic.expression import LEVEL, Unsettled, symbols_of, varies
-from fsle.symbolic.functions import FUNCTIONS, first_foreign, unknown_function
-from fsle.symbolic.polynomial import bernstein_signs, rational_ends, real_roots
-from fsle.symbolic.ring import Quotient, Ring
+from fsle.symbolic.functions import FUNCTIONS, first_unsupported, unknown_function
+from fsle.symbolic.polynomial import bernstein_signs, rational_bounds, real_roots
+from fsle.symbolic.quotient import Quotient
+from fsle.symbolic.ring import Ring
 
 
-class Cut(Exception):
-    """The stretch must be cut at these levels."""
+class SignChange(Exception):
+    """A sign may change at these levels, so the subinterval must be split there."""
 
     def __init__(self, levels: list[Scalar]):
         super().__init__(levels)
@@ -31,23 +34,33 @@ class Cut(Exception):
 
 
 @lru_cache(maxsize=1 << 10)
-def around(constant: Expr) -> tuple[fmpq, fmpq]:
-    """Rationals strictly around an irrational constant."""
-    low, high = rational_ends(constant, 80)
+def rational_enclosure(constant: Expr) -> tuple[fmpq, fmpq]:
+    """Return two rationals that enclose a constant, strictly so if it is irrational."""
+    low, high = rational_bounds(constant, 80)
     margin = (high - low) + (0 if constant.is_Rational else abs(high) / 2**80 + fmpq(1, 2**200))
     return low - margin, high + margin
 
 
-class Signs:
+class SubintervalSigns:
+    """The signs of formulas on the open subinterval of levels from `start` to `end`.
+
+    `outer` is a rational interval that contains it, and `sample` is a level inside it.
+    """
+
     def __init__(self, start: Scalar, end: Scalar, by_lemma: Callable[[Expr], int], spend: Spend):
         self.start, self.end, self._by_lemma, self._spend = start, end, by_lemma, spend
-        self.outer = around(expression(start))[0], around(expression(end))[1]
+        self.outer = (
+            rational_enclosure(expression(start))[0],
+            rational_enclosure(expression(end))[1],
+        )
         self.sample = between(start, end)
 
     def _evident(self, ring: Ring, polynomial: fmpq_mpoly) -> int | None:
-        """By Bernstein coefficients, for a polynomial in the level and constants."""
+        """Return the sign of a polynomial in the level and constants, if Bernstein's bounds show
+        it.
+        """
         self._spend(40 + len(polynomial) ** 2 / 3)
-        if (plain := in_level(polynomial)) is not None:
+        if (plain := as_level_polynomial(polynomial)) is not None:
             signs = set(bernstein_signs(plain, *self.outer))
         else:
             box = {}
@@ -55,63 +68,67 @@ class Signs:
                 if polynomial.degrees()[k] > 0:
                     if generator != LEVEL and symbols_of(generator):
                         return None
-                    box[k] = self.outer if generator == LEVEL else around(generator)
+                    box[k] = self.outer if generator == LEVEL else rational_enclosure(generator)
             signs = coefficient_signs(polynomial, box) - {0}
         return signs.pop() if len(signs) == 1 else None
 
     def _of_factor(self, ring: Ring, factor: fmpq_mpoly) -> int:
-        if way := self._evident(ring, factor):
-            return way
+        if proved := self._evident(ring, factor):
+            return proved
         self._spend(2000 + 100 * len(factor) ** 2)
-        if (plain := in_level(factor)) is None:
-            return self._by_lemma(ring.polynomial_expression(factor))
+        if (plain := as_level_polynomial(factor)) is None:
+            written = ring.polynomial_expression(factor)
+            return self._by_lemma(written) if varies(written) else sign_of(written)
         near = map(scalar, real_roots(plain, self.outer))
         roots = (root for root in near if root not in (self.start, self.end))
         if inside := [r for r in roots if sign(r - self.start) > 0 and sign(self.end - r) > 0]:
-            raise Cut(inside)
+            raise SignChange(inside)
         return sign(plain(self.sample))
 
     def _of_polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> int:
         if polynomial.is_zero():
             return 0
-        if way := self._evident(ring, polynomial):
-            return way
+        if proved := self._evident(ring, polynomial):
+            return proved
         constant, factors = polynomial.factor()
-        way = sign(constant)
+        proved = sign(constant)
         for factor, n in factors:
-            way *= self._of_factor(ring, factor) ** int(n)
-        return way
+            proved *= self._of_factor(ring, factor) ** int(n)
+        return proved
 
     def of(self, ring: Ring, value: Quotient) -> int:
-        """Never zero inside the stretch, unless it is so throughout. Raises `Cut` otherwise."""
+        """Return the sign of a value, which is 0 only if the value is zero throughout.
+
+        `SignChange` is raised if it has an isolated zero inside the subinterval.
+        """
         value = ring.reduced(value)
-        if not (way := self._of_polynomial(ring, value.top)):
+        if not (proved := self._of_polynomial(ring, value.numerator)):
             return 0
-        if not (below := self._of_polynomial(ring, value.bottom)):
+        if not (denominator_sign := self._of_polynomial(ring, value.denominator)):
             raise Unsettled("{} may divide by zero", ring.expression(value))
-        return way * below
+        return proved * denominator_sign
 
     def of_difference(self, ring: Ring, a: Quotient, b: Quotient) -> int:
-        """As `of` for `a - b`, but without the gcd."""
-        gap = ring.of(a.top * b.bottom - b.top * a.bottom)
-        way = self.of(ring, gap)
-        return way and way * self.of(ring, ring.of(a.bottom)) * self.of(ring, ring.of(b.bottom))
+        """Return the sign of `a - b`, without the cost of reducing that fraction."""
+        gap = ring.of(a.numerator * b.denominator - b.numerator * a.denominator)
+        proved = self.of(ring, gap)
+        return proved and proved * prod(self.of(ring, ring.of(v.denominator)) for v in (a, b))
 
     def of_expression(self, expr: Expr) -> int:
-        """It must be analytic inside the stretch."""
+        """Return the sign of an expression, which must be analytic inside the subinterval."""
         if not varies(expr):
             return sign_of(expr)
         ring = ring_of([expr])
         return self.of(ring, ring.element(expr))
 
     def require_defined(self, piece: Piece) -> None:
-        """The formula is continuous on the closed stretch, and analytic inside."""
-        expr, ends = piece_expression(piece), (expression(self.start), expression(self.end))
-        if (foreign := first_foreign(expr, FUNCTIONS)) is not None:
+        """Require a formula to be continuous on the closed subinterval, and analytic inside it."""
+        expr, endpoints = piece_expression(piece), (expression(self.start), expression(self.end))
+        if (foreign := first_unsupported(expr, FUNCTIONS)) is not None:
             raise unknown_function(foreign)
         for guard in dict.fromkeys(guard._replace(node=expr) for guard in guards(expr)):
             inside = guard.signs - {0} if varies(guard.expr) else guard.signs
             if self.of_expression(guard.expr) not in inside or not all(
-                sign_where_defined(guard.expr, level) in guard.signs for level in ends
+                sign_where_defined(guard.expr, level) in guard.signs for level in endpoints
             ):
-                raise Unsettled("the formula {} is not defined at every level", expr, ends)
+                raise Unsettled("the formula {} is not defined at every level", expr, endpoints)

@@ -1,4 +1,9 @@
-"""The exact value of an output, where each parameter is a formula in the level or a symbol."""
+"""The exact value of an output, or of the determinant, at a point of the box.
+
+Each parameter is replaced by the formula of one of its endpoints in the level, or is left as a
+symbol. By Cramer's rule the output is then the determinant of the bordered matrix divided by that
+of `A`. Both are computed by fraction-free elimination in a polynomial ring.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
@@ -10,14 +15,15 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz, fmpz_poly
 from sympy import Expr
 
+from fsle.effort import Spend
 from fsle.exact.piece import Piece, piece_expression, piece_of
 from fsle.exact.scalar import Scalar, Symbolic, expression, scalar
-from fsle.linear.bareiss import bordered_determinants
-from fsle.methods.parametric.evidence import AT_UPPER, FREE, Point
-from fsle.methods.parametric.theory.parametric_matrix import Family, Term
-from fsle.parametric.work import Spend
+from fsle.linear.bareiss import bordered_determinants, forecast_cost
+from fsle.methods.parametric.evidence import AT_UPPER, FREE, BoxPoint
+from fsle.methods.parametric.theory.parametric_matrix import MatrixTerm, ParametricMatrix
 from fsle.symbolic.expression import LEVEL, ZERO, varies
-from fsle.symbolic.ring import Quotient, Ring
+from fsle.symbolic.quotient import Quotient
+from fsle.symbolic.ring import Ring
 from fsle.symbolic.substitution import substitute
 
 Values = tuple[Expr, ...]  # one for each parameter
@@ -25,7 +31,7 @@ Values = tuple[Expr, ...]  # one for each parameter
 
 @lru_cache(maxsize=1 << 14)
 def _is_rational(expr: Expr) -> bool:
-    """Whether it is a rational function of the level alone, which every ring holds."""
+    """Tell whether this is a rational function of the level alone, as every ring contains."""
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         return all(map(_is_rational, expr.args))
     return bool(expr.is_Rational or expr == LEVEL)
@@ -37,12 +43,12 @@ def _ring(exprs: frozenset[Expr]) -> Ring:
 
 
 def ring_of(exprs: Iterable[Expr]) -> Ring:
-    """The same ring as last time, where that will do, since it keeps its elements."""
+    """Return a ring that contains the expressions. Rings are reused, for their caches."""
     return _ring(frozenset(filterfalse(_is_rational, exprs)))
 
 
-def in_level(polynomial: fmpq_mpoly) -> fmpq_poly | None:
-    """An element of a ring as a polynomial in the level, if it holds no other generator."""
+def as_level_polynomial(polynomial: fmpq_mpoly) -> fmpq_poly | None:
+    """Convert to a polynomial in the level, or return None if another generator occurs."""
     *others, degree, _ = polynomial.degrees()
     if any(other > 0 for other in others):
         return None
@@ -53,75 +59,91 @@ def in_level(polynomial: fmpq_mpoly) -> fmpq_poly | None:
 
 
 def piece_from(ring: Ring, value: Quotient) -> Piece:
-    """A quotient stays one fraction. Its denominator is in factors like `6 - z`, never `z - 6`."""
-    if not varies(ring.polynomial_expression(value.bottom)):
+    """Convert a quotient to a piece of a curve, in the form in which it will be printed.
+
+    It stays one fraction, and its denominator is a product of factors like `6 - z`, never `z - 6`.
+    """
+    if not varies(ring.polynomial_expression(value.denominator)):
         return piece_of(ring.expression(value))
-    scale, factors = value.bottom.factor()
-    top, parts = value.top / scale, []
+    scale, factors = value.denominator.factor()
+    numerator, parts = value.numerator / scale, []
     for factor, n in factors:
-        way = -1 if factor(*[ZERO] * factor.context().nvars()) < 0 else 1
-        top *= way**n
-        parts.append(ring.polynomial_expression(way * factor) ** -int(n))
-    way = -1 if all(c < 0 for c in top.coeffs()) else 1
-    parts += [sp.Integer(way), *ring.polynomial_expression(way * top).as_content_primitive()]
+        unit = -1 if factor(*[ZERO] * factor.context().nvars()) < 0 else 1
+        numerator *= unit**n
+        parts.append(ring.polynomial_expression(unit * factor) ** -int(n))
+    unit = -1 if all(c < 0 for c in numerator.coeffs()) else 1
+    parts += [
+        sp.Integer(unit),
+        *ring.polynomial_expression(unit * numerator).as_content_primitive(),
+    ]
     return {sp.Mul(*filter(varies, parts)): scalar(sp.Mul(*filterfalse(varies, parts)))}
 
 
-class Ends:
-    """The formulas for the ends of the parameters, on the stretch that holds a level."""
+class EndpointFormulas:
+    """The formulas in the level for the lower and the upper endpoint of every parameter."""
 
-    def __init__(self, family: Family):
-        self.family, self._parameters = family, family.parameters
+    def __init__(self, parametric: ParametricMatrix):
+        self.parametric, self._parameters = parametric, parametric.parameters
         self._known: dict[Scalar, list[list[Expr]]] = {}
 
     def at(self, level: Scalar) -> list[list[Expr]]:
+        """Return the pairs of formulas that are valid on the subinterval which contains a level."""
         if level not in self._known:
             pieces = ([curve.piece_at(level) for curve in p.bounds] for p in self._parameters)
             self._known[level] = [list(map(piece_expression, pair)) for pair in pieces]
         return self._known[level]
 
-    def values(self, point: Point, level: Scalar) -> Values:
-        """A free parameter without an inner value stays a symbol."""
+    def values(self, point: BoxPoint, level: Scalar) -> Values:
+        """Return each parameter's formula at a point. A free one without a value stays a symbol."""
         rows = zip(point.face, self.at(level), self._parameters, strict=True)
         return tuple(
-            ends[letter == AT_UPPER]
+            endpoints[letter == AT_UPPER]
             if letter != FREE
-            else (parameter.symbol if point.inner is None else point.inner)
-            for letter, ends, parameter in rows
+            else (parameter.symbol if point.free_value is None else point.free_value)
+            for letter, endpoints, parameter in rows
         )
 
 
-class _Cleared(NamedTuple):
-    """A row times `scale`. In a ring of the level alone the entries are faster integer ones."""
+class _ClearedRow(NamedTuple):
+    """A row whose denominators are cleared by multiplying it with `scale`.
+
+    If the level is the ring's only generator, the entries are integer polynomials, which are
+    faster.
+    """
 
     entries: dict[int, Any]
     scale: fmpq_mpoly
 
 
-class Equation:
-    """One row of the bordered matrix. Many corners share it, so it keeps its values."""
+class BorderedRow:
+    """One row of the bordered matrix. It caches its values, since many vertices share them."""
 
-    def __init__(self, family: Family, terms: Sequence[Term]):
+    def __init__(self, parametric: ParametricMatrix, terms: Sequence[MatrixTerm]):
         self._terms = terms
-        places = sorted({k for term in terms for k in family.indices(term.function)})
-        self._places = {family.parameters[k].symbol: k for k in places}
+        indices = sorted({k for term in terms for k in parametric.indices(term.function)})
+        self._indices = {parametric.parameters[k].symbol: k for k in indices}
         self._written: dict[Values, tuple[list[Expr], frozenset[Expr]]] = {}
-        self._cleared: dict[tuple[Ring, Values], _Cleared] = {}
+        self._cleared: dict[tuple[Ring, Values], _ClearedRow] = {}
 
-    def _own(self, values: Values) -> Values:
-        return tuple([values[k] for k in self._places.values()])
+    def _relevant(self, values: Values) -> Values:
+        """Return the values of only those parameters that occur in this row."""
+        return tuple([values[k] for k in self._indices.values()])
 
     def written(self, values: Values) -> tuple[list[Expr], frozenset[Expr]]:
-        """The value of each term's function, and all in the row that is not rational."""
-        if (own := self._own(values)) not in self._written:
-            known = dict(zip(self._places, own, strict=True))
-            found = [substitute(term.function, known) for term in self._terms]
+        """Return the value of each term's function, and what a ring must contain for them."""
+        if (relevant := self._relevant(values)) not in self._written:
+            known = dict(zip(self._indices, relevant, strict=True))
+            functions = [substitute(term.function, known) for term in self._terms]
             weights = (t.weight.expr for t in self._terms if isinstance(t.weight, Symbolic))
-            self._written[own] = found, frozenset(filterfalse(_is_rational, [*found, *weights]))
-        return self._written[own]
+            self._written[relevant] = (
+                functions,
+                frozenset(filterfalse(_is_rational, [*functions, *weights])),
+            )
+        return self._written[relevant]
 
-    def cleared(self, values: Values, ring: Ring) -> _Cleared:
-        if (key := (ring, self._own(values))) not in self._cleared:
+    def cleared(self, values: Values, ring: Ring) -> _ClearedRow:
+        """Return the row at these values, as polynomials of the ring."""
+        if (key := (ring, self._relevant(values))) not in self._cleared:
             sums: dict[int, Quotient] = {}
             for term, function in zip(self._terms, self.written(values)[0], strict=True):
                 value = ring.element(function) * ring.element(expression(term.weight))
@@ -130,35 +152,40 @@ class Equation:
         return self._cleared[key]
 
 
-def _without_denominators(row: dict[int, Quotient], ring: Ring) -> _Cleared:
+def _without_denominators(row: dict[int, Quotient], ring: Ring) -> _ClearedRow:
     scale = ring.context.constant(1)
-    for bottom in (value.bottom for value in row.values() if not value.bottom.is_one()):
-        scale *= bottom / bottom.gcd(scale)
-    entries = {j: value.top * (scale / value.bottom) for j, value in row.items() if value}
+    for denominator in (
+        value.denominator for value in row.values() if not value.denominator.is_one()
+    ):
+        scale *= denominator / denominator.gcd(scale)
+    entries = {
+        j: value.numerator * (scale / value.denominator) for j, value in row.items() if value
+    }
     if len(ring.generators) > 1:
-        return _Cleared(entries, scale)
-    plain: dict[int, Any] = {j: in_level(entry) for j, entry in entries.items()}
+        return _ClearedRow(entries, scale)
+    plain: dict[int, Any] = {j: as_level_polynomial(entry) for j, entry in entries.items()}
     common = reduce(fmpz.lcm, (entry.denom() for entry in plain.values()), fmpz(1))
-    return _Cleared({j: (entry * common).numer() for j, entry in plain.items()}, scale * common)
+    return _ClearedRow({j: (entry * common).numer() for j, entry in plain.items()}, scale * common)
 
 
-def equations(family: Family, terms: Iterable[Term]) -> list[Equation]:
-    rows: list[list[Term]] = [[] for _ in range(family.size)]
+def bordered_rows(parametric: ParametricMatrix, terms: Iterable[MatrixTerm]) -> list[BorderedRow]:
+    """Group the terms of `A` and `-w` by their equations."""
+    rows: list[list[MatrixTerm]] = [[] for _ in range(parametric.size)]
     for term in terms:
         rows[term.row].append(term)
-    return [Equation(family, row) for row in rows]
+    return [BorderedRow(parametric, row) for row in rows]
 
 
-class Formula:
-    """The determinant of the bordered matrix over that of `A`; without an output, that of `A`."""
+class CramerFormula:
+    """An output as a quotient of determinants, or the determinant of `A` if `output` is None."""
 
-    def __init__(self, rows: Sequence[Equation], output: Equation | None, spend: Spend):
+    def __init__(self, rows: Sequence[BorderedRow], output: BorderedRow | None, spend: Spend):
         self._rows, self._has_output = [*rows, output] if output else rows, output is not None
         self._spend = spend
         self._known: dict[tuple[Ring, Values], Quotient] = {}
 
     def ring(self, points: Iterable[Values]) -> Ring:
-        """One that holds the values at all these points."""
+        """Return a ring that contains the entries of the matrix at all these points."""
         needs = (row.written(values)[1] for values in points for row in self._rows)
         return _ring(frozenset().union(*needs))
 
@@ -167,22 +194,36 @@ class Formula:
             self._spend(100 + 2 * len(values) + len(self._rows) ** 2 / 4)
             rows, scales = zip(*(row.cleared(values, ring) for row in self._rows), strict=True)
             if self._has_output:
-                top, bottom = _determinants(list(rows), ring, self._spend)
-                bottom *= scales[-1]
+                numerator, denominator = _determinants(list(rows), ring, self._spend)
+                denominator *= scales[-1]
             else:
-                top = _determinants([*rows, {}], ring, self._spend)[1]
-                bottom = prod(scales[1:], start=scales[0])
-            self._known[ring, values] = ring.reduced(ring.of(top) / ring.of(bottom))
+                numerator = _determinants([*rows, {}], ring, self._spend)[1]
+                denominator = prod(scales[1:], start=scales[0])
+            self._known[ring, values] = ring.reduced(ring.of(numerator) / ring.of(denominator))
         return self._known[ring, values]
+
+    def cost_at(self, values: Values, enough: float) -> float:
+        """Estimate from below what `at` pays, or return 0 if the entries are not polynomials."""
+        if len((ring := self.ring([values])).generators) > 1:
+            return 0
+        rows = [row.cleared(values, ring).entries for row in self._rows]
+        return forecast_cost(rows, _cost_in_level, enough)
+
+
+def _cost_in_level(terms: int, bits: int) -> float:
+    """Estimate the work on one entry, where the pivot is a polynomial of this size in the level."""
+    return float(3 + (terms * bits) ** 1.3 / 1200)
 
 
 def _determinants(rows: list[dict[int, Any]], ring: Ring, spend: Spend) -> list[fmpq_mpoly]:
+    """Return the determinant of the bordered matrix and that of `A`, paying for each pivot."""
+
     def spend_on(pivot: fmpq_mpoly, count: int) -> None:
         words = 1 + pivot.leading_coefficient().height_bits() / 200
         spend(count * (6 + len(pivot) ** 2 * words / 15))
 
     def spend_in_level(pivot: fmpz_poly, count: int) -> None:
-        spend(count * (3 + (len(pivot) * pivot.height_bits()) ** 1.3 / 1200))
+        spend(count * _cost_in_level(len(pivot), pivot.height_bits()))
 
     if len(ring.generators) > 1:
         return list(bordered_determinants(rows, ring.context.constant(1), spend_on))

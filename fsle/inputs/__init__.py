@@ -1,1 +1,0 @@
-"""The caller's values, names and bytes, checked and made exact."""

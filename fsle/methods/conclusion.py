@@ -1,0 +1,66 @@
+"""The last step of finding a solution or a hull, which all methods share.
+
+It proves that the given numbers are fuzzy numbers, and collects the conditions that the symbolic
+parameters must meet.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fsle.errors import InputError
+from fsle.exact.scalar import Scalar, expression
+from fsle.linear.conditions import Condition, are_inconsistent, irredundant, nonzero_conditions
+from fsle.progress import track
+from fsle.proof.fuzzy_number import NumberVerdict, decide_fuzzy_number
+from fsle.records.answer import Answer, Status, Undecided
+from fsle.records.problem import problem_domain
+from fsle.symbolic.functions import NONNEGATIVE
+
+NO_ONE_WITNESS = (
+    "the verdict depends on conditions such as one on {}, and fsle has neither values of the "
+    "parameters that meet them all nor a certificate against them; use subs for chosen values"
+)
+
+
+def nonsingularity_conditions(determinants: Sequence[Scalar]) -> list[Condition]:
+    """Return the conditions on the parameters under which no determinant is zero."""
+    return [condition for value in determinants for condition in nonzero_conditions(value)]
+
+
+def _conditions_of(verdicts: Sequence[NumberVerdict]) -> list[Condition]:
+    values = (value for verdict in verdicts for value, _ in verdict.requirements)
+    return [Condition(expression(value), NONNEGATIVE) for value in values]
+
+
+def conclude(
+    answer: Answer,
+    determinants: Sequence[Scalar],
+    effort: int,
+    verdicts: Sequence[NumberVerdict] = (),
+) -> Answer:
+    """Complete an answer with the proofs for the given numbers and the conditions on parameters.
+
+    `determinants` must not vanish, and `verdicts` are those on the entries of `x`. The status
+    becomes solved or conditional. It becomes undecided if a given number is not proved, or if the
+    conditions contradict each other.
+    """
+    problem = answer.problem
+    given = [decide_fuzzy_number(bounds, effort) for bounds in track(problem.given, "proving")]
+    for verdict in given:
+        if verdict.unsettled is not None:
+            return Undecided.of(verdict.unsettled).instead_of(answer)
+    if any(v.fault for v in given) or (
+        _conditions_of(given) and are_inconsistent(_conditions_of(given))
+    ):
+        raise InputError("no values of the parameters make the right-hand sides all fuzzy numbers")
+    needed = [*problem_domain(problem), *answer.conditions]
+    needed += nonsingularity_conditions(determinants) + _conditions_of([*given, *verdicts])
+    conditions = None if needed and are_inconsistent(needed) else tuple(irredundant(needed))
+    if conditions is None or (conditions and are_inconsistent(conditions)):
+        return Undecided(NO_ONE_WITNESS, needed[-1].expr).instead_of(answer)
+    return replace(
+        answer,
+        status=Status.CONDITIONAL if conditions else Status.SOLVED,
+        conditions=conditions,
+        given_proofs=tuple(verdict.proof for verdict in given if verdict.proof),
+    )

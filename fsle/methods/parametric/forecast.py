@@ -1,0 +1,123 @@
+"""The budget of the exact hull, which foresees that it will run out.
+
+Two parts of the work can grow past any budget: the tree of faces that is searched for a bound, and
+the determinants at its leaves. Each is forecast at a small share of its cost, in the units in which
+the budget counts it. A forecast is not paid for, and it stops the work only if it exceeds the
+budget several times over, so that no hull within the budget is given up.
+"""
+
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import sympy as sp
+
+from fsle.effort import Budget
+from fsle.errors import warn
+from fsle.records.problem import Problem, Question
+from fsle.symbolic.expression import Unsettled
+
+MOST_WORK = 60e6  # for each unit of effort, in estimated microseconds
+PROBED_AFTER = 2e5  # A search that has cost this much is worth a forecast.
+MOST_PROBE_WORK = 3e6
+# A random path from the root to a leaf gives an unbiased estimate of the size of a tree (Knuth,
+# "Estimating the efficiency of backtrack programs", 1975). By Markov's inequality, the chance that
+# all of these paths overestimate it by this factor is below 2e-5.
+PROBES, PROBE_MARGIN = 8, 4
+DETERMINANT_MARGIN = 1.5
+MOST_COEFFICIENTS = 5000
+UNLIKELY = "the exact hull is unlikely to finish within the effort"
+TOLERANCE_ADVICE = "tolerance=1e-3 (--tolerance) gives an enclosure with a proved error"
+
+
+def effort_advice(problem: Problem, question: Question, effort: int) -> str:
+    """Name the ways out of a hull that is too much work, except those that were taken already."""
+    can_choose = len(question.names(problem)) > 1 and not question.only
+    remedies = [TOLERANCE_ADVICE]
+    remedies += ["only= (--only) asks for fewer ranges"] * can_choose
+    remedies += ["effort= (--effort) allows more work"] * (effort == 1)
+    *first, last = remedies
+    return f"{', '.join(first)}, and {last}" if first else last
+
+
+def foresee_size(problem: Problem, question: Question, effort: int) -> None:
+    """Warn of so many uncertain coefficients that even writing the system out takes a while.
+
+    If the system has elements, raise `Unsettled` too, before those are expanded. A matrix that is
+    not square is left to the error which says so.
+    """
+    if effort > 1 or len(problem.shared) + len(problem.fuzzy) <= MOST_COEFFICIENTS:
+        return
+    warn(reason := f"{UNLIKELY}; {effort_advice(problem, question, effort)}")
+    if problem.has_elements and len(problem.rhs) == len(problem.unknowns):
+        raise Unsettled(reason, sp.S.Zero)
+
+
+class HullBudget(Budget):
+    """A budget that warns once when a forecast exceeds it.
+
+    With the default effort, a forecast far beyond the budget also ends the work. A caller who has
+    raised the effort wants the attempt to be made. A mere `share` of the effort never warns.
+    """
+
+    def __init__(self, effort: int, share: float, advice: str):
+        self.limit = MOST_WORK * effort * share
+        super().__init__(self.limit, "per cent of the effort", "", ticks=101)
+        self._advice, self._insists, self._has_warned = advice, effort > 1, share < 1
+        self._trial: float | None = None  # the work of the forecast that is being made
+
+    @property
+    def spent(self) -> float:
+        """The work so far, or during a forecast the work of that forecast."""
+        return self._spent if self._trial is None else self._trial
+
+    def spend(self, cost: float) -> None:
+        if self._trial is None:
+            if cost > self.limit / 2:  # One large step is paid in advance, and is its own forecast.
+                self.foresee(cost, 1)
+            super().spend(cost)
+        elif (total := self._trial + cost) > MOST_PROBE_WORK:
+            raise self.exhausted()
+        else:
+            self._trial = total
+
+    @contextmanager
+    def advising(self) -> Iterator[None]:
+        """Add the advice to the reason of a search that gives up. More effort need not help it."""
+        try:
+            yield
+        except Unsettled as error:
+            is_costly = error.reason in (self.reason, UNLIKELY)
+            reason = f"{error.reason}; {self._advice if is_costly else TOLERANCE_ADVICE}"
+            raise Unsettled(reason, error.subject, error.subinterval, error.needs_effort) from None
+
+    @contextmanager
+    def _unpaid(self) -> Iterator[None]:
+        """Count the work of a forecast apart. One that meets an obstacle is abandoned."""
+        self._trial = 0.0
+        try:
+            with suppress(Unsettled):
+                yield
+        finally:
+            self._trial = None
+
+    def foresee(self, work: float, margin: float) -> None:
+        """Act on a forecast of the work to come, which may be too high by the factor `margin`."""
+        if self._spent + work <= self.limit:
+            return
+        if not self._has_warned:
+            self._has_warned = True
+            warn(f"{UNLIKELY}; {self._advice}")
+        if self._spent + work / margin > self.limit and not self._insists:
+            raise Unsettled(UNLIKELY, sp.S.Zero)
+
+    def foresee_search(self, probe: Callable[[random.Random, float], float]) -> None:
+        """Act on the least of several estimates of a search, if all of them are far too large.
+
+        `probe` follows one random path, and may stop once its estimate exceeds the given work.
+        """
+        choices, enough, least = random.Random(0), PROBE_MARGIN * self.limit, 0.0
+        with self._unpaid():
+            if all(probe(choices, enough) > enough for _ in range(PROBES)):
+                least = enough
+        self.foresee(least, PROBE_MARGIN)

@@ -1,0 +1,214 @@
+"""Crisp systems of a model in floats, and a local search for the vertex where an output is extreme.
+
+Nothing here is proved. The derivative of an objective by `q_t` is `(o_t - a_t u_t' y) v_t' x`, so
+one solve for `x` and one for the adjoint `y` give all derivatives. The search moves every parameter
+to the endpoint that the sign of its derivative favours, and repeats that a few times.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+from flint import fmpq
+
+from fsle.linear.verified.balls import Floats
+from fsle.methods.parametric_enclosure.evidence import (
+    AT_HIGH,
+    AT_LOW,
+    ParametricEnclosure,
+    Reference,
+)
+from fsle.methods.parametric_enclosure.theory.arrays import Indices, Intervals
+from fsle.methods.parametric_enclosure.theory.assembly import fuzzy_loads, model_of
+from fsle.methods.parametric_enclosure.theory.estimates import Estimator
+from fsle.methods.parametric_enclosure.theory.expansions import objectives_of
+from fsle.methods.parametric_enclosure.theory.model import Model
+from fsle.methods.parametric_enclosure.theory.partitions import follow_steps, reference_coordinates
+from fsle.methods.parametric_enclosure.theory.subdomains import Subdomain
+from fsle.records.problem import Problem, Question
+
+_MOST_MOVES = 8
+_BLOCK = 2**17  # derivatives that are computed at a time
+
+
+class CrispSystem:
+    """The system at one point, which has a float for each parameter.
+
+    If the matrix is singular there, the results are not finite.
+    """
+
+    def __init__(self, model: Model, point: Floats):
+        self._model, self._box = model, Intervals(point, point)
+        with np.errstate(all="ignore"):
+            self._values = model.functions.ranges(self._box).balls.middle
+            matrix = model.float_matrix(self._values)
+            self._factors = model.factors(matrix)
+            load = -(matrix @ np.eye(1, model.unknown_count + 1, model.unknown_count).T)
+            self._strains = model.right.middle @ np.append(self._factors.solve(load), 1)
+
+    @property
+    def unknowns(self) -> Floats:
+        return self._strains[: self._model.unknown_count]
+
+    @property
+    def outputs(self) -> Floats:
+        """The values of all that the question asks for."""
+        model = self._model
+        output, term, weight = model.output_terms
+        own = weight.middle * self._values[model.terms.function[term]]
+        own = np.bincount(output, own * self._strains[model.terms.right[term]], model.output_count)
+        return model.outputs.middle @ self._strains[: model.unknown_count + 1] + own
+
+    def derivatives(self, numbers: Indices) -> Floats:
+        """Differentiate objectives by all parameters. The result has a row for each objective."""
+        model, terms, pairs = self._model, self._model.terms, self._model.dependencies
+        constant, column, term, weight = objectives_of(model, numbers)
+        rows = constant.middle
+        if len(term):
+            own = np.zeros((model.strain_count, len(numbers)))
+            values = weight.middle * self._values[terms.function[term]]
+            np.add.at(own, (terms.right[term], column), values)
+            rows = rows + model.right_transposed.middle @ own
+        adjoint = model.left.middle @ self._factors.solve_adjoint(rows[: model.unknown_count])
+        partials = model.functions.derivatives(self._box).balls.middle[pairs.derivative]
+        factors = np.nan_to_num(partials, nan=1) * self._strains[terms.right[pairs.term]]
+        by_term = scipy.sparse.csr_array(
+            (
+                factors,
+                pairs.term,
+                np.searchsorted(pairs.parameter, np.arange(model.cuts.count + 1)),
+            ),
+            shape=(model.cuts.count, len(terms.left)),
+        )
+        gradients = adjoint[terms.left]
+        gradients *= -terms.weight.middle[:, None]
+        gradients[term, column] += weight.middle
+        return (by_term @ gradients).T
+
+
+class _Best(NamedTuple):
+    """The greatest value found for an objective, and its vertex as one bit for each parameter."""
+
+    value: float
+    vertex: bytes
+
+
+def _reference(vertex: bytes, count: int) -> Reference:
+    is_high = np.unpackbits(np.frombuffer(vertex, np.uint8), count=count)
+    return str(np.where(is_high, ord(AT_HIGH), ord(AT_LOW)).astype(np.uint8).tobytes().decode())
+
+
+def best_vertices(
+    model: Model,
+    subdomain: Subdomain,
+    numbers: Indices,
+    *,
+    start: Floats | None = None,
+    precision: float = 0.0,
+    spend: Callable[[int], None] = lambda objectives: None,
+) -> dict[Reference, list[int]]:
+    """Return the best vertices of a subdomain at its lowest level, each with its objectives.
+
+    The search begins at the coordinates `start`, or in the middle. It stops where a further move
+    would gain less than `precision`, to first order. Objectives that are at the same vertex use one
+    factorization. `spend` is told the number of objectives at each crisp system that is solved.
+    """
+    endpoints, count = model.cuts.on(subdomain.start, subdomain.start), model.cuts.count
+    low, high = (
+        np.clip(endpoints.at(end).middle, *endpoints.widest)
+        for end in (subdomain.low, subdomain.high)
+    )
+    best: dict[int, _Best] = {}
+    point = endpoints.at((subdomain.low + subdomain.high) / 2 if start is None else start).middle
+    # The objectives are grouped by their current vertex. None stands for the starting point.
+    groups: dict[bytes | None, list[int]] = {None: numbers.tolist()}
+    for _ in range(_MOST_MOVES):
+        moved: dict[bytes | None, list[int]] = defaultdict(list)
+        for vertex, members in groups.items():
+            if vertex is not None:
+                point = np.where(
+                    np.unpackbits(np.frombuffer(vertex, np.uint8), count=count), high, low
+                )
+            spend(len(members))
+            system = CrispSystem(model, point)
+            outputs, improved = system.outputs, []
+            for number in members:
+                value = outputs[number // 2] * (2 * (number % 2) - 1)
+                if vertex is None or value > best[number].value:
+                    best[number] = _Best(-np.inf if vertex is None else value, vertex or b"")
+                    improved.append(number)
+            step = max(_BLOCK // (len(model.terms.left) + 1), 8)
+            for first in range(0, len(improved), step):
+                block = improved[first : first + step]
+                gradients = np.ascontiguousarray(system.derivatives(np.array(block)))
+                is_high = gradients > 0
+                increases = gradients @ (low - point) + np.maximum(gradients, 0) @ (high - low)
+                for number, increase, own in zip(
+                    block, increases, np.packbits(is_high, axis=1), strict=True
+                ):
+                    if vertex is None:
+                        best[number] = _Best(-np.inf, own.tobytes())
+                    if vertex is None or (increase > precision and own.tobytes() != vertex):
+                        moved[own.tobytes()].append(number)
+        groups = moved
+    found = defaultdict(list)
+    for number, (_, vertex) in best.items():
+        found[vertex].append(number)
+    return {_reference(vertex, count): members for vertex, members in found.items()}
+
+
+class FloatModel:
+    """The crisp systems of a square problem without symbolic parameters, for any kind of hull.
+
+    A vector of values or of coordinates has an entry for each shared parameter, then for each fuzzy
+    entry of the matrix, and then for each fuzzy right-hand side in `load_rows`. Outputs are
+    numbered as `question.names` lists them.
+    """
+
+    def __init__(self, problem: Problem, question: Question):
+        self._model, self._tolerance = model_of(problem, question), question.tolerance
+        self.load_rows = list(fuzzy_loads(problem))
+
+    def _position(self, level: fmpq) -> float:
+        """Return a position just below the level, since those below decide the cut at a jump."""
+        return max(math.nextafter(float(self._model.cuts.levels.position(level)), 0), 0)
+
+    def cuts(self, level: fmpq) -> tuple[Floats, Floats]:
+        """Approximate the lower and the upper endpoints of all parameters."""
+        position = self._position(level)
+        with np.errstate(all="ignore"):
+            endpoints = self._model.cuts.on(position, position)
+        return endpoints.lower.middle, endpoints.upper.middle
+
+    def solve(self, values: Floats) -> CrispSystem:
+        return CrispSystem(self._model, np.asarray(values, float))
+
+    def best_coordinates(
+        self, output: int, level: fmpq, *, upper: bool, evidence: ParametricEnclosure | None = None
+    ) -> Floats:
+        """Return the point at which an output is found to be least, or with `upper` greatest.
+
+        The local search gives a vertex, whose coordinates are 0 or 1. Given the `evidence` of an
+        enclosure, its references are tried too, and they may lie inside a cut. The value at the
+        best point is then within the error of the bound.
+        """
+        model, number, position = self._model, 2 * output + upper, self._position(level)
+        subdomain = Subdomain(
+            position, position, np.zeros(model.cuts.count), np.ones(model.cuts.count)
+        )
+        with np.errstate(all="ignore"):
+            candidates = list(
+                map(subdomain.coordinates, best_vertices(model, subdomain, np.array([number])))
+            )
+            if evidence is not None and self._tolerance is not None:
+                estimator = Estimator(model, self._tolerance)
+                visited = list(follow_steps(estimator, number, evidence.partitions[number]))
+                candidates += reference_coordinates(visited, position)
+        low, high = self.cuts(level)
+        values = [self.solve(low + own * (high - low)).outputs[output] for own in candidates]
+        return candidates[
+            int(np.argmax(np.nan_to_num(np.array(values) * (2 * upper - 1), nan=-np.inf)))
+        ]

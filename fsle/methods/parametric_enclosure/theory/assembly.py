@@ -1,0 +1,435 @@
+"""The model of a problem and of the outputs that a question asks for.
+
+Every exact number becomes a ball. A float in a table is the nearest one to the decimal that it
+means, so it gets the radius of one rounding. Elements are terms of rank one as they stand. Any
+other matrix is split by the functions of the parameters in its entries, and the matrix of each
+function is factored. What such a factorization leaves over, times the magnitude of its function
+on the supports, is added to the radius of the constant part.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+from sympy import Expr
+
+from fsle.exact.matrix import Matrix
+from fsle.exact.scalar import Scalar
+from fsle.linear.floating_point import FloatEntries
+from fsle.linear.verified.balls import Balls, Floats, above
+from fsle.methods.parametric.theory.parametric_matrix import (
+    CONSTANT,
+    require_analytic,
+    split_rhs,
+)
+from fsle.methods.parametric_enclosure.theory.arrays import (
+    Indices,
+    Pattern,
+    matrix_product,
+    transposed,
+)
+from fsle.methods.parametric_enclosure.theory.cuts import Cuts, balls_of
+from fsle.methods.parametric_enclosure.theory.factorization import NOISE, factorization, summands
+from fsle.methods.parametric_enclosure.theory.functions import Functions
+from fsle.methods.parametric_enclosure.theory.model import Model, OutputTerms, Terms, matching_pairs
+from fsle.records.bounds import Bounds
+from fsle.records.factored import (
+    ElementMatrix,
+    Table,
+    are_same_coefficients,
+    parts_of,
+)
+from fsle.records.problem import (
+    FuzzyTerm,
+    ParameterTable,
+    Problem,
+    Question,
+    SharedParameter,
+    TermTable,
+    supports_of,
+)
+from fsle.symbolic.expression import ZERO, symbols_of
+
+_CONSTANT = -1  # the index that stands for the function 1
+_SMALL, _FULL = 40_000, 0.15  # a model with so few entries, or so many nonzero ones, is dense
+_MOST_MATCHED = 8  # terms of one function, among which an output looks for its own vector
+
+
+class Triplets(NamedTuple):
+    """Entries of a sparse matrix of balls. Repeated places add up."""
+
+    rows: Indices
+    columns: Indices
+    values: Balls
+
+    @classmethod
+    def of(cls, matrix: Balls) -> Triplets:
+        """List the entries of a matrix. A midpoint and its radius become two at one place."""
+        middle, radius = map(scipy.sparse.coo_array, matrix)
+        zeros = np.zeros(middle.nnz), np.zeros(radius.nnz)
+        values = Balls(np.r_[middle.data, zeros[1]], np.r_[zeros[0], radius.data])
+        return cls(np.r_[middle.row, radius.row], np.r_[middle.col, radius.col], values)
+
+    def part(self, places: Indices) -> Triplets:
+        return Triplets(self.rows[places], self.columns[places], self.values.part(places))
+
+    def matrix(self, shape: tuple[int, int], *, is_dense: bool = False) -> Balls:
+        return Pattern(self.rows, self.columns, shape, is_dense=is_dense).balls(self.values)
+
+
+def _join_indices(parts: Iterable[Indices]) -> Indices:
+    return np.concatenate([np.zeros(0, np.int64), *parts]).astype(np.int64)
+
+
+def _join_balls(parts: Sequence[Balls]) -> Balls:
+    return Balls(*(np.concatenate([np.zeros(0), *(part[i] for part in parts)]) for i in (0, 1)))
+
+
+def _join_triplets(parts: Sequence[Triplets]) -> Triplets:
+    rows, columns = (_join_indices(part[i] for part in parts) for i in (0, 1))
+    return Triplets(rows, columns, _join_balls([part.values for part in parts]))
+
+
+def _times_sign(values: Balls, sign: int) -> Balls:
+    return values if sign > 0 else values.negated()
+
+
+def fuzzy_loads(problem: Problem) -> dict[int, Bounds]:
+    """Return the fuzzy part of each right-hand side that has one, by its row."""
+    return {i: part for i, w in enumerate(problem.ranges) if (part := split_rhs(w)[1]) is not None}
+
+
+def _cuts(parts: Iterable[Sequence[SharedParameter | FuzzyTerm]], loads: Iterable[Bounds]) -> Cuts:
+    """Collect the cuts of all parameters, as four points wherever their sides are linear."""
+    blocks: list[Balls] = []
+    nonlinear: dict[int, Bounds] = {}
+
+    def add(numbers: Iterable[Bounds]) -> None:
+        points: list[Scalar] = []
+        for k, bounds in enumerate(numbers, sum(len(block.middle) for block in blocks) // 4):
+            if all(len(curve.pieces) == 1 and curve.is_linear for curve in bounds):
+                (a, b), (c, d) = (
+                    [curve.pieces[0].get(j, ZERO) for j in (0, 1)] for curve in bounds
+                )
+                points += [a, a + b, c + d, c]
+            else:
+                nonlinear[k] = bounds
+                points += [ZERO] * 4
+        blocks.append(balls_of(points))
+
+    for part in parts:
+        if isinstance(part, Table):
+            columns = {2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}[part.points.shape[1]]
+            blocks.append(Balls.rounded(part.points[:, columns].ravel()))
+        else:
+            add(own.bounds for own in part)
+    add(loads)
+    return Cuts(Balls(*(part.reshape(-1, 4) for part in _join_balls(blocks))), nonlinear)
+
+
+class _Vectors:
+    """A growing list of sparse vectors that starts with the unit vectors."""
+
+    def __init__(self, length: int):
+        self.length = self.count = length
+        units = np.arange(length)
+        self._parts = [Triplets(units, units, Balls.exact(np.ones(length)))]
+
+    def add(self, vectors: Triplets, count: int) -> Indices:
+        """Append `count` vectors, and return their indices."""
+        self._parts.append(vectors._replace(rows=vectors.rows + self.count))
+        self.count += count
+        return np.arange(self.count - count, self.count)
+
+    def add_floats(self, vectors: Floats, places: Indices) -> Indices:
+        """Append exact rows, whose columns stand for these places, and return their indices.
+
+        A lone unit vector is in the list already, at the index of its place.
+        """
+        if len(places) == 1 and vectors.shape[0] == 1 and vectors[0, 0] == 1:
+            return places
+        rows, columns = vectors.nonzero()
+        values = Balls.exact(np.asarray(vectors[rows, columns]).ravel())
+        return self.add(Triplets(rows, places[columns], values), vectors.shape[0])
+
+    def matrix(self) -> Balls:
+        return _join_triplets(self._parts).matrix((self.count, self.length))
+
+
+class _Assembly:
+    """Collects the parts of a model. The outputs are the rows below those of the equations."""
+
+    def __init__(self, problem: Problem):
+        self._problem, self._size = problem, len(problem.unknowns)
+        self._loads = fuzzy_loads(problem)
+        self._cuts = _cuts(
+            [*parts_of(problem.shared), *parts_of(problem.fuzzy)], self._loads.values()
+        )
+        names = (
+            part.names if isinstance(part, ParameterTable) else [own.symbol.name for own in part]
+            for part in parts_of(problem.shared)
+        )
+        self._places = {name: k for k, name in enumerate(name for own in names for name in own)}
+        self._formulas: dict[Expr, int] = {}
+        self._left, self._right = _Vectors(self._size), _Vectors(self._size + 1)
+        self._terms: list[Terms] = []
+        self._term_count = 0
+        self._constants: list[Triplets] = []
+        self._remainders: list[tuple[int, Triplets]] = []
+        self._output_terms: list[Triplets] = []
+        self._known_vectors: dict[int, list[tuple[int, Indices, Floats]]] = defaultdict(list)
+        self._known_elements: list[tuple[ElementMatrix, Indices]] = []
+
+    def _function(self, formula: Expr) -> int:
+        """Return the index of a function, and register it if it is new."""
+        if formula == CONSTANT:
+            return _CONSTANT
+        if formula.is_Symbol:
+            return self._places[formula.name]
+        return self._formulas.setdefault(formula, self._cuts.count + len(self._formulas))
+
+    def _summands_of(self, matrix: Matrix) -> tuple[Triplets, Indices]:
+        """Return the summands of all entries, and the function of each."""
+        if matrix.is_rational:
+            entries = FloatEntries.of(matrix)
+            found = Triplets(entries.rows, entries.columns, Balls.rounded(entries.values()))
+            return found, np.full(len(entries.rows), _CONSTANT)
+        places, weights = [], []
+        for i, row in enumerate(matrix.rows):
+            for j, entry in row.items():
+                for weight, formula in summands(entry):
+                    places.append((i, j, self._function(formula)))
+                    weights.append(weight)
+        rows, columns, functions = np.array(places, np.int64).reshape(-1, 3).T
+        return Triplets(rows, columns, balls_of(weights)), functions
+
+    def _add_terms(
+        self, left: Indices, right: Indices, function: Indices, weight: Balls
+    ) -> Indices:
+        """Append terms, and return their indices. A scalar argument applies to all of them."""
+        left, right, function, *parts = np.broadcast_arrays(left, right, function, *weight)
+        self._terms.append(Terms(left, right, function, Balls(*parts)))
+        self._term_count += len(left)
+        return np.arange(self._term_count - len(left), self._term_count)
+
+    def _group_by_function(
+        self, entries: Triplets, functions: Indices
+    ) -> Iterable[tuple[int, Triplets]]:
+        """Keep the constant entries, and yield the others by function, with the loads apart."""
+        self._constants.append(entries.part(functions == _CONSTANT))
+        keys = 2 * functions + (entries.columns == self._size)
+        order = np.argsort(keys, kind="stable")
+        for places in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+            if len(places) and functions[places[0]] != _CONSTANT:
+                yield int(functions[places[0]]), entries.part(places)
+
+    def _add_block(self, function: int, block: Triplets) -> None:
+        """Factor the matrix that multiplies one function, and keep its terms and its remainder."""
+        (rows, i), (columns, j) = (np.unique(part, return_inverse=True) for part in block[:2])
+        shape = len(rows), len(columns)
+        local = Triplets(i, j, block.values).matrix(shape, is_dense=shape[0] * shape[1] <= _SMALL)
+        left, weights, right, remainder = factorization(local)
+        vectors = self._left.add_floats(left, rows), self._right.add_floats(right, columns)
+        terms = self._add_terms(*vectors, function, Balls.exact(weights))
+        if len(terms) <= _MOST_MATCHED and not scipy.sparse.issparse(right):
+            self._known_vectors[function] += zip(terms, [columns] * len(terms), right, strict=True)
+        i, j = remainder.nonzero()
+        magnitudes = np.asarray(remainder[i, j]).ravel()
+        self._remainders.append(
+            (function, Triplets(rows[i], columns[j], Balls(0 * magnitudes, magnitudes)))
+        )
+
+    def _coefficients(self, matrix: ElementMatrix) -> tuple[Triplets, Indices]:
+        """Return the summands of the elements' coefficients, with the elements as their rows."""
+        values = matrix.coefficients
+        rows = ({} if isinstance(value, int) or not value else {0: value} for value in values)
+        written, functions = self._summands_of(Matrix(tuple(rows), 1))
+        if matrix.table is None:
+            return written, functions
+        own = _join_indices([[i for i, value in enumerate(values) if isinstance(value, int)]])
+        places = [self._places[matrix.table.names[v]] for v in values if isinstance(v, int)]
+        tabled = Triplets(own, 0 * own, Balls.exact(np.ones(len(own))))
+        return _join_triplets([written, tabled]), _join_indices([functions, places])
+
+    def _constant_elements(self, matrix: ElementMatrix, parts: Triplets) -> Balls:
+        """Enclose `diag(constant parts) right`."""
+        count = matrix.right.height
+        right = self._summands_of(matrix.right)[0].matrix((count, self._size))
+        return matrix_product(parts._replace(columns=parts.rows).matrix((count, count)), right)
+
+    def _add_elements(self, matrix: ElementMatrix, sign: int) -> None:
+        """Add a term for each varying summand of an element, and the constant summands to `C`."""
+        assert matrix.left is not None
+        count = matrix.right.height
+        left = self._summands_of(matrix.left)[0]
+        right = left if matrix.right is matrix.left else self._summands_of(matrix.right)[0]
+        parts, functions = self._coefficients(matrix)
+        parts = parts._replace(values=_times_sign(parts.values, sign))
+        if (is_constant := functions == _CONSTANT).any():
+            forces = self._constant_elements(matrix, parts.part(is_constant))
+            product = matrix_product(transposed(left.matrix((count, self._size))), forces)
+            self._constants.append(Triplets.of(product))
+        elements, _, weights = parts.part(~is_constant)
+        used, places = np.unique(elements, return_inverse=True)
+        vectors = []
+        for own, entries in ((self._left, left), (self._right, right)):
+            kept = entries.part(np.isin(entries.rows, used))
+            renumbered = kept._replace(rows=np.searchsorted(used, kept.rows))
+            vectors.append(own.add(renumbered, len(used))[places])
+        terms = self._add_terms(vectors[0], vectors[1], functions[~is_constant], weights)
+        self._known_elements.append((matrix, terms))
+
+    def add_equations(self) -> None:
+        """Add the matrices and the crisp loads, then a term for each fuzzy entry or load."""
+        problem, n = self._problem, self._size
+        crisp_loads = ({n: load} if (load := split_rhs(w)[0]) else {} for w in problem.ranges)
+        sides = [(matrix, 1) for matrix in problem.left] + [(m, -1) for m in problem.right]
+        parts, functions = [], []
+        for matrix, sign in [*sides, (Matrix(tuple(crisp_loads), n + 1), -1)]:
+            if isinstance(matrix, ElementMatrix):
+                self._add_elements(matrix, sign)
+                matrix = matrix.constant or Matrix((), n)
+            entries, own = self._summands_of(matrix)
+            parts.append(entries._replace(values=_times_sign(entries.values, sign)))
+            functions.append(own)
+        for function, block in self._group_by_function(
+            _join_triplets(parts), _join_indices(functions)
+        ):
+            self._add_block(function, block)
+        first = len(problem.shared)
+        for part in parts_of(problem.fuzzy):
+            if isinstance(part, TermTable):
+                rows, columns, on_right = part.rows, part.columns, np.array([part.on_right])
+            else:
+                places = [(term.row, term.column, term.on_right) for term in part]
+                rows, columns, on_right = np.array(places, np.int64).reshape(-1, 3).T
+            own = first + np.arange(len(part))
+            self._add_terms(rows, columns, own, Balls.exact(1.0 - 2.0 * on_right))
+            first += len(part)
+        rows = _join_indices([list(self._loads)])
+        self._add_terms(rows, n, first + np.arange(len(rows)), Balls.exact(-np.ones(1)))
+
+    def _add_forces(self, forces: ElementMatrix, chosen: Indices) -> bool:
+        """Add the chosen forces as outputs, or return False if their elements are not the system's.
+
+        The forces use the terms of their elements, so that each parameter still has rank one.
+        """
+        for matrix, terms in self._known_elements:
+            is_same = are_same_coefficients(matrix.coefficients, forces.coefficients)
+            if is_same and matrix.right == forces.right and matrix.table is forces.table:
+                parts, functions = self._coefficients(matrix)
+                is_constant = functions == _CONSTANT
+                if is_constant.any():
+                    rows = self._constant_elements(matrix, parts.part(is_constant)).part(chosen)
+                    entries = Triplets.of(rows)
+                    self._constants.append(entries._replace(rows=entries.rows + self._size))
+                elements, _, weights = parts.part(~is_constant)
+                order = np.argsort(elements, kind="stable")
+                outputs, places = matching_pairs(elements[order], chosen)
+                own = order[places]
+                self._output_terms.append(Triplets(outputs, terms[own], weights.part(own)))
+                return True
+        return False
+
+    def _add_output_term(self, output: int, function: int, row: Triplets) -> None:
+        """Add `function` times a row to an output.
+
+        If the row is a multiple of the vector of a term with this function, up to rounding, that
+        term is used. Otherwise a new term is made, whose weight in the equations is zero.
+        """
+        middle, radius = row.values
+        for term, columns, vector in self._known_vectors[function]:
+            kept = vector != 0
+            if np.array_equal(columns[kept], row.columns):
+                multiple = middle @ vector[kept] / (vector @ vector)
+                weight = Balls.exact(np.array([multiple]))
+                rest = row.values.minus(weight.times(Balls.exact(vector[kept])))
+                if (abs(rest.middle) <= NOISE * abs(middle)).all():
+                    remainder = row._replace(values=Balls(0 * radius, rest.size))
+                    self._remainders.append((function, remainder))
+                    self._output_terms.append(Triplets([output], [term], weight))
+                    return
+        right = self._right.add(row._replace(rows=0 * row.rows), 1)
+        terms = self._add_terms(0, right, function, Balls.exact(np.zeros(1)))
+        self._output_terms.append(Triplets([output], terms, Balls.exact(np.ones(1))))
+
+    def add_outputs(self, question: Question) -> None:
+        problem, matrix = self._problem, question.outputs and question.outputs.matrix
+        chosen = np.array(question.only or range(len(question.choices(problem))))
+        has_constants = bool(question.outputs and question.outputs.constants)
+        if (
+            isinstance(matrix, ElementMatrix)
+            and not has_constants
+            and self._add_forces(matrix, chosen)
+        ):
+            return
+        entries, functions = self._summands_of(question.affine_rows(problem))
+        entries = entries._replace(rows=entries.rows + self._size)
+        for function, block in self._group_by_function(entries, functions):
+            for row in np.unique(block.rows):
+                own = block.part(block.rows == row)
+                columns, places = np.unique(own.columns, return_inverse=True)
+                values = own.values.gathered(places, columns.shape)
+                summed = Triplets(np.full(len(columns), row), columns, values)
+                self._add_output_term(row - self._size, function, summed)
+
+    def _functions(self) -> Functions:
+        """Return the functions, or raise `Unsettled` unless each is analytic on the supports."""
+        places = {s: self._places[s.name] for f in self._formulas for s in symbols_of(f)}
+        supports = supports_of([self._problem.shared[k] for k in places.values()])
+        for formula in self._formulas:
+            require_analytic(formula, supports)
+        return Functions(self._cuts.count, list(self._formulas), places)
+
+    def model(self, output_count: int) -> Model:
+        """Join the parts, with the remainders added to the radii of `C` and of the outputs."""
+        n, functions = self._size, self._functions()
+        magnitudes = functions.ranges(self._cuts.support()).magnitude
+        remainders = [
+            part._replace(
+                values=Balls(part.values.middle, above(part.values.radius * magnitudes[f], 2))
+            )
+            for f, part in self._remainders
+        ]
+        bordered = _join_triplets([*self._constants, *remainders]).matrix((n + output_count, n + 1))
+        left, right, function = (_join_indices(part[i] for part in self._terms) for i in range(3))
+        used, left = np.unique(left, return_inverse=True)
+        terms = Terms(left, right, function, _join_balls([part.weight for part in self._terms]))
+        matrices = [bordered.part(slice(n)), self._left.matrix().part(used), self._right.matrix()]
+        # The last entry of x could enter through C or an output, through a term whose vector is its
+        # unit vector, or through another row of V. Each stored entry has a radius of at least TINY
+        # (see `Pattern.balls`), so the stored radii show every column that is in use.
+        uses_one = (bordered, matrices[2].part(slice(n + 1, None)))
+        is_homogeneous = n not in right and all(n not in part.radius.indices for part in uses_one)
+        entries = n * (n + len(used) + self._right.count) + len(used) * self._right.count
+        nonzero = len(left) + sum(matrix.middle.nnz for matrix in matrices)
+        if entries <= _SMALL or nonzero >= _FULL * entries:
+            matrices = [matrix.dense() for matrix in matrices]
+        own = _join_triplets(self._output_terms)
+        output_terms = OutputTerms(*own.part(np.argsort(own.rows, kind="stable")))
+        constant, lefts, rights = matrices
+        outputs = bordered.part(slice(n, None))
+        return Model(
+            constant,
+            lefts,
+            rights,
+            terms,
+            outputs,
+            output_terms,
+            functions,
+            self._cuts,
+            is_homogeneous,
+        )
+
+
+def model_of(problem: Problem, question: Question) -> Model:
+    """Build the model of a square problem without symbolic parameters."""
+    with np.errstate(all="ignore"):
+        assembly = _Assembly(problem)
+        assembly.add_equations()
+        assembly.add_outputs(question)
+        return assembly.model(len(question.names(problem)))

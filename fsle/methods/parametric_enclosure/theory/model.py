@@ -1,0 +1,221 @@
+"""A parametric system and its outputs, as constants plus terms of rank one.
+
+With `x` the `n` unknowns followed by a 1, the system is `M(p) x = 0`, where
+
+    M(p) = C + U D(p) V = C + sum over t of a_t q_t(p) u_t v_t',
+    output(p) = c(p) x,     c(p) = c0 + sum over t of o_t q_t(p) v_t'.
+
+A `Model` has `C` as `constant`, `U'` as `left`, `V` as `right`, and a row `c0` of `outputs` for
+each output. The weights `a_t` are in `terms`, and the weights `o_t` in `output_terms`. Terms may
+have a vector in common, so `D` need not be diagonal. The first `n + 1` rows of `V` are the unit
+vectors, so an entry of `A` or `w` that varies on its own needs no row of its own.
+
+All these arrays are balls. A *realization* picks a fixed number from each ball, except that the
+first `n + 1` rows of `V` are always the exact unit vectors, whatever radii are stored for them.
+That makes `x` itself the first `n + 1` strains, which `contraction` and `expansions` rely on. Every
+enclosure and estimate is proved for all realizations, each as a function of `p`.
+
+The true system agrees at any one point `p` with some realization. It need not be the same one at
+another point, because the radius of `C` includes the remainders of factorizations, which depend on
+`p`. So an argument that compares two points must fix a realization first, as `partitions` does.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg.lapack
+import scipy.sparse
+import scipy.sparse.linalg
+
+from fsle.linear.floating_point import FloatEntries
+from fsle.linear.verified.balls import Balls, Floats
+from fsle.methods.parametric_enclosure.theory.arrays import (
+    Indices,
+    Mask,
+    Pattern,
+    matrix_product,
+    matrix_sum,
+    transposed,
+)
+from fsle.methods.parametric_enclosure.theory.cuts import Cuts
+from fsle.methods.parametric_enclosure.theory.functions import Functions
+
+
+class Terms(NamedTuple):
+    """For each term, the indices of `u_t`, of `v_t` and of `q_t`, and its weight `a_t`."""
+
+    left: Indices
+    right: Indices
+    function: Indices
+    weight: Balls
+
+
+class OutputTerms(NamedTuple):
+    """The weights `o_t`, sorted by output. No pair of an output and a term is repeated."""
+
+    output: Indices
+    term: Indices
+    weight: Balls
+
+
+class Dependencies(NamedTuple):
+    """The pairs of a parameter and a term that depends on it, sorted by parameter.
+
+    `derivative` is the index, in `Functions`, of the derivative of `q_t` by that parameter.
+    """
+
+    parameter: Indices
+    term: Indices
+    derivative: Indices
+
+
+def matching_pairs(sorted_keys: Indices, wanted: Indices) -> tuple[Indices, Indices]:
+    """Return all pairs `(i, j)` with `wanted[i] == sorted_keys[j]`, in ascending order."""
+    first, last = (np.searchsorted(sorted_keys, wanted, side) for side in ("left", "right"))
+    counts = last - first
+    owners = np.repeat(np.arange(len(wanted)), counts)
+    return owners, np.arange(len(owners)) + (first + counts - np.cumsum(counts))[owners]
+
+
+class LUFactors:
+    """An LU factorization of `A` in floats. Nothing that it returns is trusted.
+
+    What is factored is the transpose of `A`, since `A` is stored by rows and both LAPACK and
+    SuperLU read by columns. So solving with `A` is their transposed solve. For a singular matrix
+    the solutions are not finite.
+    """
+
+    def __init__(self, matrix: Floats, by_row: Floats, by_column: Floats):
+        """The matrix is first multiplied by these factors for its rows and its columns."""
+        self._by_row, self._by_column = by_row[:, None], by_column[:, None]
+        self._sparse = self._dense = None
+        if not scipy.sparse.issparse(matrix):
+            self._dense = scipy.linalg.lapack.dgetrf((matrix * self._by_row * by_column).T)[:2]
+            return
+        rows = matrix.tocsr()
+        data = rows.data * np.repeat(by_row, np.diff(rows.indptr)) * by_column[rows.indices]
+        places = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
+        try:
+            self._sparse = np.isfinite(data).all() and scipy.sparse.linalg.splu(
+                scipy.sparse.csc_array((data, *places), shape=rows.shape),
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.1,
+            )
+        except RuntimeError:
+            self._sparse = None
+
+    def _solve(self, columns: Floats, *, transpose: bool) -> Floats:
+        if self._dense is not None:
+            return scipy.linalg.lapack.dgetrs(*self._dense, columns, trans=int(transpose))[0]
+        if not self._sparse:
+            return np.full(columns.shape, np.nan)
+        return self._sparse.solve(columns, "T" if transpose else "N")
+
+    def solve(self, columns: Floats) -> Floats:
+        """Solve `A x = columns`."""
+        return self._by_column * self._solve(self._by_row * columns, transpose=True)
+
+    def solve_adjoint(self, columns: Floats) -> Floats:
+        """Solve `A' y = columns`."""
+        return self._by_row * self._solve(self._by_column * columns, transpose=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The system and the outputs that the module's docstring defines.
+
+    `constant`, `left` and `right` are all dense or all sparse, and `outputs` is sparse. In a
+    homogeneous model nothing multiplies the last entry of `x`, so if the matrices are nonsingular,
+    all unknowns and outputs are exactly zero.
+    """
+
+    constant: Balls
+    left: Balls
+    right: Balls
+    terms: Terms
+    outputs: Balls
+    output_terms: OutputTerms
+    functions: Functions
+    cuts: Cuts
+    is_homogeneous: bool
+
+    @property
+    def unknown_count(self) -> int:
+        return int(self.constant.middle.shape[0])
+
+    @property
+    def strain_count(self) -> int:
+        return int(self.right.middle.shape[0])
+
+    @property
+    def output_count(self) -> int:
+        return int(self.outputs.middle.shape[0])
+
+    @property
+    def is_dense(self) -> bool:
+        return not scipy.sparse.issparse(self.constant.middle)
+
+    @cached_property
+    def constant_transposed(self) -> Balls:
+        return transposed(self.constant)
+
+    @cached_property
+    def left_transposed(self) -> Balls:
+        return transposed(self.left)
+
+    @cached_property
+    def right_transposed(self) -> Balls:
+        return transposed(self.right)
+
+    @cached_property
+    def d_pattern(self) -> Pattern:
+        """The places to which the terms are added in the transpose of `D`."""
+        shape = self.strain_count, self.left.middle.shape[0]
+        return Pattern(self.terms.right, self.terms.left, shape, is_dense=self.is_dense)
+
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        order = np.argsort(self.functions.owners, kind="stable")
+        terms, places = matching_pairs(self.functions.owners[order], self.terms.function)
+        parameters = self.functions.arguments[order[places]]
+        ascending = np.argsort(parameters, kind="stable")
+        return Dependencies(parameters[ascending], terms[ascending], order[places][ascending])
+
+    @cached_property
+    def is_rank_one(self) -> Mask:
+        """Tell for each parameter whether it is the `q_t` of one term, and occurs in no other."""
+        count = self.cuts.count
+        is_own = np.bincount(self.terms.function, minlength=count)[:count] == 1
+        return is_own & (np.bincount(self.dependencies.parameter, minlength=count) == 1)
+
+    def transposed_d(self, values: Floats) -> Balls:
+        """Enclose `D'` for these exact values of the functions."""
+        return self.d_pattern.balls(
+            self.terms.weight.times(Balls.exact(values[self.terms.function]))
+        )
+
+    def transposed_matrix(self, values: Floats) -> Balls:
+        """Enclose `M'` for these exact values of the functions."""
+        terms = matrix_product(self.transposed_d(values), self.left)
+        return matrix_sum(self.constant_transposed, matrix_product(self.right_transposed, terms))
+
+    def float_matrix(self, values: Floats) -> Floats:
+        """Approximate `M` for these values of the functions."""
+        d = self.d_pattern.floats(self.terms.weight.middle * values[self.terms.function]).T
+        return self.constant.middle + self.left_transposed.middle @ (d @ self.right.middle)
+
+    @cached_property
+    def _scales(self) -> list[Floats]:
+        """Powers of two for the rows and the columns that balance a typical matrix."""
+        magnitudes = np.nan_to_num(self.functions.ranges(self.cuts.support()).magnitude, posinf=1)
+        typical = scipy.sparse.coo_array(self.float_matrix(magnitudes)[:, : self.unknown_count])
+        entries = FloatEntries(typical.shape, typical.row, typical.col, *np.frexp(typical.data))
+        return [2.0 ** powers.clip(-500, 500) for powers in entries.balance()]
+
+    def factors(self, matrix: Floats) -> LUFactors:
+        """Factor the part `A` of a float matrix `M`."""
+        return LUFactors(matrix[:, : self.unknown_count], *self._scales)

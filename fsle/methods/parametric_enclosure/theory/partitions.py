@@ -1,0 +1,167 @@
+"""The steps of a partition, and why its estimates bound the objective everywhere.
+
+The claim is that at each level and for each point `p` of the box, the objective is at most the
+outer bound of some *covering* estimate. Those are the first estimates of the leaves, and the
+estimates of what `narrow` sets aside.
+
+Fix the level and `p`, and fix the realization of the model that equals the true system at `p`.
+Follow `p` down the tree, moving it where necessary so that the objective of this realization never
+decreases.
+
+- A bisection leaves the point in one of the halves.
+- `NARROW` leaves it in the smaller subdomain, or in the part that its estimate covers.
+- `FACES` requires a parameter of rank one, and a subdomain on which all matrices are nonsingular.
+  By Cramer's rule, the objective of a fixed realization is then a quotient of two functions that
+  are linear in the parameter, and it has no pole. So it is monotone, and is no smaller on one of
+  the two faces.
+
+The point ends where a covering estimate applies. That estimate holds for every realization, and so
+for this one, which proves the claim. The true system itself need not be monotone under `FACES`, nor
+have a maximizer on a face, since the remainders of its factorizations vary with the parameter too.
+
+Every `p` lies in a leaf, or in a subdomain with the step `NARROW` or `FACES`. The strains are
+enclosed on all of those, so every matrix is nonsingular.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fsle.checker.assumptions import insist
+from fsle.linear.verified.balls import Balls, Floats
+from fsle.methods.parametric_enclosure.evidence import (
+    AT_HIGH,
+    AT_LOW,
+    AT_MIDDLE,
+    BOUND,
+    CHILD_COUNTS,
+    FACES,
+    HALVE,
+    HALVE_LEVELS,
+    NARROW,
+    Partition,
+    Reference,
+    Step,
+)
+from fsle.methods.parametric_enclosure.theory.arrays import Intervals
+from fsle.methods.parametric_enclosure.theory.estimates import Estimate, Estimator
+from fsle.methods.parametric_enclosure.theory.subdomains import Region, Subdomain
+
+MISFIT = "the certificate does not fit the system"
+NOT_CONTAINED = "the bounds are not shown to contain the hull"
+_WITHOUT_LETTERS = str.maketrans("", "", AT_LOW + AT_HIGH + AT_MIDDLE)
+
+
+def split(subdomain: Subdomain, step: Step) -> tuple[Subdomain, Subdomain]:
+    """Return the two halves of a subdomain, or for `FACES` the two faces."""
+    if step.action == HALVE_LEVELS:
+        middle = (subdomain.start + subdomain.end) / 2
+        return replace(subdomain, end=middle), replace(subdomain, start=middle)
+    k = step.parameter
+    low, high = subdomain.low[k], subdomain.high[k]
+    first, second = (low, high) if step.action == FACES else ((low + high) / 2,) * 2
+    return subdomain.with_range(k, low, first), subdomain.with_range(k, second, high)
+
+
+def narrow(
+    region: Region, reference: Reference, estimate: Estimate, slopes: Intervals, allowance: float
+) -> tuple[Subdomain, Estimate]:
+    """Return a smaller subdomain, and an estimate that is valid on all the rest of the subdomain.
+
+    Let a parameter's reference be at an endpoint, and let its slope have the sign that favours this
+    endpoint and an absolute value of at least `m`. Where its coordinate is further than `d` from
+    the reference, its own summand is at most `-d m width(s)`, and the others add at most `gap(s)`.
+    So if `gap(s) <= allowance + d m width(s)`, the allowance can stand for the gap there. With a
+    linear lower bound for the width, both sides of that condition are linear, and it is checked at
+    `s = -1` and `s = 1`.
+    """
+    subdomain = region.subdomain
+    coordinates, gap = subdomain.coordinates(reference), np.array(estimate.gap)[:, None]
+    is_low, is_high = (
+        (coordinates == subdomain.low) & (slopes.high < 0),
+        (coordinates == subdomain.high) & (slopes.low > 0),
+    )
+    least = np.where(is_low, -slopes.high, np.where(is_high, slopes.low, 0))
+    losses = Balls.exact(region.endpoints.widths().low).times(Balls.exact(least))
+    # Guess each d, a little too large so that the check in balls can confirm it.
+    excess = gap - allowance * 0.99
+    needed = np.where(excess > 0, excess / losses.middle, 0).max(axis=0)
+    distances = np.clip(np.nan_to_num(needed * 1.001, nan=1), 0, 1)
+    room = losses.times(Balls.exact(distances)).plus(Balls.exact(np.array(allowance)))
+    is_proved = (room.ends[0] >= gap).all(axis=0)
+    high = np.where(
+        is_low & is_proved, np.nextafter(coordinates + distances, math.inf), subdomain.high
+    )
+    low = np.where(
+        is_high & is_proved, np.nextafter(coordinates - distances, -math.inf), subdomain.low
+    )
+    smaller = replace(
+        subdomain, low=np.maximum(low, subdomain.low), high=np.minimum(high, subdomain.high)
+    )
+    return smaller, estimate._replace(gap=(allowance, allowance))
+
+
+class Visit(NamedTuple):
+    """A subdomain and its step. For `NARROW`, `rest` is valid on the part that is set aside."""
+
+    subdomain: Subdomain
+    step: Step
+    rest: Estimate | None = None
+
+
+def proved_region(estimator: Estimator, subdomain: Subdomain) -> Region:
+    """Return the region of a subdomain, or raise `VerificationError` if it has none."""
+    region = estimator.region(subdomain)
+    insist(region is not None, "the matrices are not shown to be nonsingular")
+    assert region is not None
+    return region
+
+
+def _check_form(step: Step, subdomain: Subdomain, count: int) -> None:
+    insist(step.action in CHILD_COUNTS and subdomain.start < subdomain.end, MISFIT)
+    insist(bool(step.references) == (step.action in (BOUND, NARROW)), MISFIT)
+    insist(0 <= step.parameter < count or step.action not in (HALVE, FACES), MISFIT)
+    insist(0 <= step.parameter < max(count, 1) and 0 <= step.allowance < np.inf, MISFIT)
+    for reference in step.references:
+        insist(len(reference) == count and not reference.translate(_WITHOUT_LETTERS), MISFIT)
+
+
+def follow_steps(estimator: Estimator, number: int, partition: Partition) -> Iterator[Visit]:
+    """Follow the steps for an objective, and raise `VerificationError` if one is not justified.
+
+    The caller has yet to enclose the strains and to estimate the objective on each leaf.
+    """
+    subdomains = estimator.initial_subdomains()[::-1]
+    for step in partition.steps:
+        insist(subdomains, MISFIT)
+        subdomain, rest = subdomains.pop(), None
+        _check_form(step, subdomain, estimator.model.cuts.count)
+        if step.action == NARROW:
+            region, reference = proved_region(estimator, subdomain), step.references[0]
+            estimate, slopes = estimator.estimate(region, reference, number)
+            insist(estimate.is_finite, NOT_CONTAINED)
+            smaller, rest = narrow(region, reference, estimate, slopes, step.allowance)
+            subdomains.append(smaller)
+        elif step.action != BOUND:
+            if step.action == FACES:
+                insist(estimator.model.is_rank_one[step.parameter], MISFIT)
+                proved_region(estimator, subdomain)
+            subdomains += split(subdomain, step)[::-1]
+        yield Visit(subdomain, step, rest)
+    insist(
+        not subdomains, "the subdomains of the certificate do not cover all levels and parameters"
+    )
+
+
+def reference_coordinates(visited: list[Visit], position: float) -> list[Floats]:
+    """Return the coordinates of all references at a position. One gives the inner bound."""
+    found = (
+        subdomain.coordinates(reference)
+        for subdomain, step, _ in visited
+        if subdomain.start < position <= subdomain.end or subdomain.start == position == 0
+        for reference in step.references
+    )
+    return list({coordinates.tobytes(): coordinates for coordinates in found}.values())

@@ -1,0 +1,131 @@
+"""Subdomains of the levels and the parameters, and the enclosures that are proved on each.
+
+At the level `z`, a parameter is `p_k = lower_k(z) + coordinate_k * width_k(z)`. A subdomain limits
+the level and each coordinate to an interval. Its region has a box that contains all its points `p`,
+and enclosures of the functions, their derivatives and the strains on that box.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fsle.linear.verified.balls import Floats
+from fsle.methods.parametric_enclosure.evidence import (
+    AT_HIGH,
+    AT_LOW,
+    Reference,
+)
+from fsle.methods.parametric_enclosure.theory.arrays import Intervals, Mask
+from fsle.methods.parametric_enclosure.theory.contraction import enclose_by_contraction
+from fsle.methods.parametric_enclosure.theory.cuts import CutEndpoints
+from fsle.methods.parametric_enclosure.theory.energy import Ellipsoid, enclose_by_energy
+from fsle.methods.parametric_enclosure.theory.model import Model
+
+MOST_STRAINS = 20_000  # for the contraction, whose matrix then takes 3.2 GB
+_FEWEST_BY_ENERGY = 30  # strains; in a smaller model, it is better to bisect
+
+
+@dataclass(frozen=True, eq=False)
+class Subdomain:
+    """The levels between two positions, and the coordinates from `low` to `high`."""
+
+    start: float
+    end: float
+    low: Floats
+    high: Floats
+
+    @cached_property
+    def _key(self) -> tuple[float, float, bytes, bytes]:
+        return self.start, self.end, self.low.tobytes(), self.high.tobytes()
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Subdomain) and self._key == other._key
+
+    def coordinates(self, reference: Reference) -> Floats:
+        """Return the coordinates that the letters of a reference stand for here."""
+        letters = np.frombuffer(reference.encode(), np.uint8)
+        inner = np.where(letters == ord(AT_HIGH), self.high, (self.low + self.high) / 2)
+        return np.where(letters == ord(AT_LOW), self.low, inner)
+
+    def with_range(self, k: int, low: float, high: float) -> Subdomain:
+        """Return a copy in which coordinate `k` runs from `low` to `high`."""
+        subdomain = replace(self, low=self.low.copy(), high=self.high.copy())
+        subdomain.low[k], subdomain.high[k] = low, high
+        return subdomain
+
+
+class Region(NamedTuple):
+    """A subdomain with the enclosures on it, which serve every objective.
+
+    `box` encloses the parameters, and `ranges` the functions. A function in `is_nonsmooth` has a
+    derivative without a finite range. Its derivatives count as zero here, and all of its range
+    counts as its error on the path. `term_strains` has the strain of each term, or its centre if
+    the term is in the ellipsoid.
+    """
+
+    subdomain: Subdomain
+    endpoints: CutEndpoints
+    box: Intervals
+    ranges: Intervals
+    derivatives: Intervals
+    is_nonsmooth: Mask
+    strains: Intervals
+    term_strains: Intervals
+    ellipsoid: Ellipsoid | None
+
+
+def region_of(model: Model, subdomain: Subdomain) -> Region | None:
+    """Return the region, or None unless all matrices of the subdomain are proved nonsingular."""
+    functions = model.functions
+    endpoints = model.cuts.on(subdomain.start, subdomain.end)
+    box = endpoints.hull(subdomain.low, subdomain.high)
+    ranges = functions.ranges(box)
+    if not ranges.is_finite.all():
+        return None
+    strains, ellipsoid = _enclose_strains(model, ranges)
+    if strains is None:
+        return None
+    term_strains = strains.part(model.terms.right)
+    if ellipsoid is not None:
+        term_strains.low[ellipsoid.terms], term_strains.high[ellipsoid.terms] = (
+            ellipsoid.centres.ends
+        )
+    derivatives = functions.derivatives(box)
+    is_nonsmooth = functions.unbounded(derivatives)
+    smooth = Intervals(*(np.where(is_nonsmooth[functions.owners], 0, end) for end in derivatives))
+    return Region(
+        subdomain, endpoints, box, ranges, smooth, is_nonsmooth, strains, term_strains, ellipsoid
+    )
+
+
+def _enclose_strains(model: Model, ranges: Intervals) -> tuple[Intervals | None, Ellipsoid | None]:
+    """Enclose the strains by the contraction, or in the energy norm if that is clearly better.
+
+    The energy norm is tried where the contraction fails, or where its radii exceed its midpoints in
+    the norm that `R` weights, so that most signs are undetermined. It is kept if it at least halves
+    the radius in that norm. Both are valid, so this choice needs no proof.
+    """
+    strains = enclose_by_contraction(model, ranges) if model.strain_count <= MOST_STRAINS else None
+    if model.strain_count < _FEWEST_BY_ENERGY:
+        return strains, None
+    squared_radius = np.inf
+    if strains is not None:
+        terms = model.terms
+        weights = abs(terms.weight.middle) * ranges.balls.radius[terms.function]
+        own = strains.balls.part(terms.right)
+        squared_middle, squared_radius = (
+            weights * (terms.right != model.unknown_count) @ part**2 for part in own
+        )
+        if squared_radius <= squared_middle:
+            return strains, None
+    ellipsoid = enclose_by_energy(model, ranges)
+    if ellipsoid is None or 4 * ellipsoid.radius**2 > squared_radius:
+        return strains, None
+    return ellipsoid.box, ellipsoid

@@ -1,0 +1,69 @@
+"""The greatest margin, with the solution of the dual programme that proves it."""
+
+from dataclasses import dataclass
+
+from fsle.exact.scalar import Scalar
+from fsle.records.answer import Answer, Evidence, Failure, Status, Vector
+from fsle.records.problem import Problem
+from fsle.symbolic.expression import ONE
+
+
+@dataclass(frozen=True)
+class Tolerable(Evidence):
+    """The margin that the answer's `x` attains, and weights which show that none is greater.
+
+    There is one weight for each constraint of `theory`. Those that are positive mark the endpoints
+    that bind. `x` is the best point also where the margin is negative.
+    """
+
+    kind = "tolerable"
+    questions = ("tolerable",)
+    statuses = (Status.SOLVED, Status.NO_SOLUTION)
+    needs_crisp_matrix = False
+
+    greatest_margin: Scalar
+    weights: Vector
+    levels: Vector  # those of the question
+    is_refutation: bool
+
+    def fits(self, answer: Answer) -> bool:
+        is_about_question = self.levels == answer.question.levels != () and not obstacle(
+            answer.problem
+        )
+        agrees = self.is_refutation != answer.has_solution
+        return is_about_question and agrees and bool(answer.x) and answer.method == "tolerable"
+
+    def failure(self) -> Failure | None:
+        refutation = Failure("infeasible", None, self.levels, self.weights)
+        return refutation if self.is_refutation else None
+
+    def tolerance_margin(self) -> Scalar:
+        return self.greatest_margin
+
+
+def best_point(answer: Answer) -> list[Scalar]:
+    """Return the crisp values of the answer's `x`."""
+    return [number.lower.at(ONE) for number in answer.x]
+
+
+def obstacle(problem: Problem) -> str:
+    """Return the reason why `tolerable` cannot take this problem, or "" if it can."""
+    if problem.shared:
+        return (
+            f"does not take the fuzzy parameter {problem.shared[0].symbol.name!r}; write its fuzzy "
+            "number in each entry where it occurs; several such entries then vary independently, "
+            "which for coefficients can only lower the margin"
+        )
+    if problem.parameters:
+        name = min(symbol.name for symbol in problem.parameters)
+        return (
+            f"needs numbers, but the system contains the symbol {name!r}; give it a value, or if "
+            f"it is an unknown, limit it by an equation such as '{name} = [0, 1000]'"
+        )
+    if problem.right or any(term.on_right for term in problem.fuzzy):
+        return (
+            "keeps the left side of each equation within the right-hand side, so that side "
+            "cannot contain an unknown; move those terms to the left, which is exact for a crisp "
+            "x"
+        )
+    return ""

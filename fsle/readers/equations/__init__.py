@@ -1,1 +1,0 @@
-"""Systems from equations, in plain text or in LaTeX."""

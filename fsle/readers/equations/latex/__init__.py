@@ -1,1 +1,0 @@
-"""LaTeX as papers write it, turned into the tokens of the one grammar."""

@@ -1,1 +1,0 @@
-"""Systems and matrices from tables."""

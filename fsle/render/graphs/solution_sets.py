@@ -1,0 +1,126 @@
+"""The united and the tolerable solution set of a system in two unknowns, as polygons.
+
+Within one quadrant the endpoints of each row of `A x` are linear in `x`. The united set, where
+`A x` meets `w`, is therefore a convex polygon in each quadrant (Oettli and Prager, 1964). The
+tolerable set, where `A x` lies within `w`, is one convex polygon. Either may be empty or unbounded.
+The polygons are cut out in rational arithmetic, so that a segment or a point is not lost.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, product
+
+from flint import fmpq
+
+from fsle.errors import InputError
+from fsle.exact.scalar import Scalar, expression, rational_near
+from fsle.grammar.printer import text_of
+from fsle.records.problem import Problem
+from fsle.records.sides import interval_matrix_at
+from fsle.render.decimals import short_decimal
+from fsle.render.graphs.figures import Plane, Region, as_float, require_numbers
+from fsle.symbolic.expression import ONE, ZERO
+
+Vertex = tuple[fmpq, fmpq]
+HalfPlane = tuple[fmpq, fmpq, fmpq]  # `(a, b, c)` stands for `a x + b y <= c`.
+Box = tuple[Vertex, Vertex]  # the least and the greatest vertex
+
+_QUADRANTS = list(product((ONE, -ONE), repeat=2))
+_FAR = fmpq(10) ** 400  # A vertex so far out belongs to the box that stands for the whole plane.
+
+
+def _half_planes(
+    problem: Problem, level: Scalar, quadrant: Sequence[fmpq], *, united: bool
+) -> Iterator[HalfPlane]:
+    """Yield the conditions on a point of the quadrant to be in the united or the tolerable set."""
+    lower, upper = interval_matrix_at(problem, level)
+    for i, number in enumerate(problem.ranges if united else problem.targets):
+        cuts = [[rational_near(m.rows[i].get(j, ZERO)) for m in (lower, upper)] for j in (0, 1)]
+        least, greatest = zip(
+            *(c[:: int(s)] for c, s in zip(cuts, quadrant, strict=True)), strict=True
+        )
+        below, above = (least, greatest) if united else (greatest, least)
+        yield below[0], below[1], rational_near(number.upper.at(level))
+        yield -above[0], -above[1], -rational_near(number.lower.at(level))
+
+
+def _axes(quadrant: Sequence[fmpq]) -> list[HalfPlane]:
+    return [(-quadrant[0], ZERO, ZERO), (ZERO, -quadrant[1], ZERO)]
+
+
+def _clip_box(box: Box, half_planes: Iterable[HalfPlane]) -> list[Vertex]:
+    """Return the vertices of the part of the box in all half-planes (Sutherland and Hodgman)."""
+    (left, bottom), (right, top) = box
+    polygon = [(left, bottom), (right, bottom), (right, top), (left, top)]
+    for a, b, c in half_planes:
+        kept = []
+        for p, q in zip(polygon, polygon[1:] + polygon[:1], strict=True):
+            at_p, at_q = (a * x + b * y - c for x, y in (p, q))
+            if at_p <= 0:
+                kept.append(p)
+            if at_p * at_q < 0:
+                position = at_p / (at_p - at_q)
+                kept.append((p[0] + position * (q[0] - p[0]), p[1] + position * (q[1] - p[1])))
+        polygon = list(dict.fromkeys(kept))
+    return polygon
+
+
+def _window(pieces: Iterable[list[HalfPlane]], points: Sequence[Vertex]) -> tuple[Box, bool]:
+    """Return a box around the points and all vertices, and whether a piece is unbounded."""
+    vertices = [v for piece in pieces for v in _clip_box(((-_FAR, -_FAR), (_FAR, _FAR)), piece)]
+    finite = [v for v in vertices if max(map(abs, v)) < _FAR]
+    is_unbounded, extents = len(finite) < len(vertices), []
+    for values in zip(*([*finite, *points] or [(ZERO, ZERO)]), strict=True):
+        low, high = min(values), max(values)
+        room = (high - low or abs(high) or ONE) / (1 if is_unbounded else 10)
+        extents.append((low - room, high + room))
+    (left, right), (bottom, top) = extents
+    return ((left, bottom), (right, top)), is_unbounded
+
+
+def _region(label: str, pieces: list[list[HalfPlane]], box: Box) -> Region:
+    polygons = [[(as_float(x), as_float(y)) for x, y in _clip_box(box, piece)] for piece in pieces]
+    polygons = [polygon for polygon in polygons if polygon]
+    if not polygons:
+        return Region(f"{label} (empty)", [])
+    return Region(f"{label} (unbounded)" if _window(pieces, [])[1] else label, polygons)
+
+
+def _plane(problem: Problem, regions: list[Region], box: Box, points: Sequence[Vertex]) -> Plane:
+    (left, bottom), (right, top), *marked = ((as_float(x), as_float(y)) for x, y in (*box, *points))
+    return Plane(problem.unknowns, regions, ((left, right), (bottom, top)), marked)
+
+
+def united_set(problem: Problem, levels: Sequence[Scalar]) -> Plane:
+    """Return the solutions of all crisp systems in the cuts, as one region for each level."""
+    if len(problem.unknowns) != 2:
+        count = len(problem.unknowns)
+        raise InputError(f"the solution set is drawn for two unknowns, and this system has {count}")
+    if problem.shared:
+        raise InputError(
+            "with a shared parameter the solution set is not made of polygons, and fsle does not "
+            "draw it; hull gives the range of each unknown"
+        )
+    require_numbers(problem.parameters)
+    pieces = {
+        level: [[*_axes(q), *_half_planes(problem, level, q, united=True)] for q in _QUADRANTS]
+        for level in sorted(levels, key=rational_near)
+    }
+    box, _ = _window((piece for at_level in pieces.values() for piece in at_level), [])
+    regions = []
+    for conditions, alike in groupby(pieces, key=pieces.__getitem__):
+        texts = [text_of(short_decimal(expression(level))) for level in alike]
+        label = f"levels {texts[0]} to {texts[-1]}" if texts[1:] else f"level {texts[0]}"
+        regions.append(_region(label, conditions, box))
+    return _plane(problem, regions, box, [])
+
+
+def tolerable_set(problem: Problem, levels: Sequence[Scalar], best: Sequence[Scalar]) -> Plane:
+    """Return the points that are tolerable at all the levels, with the best point marked."""
+    conditions = [
+        half_plane
+        for level, quadrant in product(levels, _QUADRANTS)
+        for half_plane in _half_planes(problem, level, quadrant, united=False)
+    ]
+    point = rational_near(best[0]), rational_near(best[1])
+    box, _ = _window([conditions], [point])
+    return _plane(problem, [_region("tolerable set", [conditions], box)], box, [point])

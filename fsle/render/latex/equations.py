@@ -1,0 +1,238 @@
+"""Equations in LaTeX, aligned and broken so that they fit a line of `room` ems.
+
+Rows that fit are aligned at their relations. Otherwise a named pair becomes an equation for each
+bound, a bound that is too wide for its brace becomes an equation for each piece, and whatever is
+still too long is broken over lines.
+"""
+
+import re
+from math import inf
+from typing import NamedTuple
+
+from fsle.exact.curve import Curve
+from fsle.render.document import Equations, Math, Name, Pair, Points, ShownBound
+from fsle.render.latex.atoms import MOST_CASES, case_boxes, math_box
+from fsle.render.latex.breaks import INDENT, Lines, break_lines, with_grown_brackets
+from fsle.render.latex.formulas import Formulas, TexBox
+from fsle.render.latex.widths import Kind, tex_items, width_of
+from fsle.render.traversal import formulas_of, is_approximate, with_sides
+
+MOST_LINES = 14  # One display has at most this many lines, since it cannot cross a page.
+_BRACE = 1.2  # This is the width of the brace before a system, in ems.
+_RELATION = 1.4  # This is the width of a relation and the space around it.
+_MARGIN = 4.0  # This much of a line is kept for an indent, a sign and brackets around a part.
+_TALL = re.compile(r"\\frac|\{cases\}")
+
+
+class _Row(NamedTuple):
+    left: str
+    sign: str
+    right: str
+
+    @property
+    def whole(self) -> str:
+        return " ".join(filter(None, self))
+
+
+def _relation(left: Math, right: Math) -> str:
+    is_rounded = (left or len(right) == 1) and is_approximate(left + right)
+    return r"\approx" if is_rounded else "=" if left else ""
+
+
+def _row(left: Math, right: Math, formulas: Formulas) -> _Row:
+    first, second = (
+        with_grown_brackets(math_box(side, formulas).latex, formulas.widest)
+        for side in (left, right)
+    )
+    return _Row(first, _relation(left, right), second)
+
+
+def _aligned_width(rows: list[_Row]) -> float:
+    left = max(width_of(row.left) for row in rows)
+    return left + max(width_of(row.right) + _RELATION * bool(row.sign) for row in rows)
+
+
+def _by_bounds(left: Math, right: Math) -> list[tuple[Math, Math]]:
+    """Write `x = (a, b)` as `lower(x) = a` and `upper(x) = b`, and leave other rows alone."""
+    match left, right:
+        case [Name(name, "fuzzy")], [Pair() as pair]:
+            bounds = with_sides(pair)._asdict()
+            return [([Name(name, side)], [bound]) for side, bound in bounds.items()]
+    return [(left, right)]
+
+
+def _by_pieces(
+    left: Math, right: Math, formulas: Formulas, room: float, *, given: bool
+) -> list[_Row]:
+    """Typeset a row. If it is a bound that is too wide for its brace, take the bound apart.
+
+    Each subinterval then goes below its formula, or else each piece gets a row of its own. Given
+    data keep their form, since they have to be read back.
+    """
+    match right:
+        case [Curve() | ShownBound() as bound] if formulas_of(bound).knots and not given:
+            whole, cases = (
+                _row(left, right, formulas.unlimited),
+                case_boxes(bound, formulas.unlimited),
+            )
+            pieces = (
+                f"\\displaystyle {f.latex} \\\\[5pt] \\quad \\text{{for }} {on.latex}"
+                for f, on in cases
+            )
+            stacked = " \\\\[8pt] ".join(pieces)
+            for row in (whole, whole._replace(right=f"\\begin{{cases}} {stacked} \\end{{cases}}")):
+                if _line_count([row.right]) <= MOST_CASES and _aligned_width([row]) <= room:
+                    return [row]
+            name = math_box(left, formulas).latex
+            return [
+                _Row(
+                    name,
+                    whole.sign,
+                    f"{value.latex} \\quad {_subinterval_latex(levels.latex, formulas)}",
+                )
+                for value, levels in case_boxes(bound, formulas)
+            ]
+    return [_row(left, right, formulas)]
+
+
+def _subinterval_latex(levels: str, formulas: Formulas) -> str:
+    """Write the subinterval of a piece, in braces if it is short enough to be kept whole."""
+    whole = TexBox(f"{{\\textstyle \\text{{for }} {levels}}}")
+    return whole.latex if formulas.fits(whole) else f"\\text{{for }} {levels}"
+
+
+def _continuation(line: str, *, indent_relation: bool) -> str:
+    """Return the source of a line that continues a formula, from its alignment mark on."""
+    line = line.removeprefix("\\quad ")
+    is_relation = tex_items(line)[0].kind is Kind.RELATION
+    return f"&{line}" if is_relation and not indent_relation else f"&\\quad {line}"
+
+
+def _at_relations(rows: list[_Row], room: float, most_lines: float) -> list[Lines] | None:
+    """Align the rows at their relations, and break only their right sides."""
+    rest = room - max(width_of(row.left) for row in rows) - _RELATION * any(r.sign for r in rows)
+    if rest < room / 2 and _aligned_width(rows) > room:
+        return None
+    set_rows = []
+    for row in rows:
+        lines = break_lines(row.right, rest + 1e-9, most_lines)
+        first, *others = lines.lines
+        others = [_continuation(line, indent_relation=not row.sign) for line in others]
+        set_rows.append(lines._replace(lines=[f"{row.left} &{row.sign} {first}".lstrip(), *others]))
+    return set_rows
+
+
+def _flush_left(rows: list[_Row], room: float, most_lines: float) -> list[Lines]:
+    """Start each row at the left margin. A leading minus is braced, which makes it a sign."""
+    set_rows = []
+    for row in rows:
+        lines = break_lines(row.whole, room, most_lines)
+        first, *others = lines.lines
+        others = [_continuation(line, indent_relation=True) for line in others]
+        set_rows.append(lines._replace(lines=["& " + re.sub("^-", "{-}", first), *others]))
+    return set_rows
+
+
+def _fit_rows(
+    block: Equations, formulas: Formulas, room: float, most_lines: float = inf
+) -> tuple[list[_Row], list[Lines]]:
+    """Return the rows of the block as they are typeset, and the lines of each."""
+    rows = [_row(left, right, formulas) for left, right in block.rows]
+    if room < inf and (
+        _aligned_width(rows) > room or max(_line_count([r.right]) for r in rows) > MOST_CASES
+    ):
+        limited = formulas.limited(room - _MARGIN)
+        bounds = (part for left, right in block.rows for part in _by_bounds(left, right))
+        rows = [
+            row
+            for left, right in bounds
+            for row in _by_pieces(left, right, limited, room, given=block.given)
+        ]
+    aligned = _at_relations(rows, room, most_lines)
+    if aligned and not any(row.cost for row in aligned):
+        return rows, aligned
+    flush = _flush_left(rows, room, most_lines)
+    # Alignment at the relations is worth a somewhat worse break in each row.
+    if (
+        aligned
+        and sum(a.cost - b.cost - 3 * INDENT for a, b in zip(aligned, flush, strict=True)) <= 0
+    ):
+        return rows, aligned
+    return rows, flush
+
+
+def _line_count(lines: list[str]) -> int:
+    return sum(1 + line.count("\\\\") for line in lines)
+
+
+def aligned_environment(lines: list[str]) -> str:
+    """Return the `aligned` environment of these lines, or the formula itself if it is alone."""
+    if len(lines) == 1 and "&" not in re.sub(
+        r"\\&|\\begin.*\\end", "", lines[0].replace("&", "", 1)
+    ):
+        return re.sub(r"(?<!\\)&", "", lines[0], count=1).strip()
+    gap = " \\\\[3pt]\n" if any(map(_TALL.search, lines)) else " \\\\\n"
+    return f"\\begin{{aligned}}\n{gap.join(lines)}\n\\end{{aligned}}"
+
+
+def _has_brace(block: Equations) -> bool:
+    return block.braced and len(block.rows) > 1
+
+
+def one_formula(block: Equations, formulas: Formulas, room: float) -> str:
+    """Typeset the equations as a single formula, however many lines it has."""
+    _, set_rows = _fit_rows(block, formulas, room - _BRACE * _has_brace(block))
+    formula = aligned_environment([line for row in set_rows for line in row.lines])
+    return f"\\left\\{{{formula}\\right." if _has_brace(block) else formula
+
+
+def _must_flow(lines: Lines, *, given: bool) -> bool:
+    """Tell whether a row is better left to TeX, which sets it like text and across pages.
+
+    That holds for a very long row, for one that breaks inside a number, and for given data that
+    `parse` could not read back from its lines.
+    """
+    if len(lines.lines) > MOST_LINES or lines.is_forced:
+        return True
+    is_readable = all(
+        re.match(r"&(\\quad )?[-+=]", line) or before.endswith(",")
+        for before, line in zip(lines.lines, lines.lines[1:], strict=False)
+    )
+    return given and not is_readable
+
+
+def _are_values(block: Equations) -> bool:
+    """Tell whether the rows only give values to names, so that they may share a line."""
+    atoms = (atom for _, right in block.rows for atom in right)
+    has_bounds = any(isinstance(atom, Pair | Points | Curve | ShownBound) for atom in atoms)
+    are_named = all(len(left) == 1 for left, _ in block.rows)
+    return are_named and not (has_bounds or block.braced or block.given)
+
+
+def displays(block: Equations, formulas: Formulas, room: float) -> list[str]:
+    """Typeset the equations for a page, as displays that are low enough to fit on one."""
+    rows, set_rows = _fit_rows(block, formulas, room - _BRACE * _has_brace(block), MOST_LINES)
+    if _are_values(block) and width_of(line := ", \\quad ".join(r.whole for r in rows)) <= room:
+        return [f"\\[\n{line}\n\\]"]
+    parts: list[list[str] | str] = []
+    for row, lines in zip(rows, set_rows, strict=True):
+        if _must_flow(lines, given=block.given):
+            breakable = row.whole.replace("\\quad", "\\allowbreak\\quad")
+            parts.append(f"\\begin{{flushleft}}\n$\\displaystyle {breakable}$\n\\end{{flushleft}}")
+        elif (
+            parts
+            and isinstance(last := parts[-1], list)
+            and _line_count(last + lines.lines) <= MOST_LINES
+        ):
+            last += lines.lines
+        else:
+            parts.append(list(lines.lines))
+    opening, closing = (
+        ("\\left\\{", "\\right.") if _has_brace(block) and len(parts) == 1 else ("", "")
+    )
+    return [
+        part
+        if isinstance(part, str)
+        else f"\\[\n{opening}{aligned_environment(part)}{closing}\n\\]"
+        for part in parts
+    ]

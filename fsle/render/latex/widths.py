@@ -1,0 +1,214 @@
+"""The width of a formula, found from its LaTeX source as TeX would find it.
+
+A formula is a list of items, each of a class such as "relation" or "operator", and the space
+between two items depends on their classes (Knuth, The TeXbook, chapter 18). Widths are in ems of
+Computer Modern at 10 pt, which is relatively wider than its larger sizes, and are rounded up.
+"""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import lru_cache
+
+
+class Kind(Enum):
+    ORDINARY = auto()
+    FUNCTION = auto()
+    OPERATOR = auto()
+    RELATION = auto()
+    OPENING = auto()
+    CLOSING = auto()
+    PUNCTUATION = auto()
+    SPACE = auto()
+
+
+@dataclass(slots=True)
+class Item:
+    """A symbol or a group, with its scripts. It starts at `start` in the source."""
+
+    start: int
+    token: str
+    kind: Kind
+    width: float  # including the space before it
+
+
+def _by_letter(classes: dict[float, str]) -> dict[str, float]:
+    return {letter: width for width, letters in classes.items() for letter in letters}
+
+
+_ITALIC = _by_letter(
+    {0.35: "il", 0.45: "bct", 0.5: "ejopqrs0123456789/", 0.55: "Iadgkvyz", 0.6: "fhnux", 0.7: "JLS"}
+    | {0.75: "ATZw", 0.8: "CEFGOPQRUY", 0.9: "BDVm", 0.95: "HKNX", 1.1: "MW"}
+    | {0.28: ".'!"}
+)
+_UPRIGHT = _by_letter(
+    {0.28: "il.,:;!'[]|", 0.34: "fj -", 0.4: "Irst()", 0.45: "cez", 0.5: "ago0123456789/"}
+    | {0.56: "JSbdhknpquvxy", 0.7: "EFLPZ", 0.85: "m", 0.95: "M", 1.05: "W"}
+)
+_OTHER = 0.8  # This is the width of any symbol that is not listed.
+_THIN, _MEDIUM, _THICK = 3 / 18, 4 / 18, 5 / 18
+_SCRIPT = 0.8  # Scripts are this much narrower.
+_LARGE_BRACKET = 0.8
+_NULL_DELIMITER, _SCRIPT_SPACE = 0.12, 0.05  # TeX adds these beside a fraction and after a script.
+_SYMBOLS = {
+    symbol: (kind, width)
+    for kind, width, symbols in [
+        (Kind.OPERATOR, 0.78, r"+ - \pm \mp \times \otimes \odot \oplus \ominus \cup \cap"),
+        (Kind.OPERATOR, 0.5, r"* \circ \setminus"),
+        (Kind.OPERATOR, 0.28, r"\cdot"),
+        (Kind.RELATION, 0.78, r"= < > \le \ge \leq \geq \ne \neq \approx \sim \equiv \in \notin"),
+        (Kind.RELATION, 0.78, r"\subset \subseteq \supset \supseteq"),
+        (Kind.RELATION, 1.0, r"\to \mapsto \Rightarrow \Leftrightarrow"),
+        (Kind.RELATION, 0.28, r": \mid"),
+        (Kind.OPENING, 0.39, r"( \langle"),
+        (Kind.CLOSING, 0.39, r") \rangle"),
+        (Kind.OPENING, 0.28, r"[ \lvert"),
+        (Kind.CLOSING, 0.28, r"] \rvert"),
+        (Kind.OPENING, 0.5, r"\{ \lVert"),
+        (Kind.CLOSING, 0.5, r"\} \rVert"),
+        (Kind.PUNCTUATION, 0.28, ", ;"),
+        (Kind.ORDINARY, 0.28, r"| \vdots"),
+        (Kind.ORDINARY, 0.65, r"\alpha \beta \gamma \delta \zeta \kappa \lambda \mu \nu \pi \rho"),
+        (Kind.ORDINARY, 1.0, r"\infty"),
+        (Kind.ORDINARY, 1.5, r"\cdots \dots \ldots \ddots"),
+        (Kind.FUNCTION, 1.45, r"\sum \prod \int"),
+        (Kind.SPACE, 0.0, r"\allowbreak \displaystyle \textstyle \limits \hline \!"),
+        (Kind.SPACE, _THIN, r"\,"),
+        (Kind.SPACE, 0.34, r"\: \; ~"),
+        (Kind.SPACE, 1.0, r"\quad"),
+        (Kind.SPACE, 2.0, r"\qquad"),
+    ]
+    for symbol in symbols.split()
+}
+_FUNCTION = re.compile(
+    r"\\(?:(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|ln|log|min|max|det|sup|inf)"
+)
+_ACCENT = re.compile(r"\\(?:(?:wide)?(?:tilde|hat)|(?:over|under)line|bar|check|dot|vec)")
+_WORDS = re.compile(r"\\(?:text(?:rm|it)?|math(?:rm|sf|it)|operatorname)")
+_SIZED = re.compile(r"\\(?:left|right|[bB]igg?[lr])")
+_TOKEN = re.compile(
+    r"\\(?:begin|end)\{\w+\}|\\\\\*?(?:\[\w+\])?|\\[a-zA-Z]+|\\.|[0-9.]+|\S", re.DOTALL
+)
+# The width that an environment adds in all, and for each column.
+_PADDING = {"cases": (1.2, 0.5), "aligned": (0.3, 0.0), "array": (0.0, 1.0)}
+_BEFORE_A_SIGN = (Kind.OPERATOR, Kind.RELATION, Kind.OPENING, Kind.PUNCTUATION, Kind.FUNCTION)
+
+
+def text_width(text: str) -> float:
+    """Return the width of upright words."""
+    return sum(_UPRIGHT.get(c, _OTHER) for c in re.sub(r"\\[a-zA-Z]+ ?|\\.", "m", text))
+
+
+def _space(before: Kind | None, after: Kind) -> float:
+    if before is None:
+        return 0.0
+    if Kind.OPERATOR in (before, after):
+        return _MEDIUM
+    if Kind.RELATION in (before, after):
+        return _THICK
+    follows_function = before is Kind.FUNCTION and after is Kind.ORDINARY
+    starts_function = after is Kind.FUNCTION and before is not Kind.OPENING
+    return _THIN * (before is Kind.PUNCTUATION or follows_function or starts_function)
+
+
+class _WidthScanner:
+    """A scanner that reads LaTeX source from left to right, and measures what it reads."""
+
+    def __init__(self, latex: str):
+        self._latex, self._tokens, self._place = latex, list(_TOKEN.finditer(latex)), 0
+
+    def _peek(self) -> str:
+        return self._tokens[self._place][0] if self._place < len(self._tokens) else "}"
+
+    def _next(self) -> str:
+        token = self._peek()
+        self._place += 1
+        return token
+
+    def _words(self) -> str:
+        """Read an argument in braces, and return its source."""
+        start, depth = self._tokens[self._place].end(), 0
+        while depth := depth + {"{": 1, "}": -1}.get(self._next(), 0):
+            pass
+        return self._latex[start : self._tokens[self._place - 1].start()]
+
+    def _argument(self, style: int) -> float:
+        return self._symbol(self._next(), style)[1]
+
+    def _environment(self, name: str) -> float:
+        if name == "array":
+            self._words()
+        widths: dict[int, float] = {}
+        column, separator = 0, "&"
+        while separator == "&" or separator.startswith("\\\\"):
+            width = sum(item.width for item in self.items(int(name != "aligned")))
+            widths[column] = max(widths.get(column, 0), width)
+            separator = self._next()
+            column = column + 1 if separator == "&" else 0
+        around, between = _PADDING.get(name, (1.0, 1.0))
+        return around + sum(widths.values()) + between * len(widths)
+
+    def _symbol(self, token: str, style: int) -> tuple[Kind, float]:
+        """Measure what starts with the token. Style 0 is a display, 1 is text and 2 a script."""
+        scale = _SCRIPT if style > 1 else 1.0
+        if token in _SYMBOLS:
+            kind, width = _SYMBOLS[token]
+            return kind, scale * width
+        if token == "{":
+            width = sum(item.width for item in self.items(style))
+            self._next()
+        elif token[0] != "\\":
+            width = scale * sum(_ITALIC.get(c, _OTHER) for c in token)
+        elif token in ("\\frac", "\\tfrac", "\\dfrac"):
+            inner = {"t": 2, "d": 1}.get(token[1], style + 1)
+            width = max(self._argument(inner), self._argument(inner)) + 2 * _NULL_DELIMITER
+        elif _ACCENT.fullmatch(token):
+            width = self._argument(style)
+        elif token == "\\sqrt":
+            self._place += 3 * (self._peek() == "[")
+            width = scale + self._argument(style)
+        elif _WORDS.fullmatch(token):
+            kind = Kind.FUNCTION if token == "\\operatorname" else Kind.ORDINARY
+            return kind, scale * text_width(self._words())
+        elif _FUNCTION.fullmatch(token):
+            return Kind.FUNCTION, scale * text_width(token[1:])
+        elif _SIZED.fullmatch(token):
+            kind = Kind.OPENING if token == "\\left" or token[-1] == "l" else Kind.CLOSING
+            return kind, _NULL_DELIMITER if self._next() == "." else _LARGE_BRACKET
+        elif token.startswith("\\begin"):
+            width = self._environment(token[7:-1])
+        else:
+            width = scale * _OTHER
+        return Kind.ORDINARY, width
+
+    def items(self, style: int) -> list[Item]:
+        """Read up to the end of the group, cell or source."""
+        items: list[Item] = []
+        before, script = None, 0.0
+        while (token := self._peek()) not in "}&" and not token.startswith(("\\\\", "\\end{")):
+            start = self._tokens[self._place].start()
+            self._next()
+            if token in "^_" and items:  # a superscript and a subscript share their room
+                width = self._argument(2) + _SCRIPT_SPACE
+                items[-1].width += max(width - script, 0)
+                script = width
+                continue
+            style = {"\\displaystyle": 0, "\\textstyle": 1}.get(token, style)
+            (kind, width), script = self._symbol(token, style), 0.0
+            if kind is Kind.OPERATOR and (before is None or before in _BEFORE_A_SIGN):
+                kind = Kind.ORDINARY
+            if kind is not Kind.SPACE:
+                width, before = width + _space(before, kind) * (style < 2), kind
+            items.append(Item(start, token, kind, width))
+        return items
+
+
+def tex_items(latex: str) -> list[Item]:
+    """Return the outermost items of a displayed formula."""
+    return _WidthScanner(latex).items(0)
+
+
+@lru_cache(maxsize=4096)
+def width_of(latex: str, *, inline: bool = False) -> float:
+    """Return the width of a formula, as it is displayed or as it stands in a line of text."""
+    return sum(item.width for item in _WidthScanner(latex).items(int(inline)))

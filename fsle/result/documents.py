@@ -1,0 +1,160 @@
+"""The documents that a result shows: its verdict, its summary, its derivation and its graph.
+
+The method that found the answer supplies their parts, and this file puts them together.
+"""
+
+from fsle.errors import InputError
+from fsle.input.values.exact_values import items_of
+from fsle.input.values.unknowns import unknown_index
+from fsle.methods.table import report_of
+from fsle.records.answer import Answer
+from fsle.render.document import (
+    RESULT,
+    Block,
+    Document,
+    Equations,
+    Glyph,
+    Heading,
+    Math,
+    Prose,
+    note,
+    say,
+)
+from fsle.render.graphs.figures import Figure, profiles_of, require_numbers, with_only
+from fsle.render.letters import rename_clashing_letters
+from fsle.render.outward import is_enclosure, marked_outward
+from fsle.render.report.documents import system_has_decimals
+from fsle.render.report.systems import (
+    assumptions_sentence,
+    output_definitions,
+    sign_definitions,
+    system_blocks,
+)
+from fsle.render.text import Text
+
+_PAIR_NOTATION = (
+    "A fuzzy number is given by its lower and upper bounds, the endpoints of its cut at the level "
+    "$z$, for $0 <= z <= 1$."
+)
+_PLAIN_NOTATION = (
+    "Write the system as $A x = w$, where $x = (lower(x), upper(x))$ is the vector of the unknowns "
+    "and $w = (lower(w), upper(w))$ that of the right-hand sides."
+)
+_GENERAL_NOTATION = "Let $x = (lower(x), upper(x))$ be the vector of the unknowns."
+_CRISP_NOTATION = "Write the system as $A x = w$, where $x$ is a vector of crisp unknowns."
+_IF, _AND = Glyph("if ", r"\text{if } "), Glyph(" and ", r" \quad \text{and } ")
+
+
+def shows_decimals(answer: Answer) -> bool:
+    """Return whether summaries use decimals, as they do for an enclosure or for decimal input.
+
+    So does a system that is still in factored form, since looking at its entries would expand it.
+    """
+    return is_enclosure(answer) or answer.problem.is_factored or system_has_decimals(answer.problem)
+
+
+def verdict(answer: Answer) -> Prose:
+    """Return the paragraph that states the verdict."""
+    return Prose(report_of(answer).verdict(answer, answer.evidence), strong=True)
+
+
+def _with_unused_letters(answer: Answer, blocks: list[Block]) -> list[Block]:
+    """Replace each letter of the notation, such as `A` or `w`, that the user's system also uses."""
+    problem, outputs = answer.problem, answer.question.outputs
+    taken = [symbol.name for symbol in (problem.level, *problem.declared)]
+    return rename_clashing_letters(
+        blocks, problem.unknowns, [*taken, *(outputs.names if outputs else ())]
+    )
+
+
+def verdict_text(answer: Answer) -> str:
+    """Return the verdict as plain text, for a witness or an error."""
+    return Text(answer.problem.level).blocks(_with_unused_letters(answer, [verdict(answer)]))
+
+
+def answer_figure(answer: Answer) -> Figure:
+    """Return the graph of the answer, which needs a value for every parameter."""
+    require_numbers(answer.problem.parameters)
+    return report_of(answer).figure(answer, answer.evidence)._replace(outward=is_enclosure(answer))
+
+
+def chosen_figure(answer: Answer, only: object, *, subplots: bool) -> Figure:
+    """Return the graph of the chosen unknowns, or of all of them if `only` is None.
+
+    The graph of a fit shows its equations, unless its unknowns are asked for in either way.
+    """
+    figure = answer_figure(answer)
+    if figure.against and (subplots or only is not None):
+        figure = figure._replace(profiles=profiles_of(answer.names, answer.x), against=())
+    if only is None:
+        return figure
+    if (chosen := items_of(only)) == []:
+        raise InputError("only must name at least one unknown")
+    indices = (unknown_index(answer.names, u, answer.problem.unknowns) for u in chosen or [only])
+    return with_only(figure, [answer.names[j] for j in dict.fromkeys(indices)])
+
+
+def answer_document(answer: Answer, blocks: list[Block]) -> Document:
+    """Make a document of blocks about the answer. Those of an enclosure round outward."""
+    blocks, level = _with_unused_letters(answer, blocks), answer.problem.level
+    blocks = marked_outward(blocks) if is_enclosure(answer) else blocks
+    return Document(blocks, level, lambda: answer_figure(answer), shows_decimals(answer))
+
+
+def _derivation(answer: Answer, system: list[Block], outcome: list[Block]) -> list[Block]:
+    """Return the system, the method's steps, and the outcome at the place that they mark for it."""
+    problem, question = answer.problem, answer.question
+    has_matrix = problem.is_plain and not (problem.fuzzy and question.name == "solve")
+    notation = _PLAIN_NOTATION if has_matrix else _GENERAL_NOTATION
+    if answer.question.name == "tolerable":
+        notation = _CRISP_NOTATION
+    steps = report_of(answer).steps(answer, answer.evidence)
+    place = steps.index(RESULT) if RESULT in steps else len(steps)
+    opening = [
+        Heading("The system"),
+        note(_PAIR_NOTATION),
+        *system,
+        *sign_definitions(problem),
+        *output_definitions(problem, question),
+        *[note(notation)] * bool(steps),
+    ]
+    return [*opening, *steps[:place], RESULT, *outcome, *steps[place + 1 :]]
+
+
+def _bare(answer: Answer, outcome: list[Block]) -> list[Block]:
+    """Return what stands for the answer in a user's own equation.
+
+    That is the fuzzy numbers, with any conditions on the parameters. A candidate that was refused
+    would pass for a solution there, so only the status is given.
+    """
+    numbers = [block for block in outcome if isinstance(block, Equations)]
+    if not (answer.has_solution and numbers):
+        status = answer.status.value.replace("_", " ")
+        return [Equations([([], [Glyph(status, f"\\text{{{status}}}")])])]
+    conditions: Math = []
+    for condition in answer.conditions:
+        conditions += [_AND if conditions else _IF, condition.as_relational()]
+    return [numbers[0], *[Equations([([], conditions)])] * bool(conditions)]
+
+
+def answer_report(
+    answer: Answer, *, steps: bool = False, system: bool = True, brief: bool = False
+) -> Document:
+    """Return the verdict and the outcome, with the `system` and the `steps` if they are wanted.
+
+    On a page the system comes first. In a `brief` summary for a screen, the verdict does.
+    """
+    problem = answer.problem
+    outcome = [verdict(answer), *report_of(answer).outcome(answer, answer.evidence, brief)]
+    if not system:
+        return answer_document(answer, [*outcome, *assumptions_sentence(problem.parameters)])
+    given = system_blocks(problem, brief=brief)
+    if steps:
+        blocks = [*outcome[:1] * brief, *_derivation(answer, given, outcome)]
+    elif brief:
+        blocks = [*outcome, say("The system, as it was understood:"), *given]
+    else:
+        bare = answer_document(answer, _bare(answer, outcome)).blocks
+        given += output_definitions(problem, answer.question)
+        return answer_document(answer, [*given, *outcome])._replace(bare=bare)
+    return answer_document(answer, blocks)

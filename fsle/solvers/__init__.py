@@ -1,1 +1,0 @@
-"""From a problem and a question to an answer. `dispatch` chooses among the methods."""

@@ -1,1 +1,0 @@
-"""The three published methods, for a crisp square matrix with `A` and `|A|` invertible."""

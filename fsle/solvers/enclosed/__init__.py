@@ -1,1 +1,0 @@
-"""Answers for large rational matrices, from approximate arithmetic with proved error bounds."""

@@ -1,1 +1,0 @@
-"""Systems with fuzzy coefficients, under the exact, the secant and the tangent product."""

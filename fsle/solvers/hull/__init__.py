@@ -1,1 +1,0 @@
-"""The range of each unknown at each level."""

@@ -1,1 +1,0 @@
-"""The fuzzy vector whose image is nearest to the right-hand side."""

@@ -1,1 +1,0 @@
-"""Crisp systems that the classical methods cannot solve: singular and rectangular ones."""

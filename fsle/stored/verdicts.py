@@ -1,0 +1,106 @@
+"""The stored fields of a verdict, which follow those of the system and the question."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from fsle.linear.conditions import RELATIONS, Condition
+from fsle.records.answer import CLASSICAL, Answer, EvidenceT, Status
+from fsle.records.problem import SOLVE, Problem, Question
+from fsle.stored.codec import Field, TextReader, TextWriter, filled
+
+# Version 1 names no kind of evidence. These fields imply it, and without them the method does.
+_KIND_BY_FIELD = {"doubt": "doubt", "farkas": "farkas", "witnesses": "faults"}
+FIRST_METHODS = (*CLASSICAL, "general", "hull")  # These are the methods that version 1 knows.
+
+
+@dataclass(frozen=True)
+class Format(Generic[EvidenceT]):
+    """How one kind of evidence is written and read.
+
+    Pickles use these functions too. So exact values must go through the writer and the reader, and
+    everything else must be what JSON can contain: lists, never tuples.
+    """
+
+    write: Callable[[EvidenceT, TextWriter], dict[str, Any]]
+    read: Callable[[Field, TextReader, Problem, Question], EvidenceT]
+    version: int = 1  # A stored result with this evidence needs at least this version.
+
+
+def write_verdict(answer: Answer, out: TextWriter, evidence: Format[Any]) -> dict[str, Any]:
+    always = {
+        "status": answer.status.value,
+        "method": answer.method,
+        "unique": answer.unique,
+        "x": out.pairs(answer.x),
+    }
+    optional = filled(
+        only=list(answer.question.only),
+        conditions=[[out.expression(c.expr), c.relation] for c in answer.conditions],
+        x_proofs=out.proofs(answer.proofs),
+        rhs_proofs=out.proofs(answer.given_proofs),
+    )
+    return always | optional | evidence.write(answer.evidence, out)
+
+
+def read_verdict(
+    record: Field, values: TextReader, problem: Problem, question: Question, evidence: Format[Any]
+) -> Answer:
+    """Read an answer to the question, and refuse one whose fields do not fit together."""
+    if question.name == "hull" and len(problem.rhs) != len(problem.unknowns):
+        raise record.get("matrix").error("a hull needs a square matrix")
+    count, unique = len(question.names(problem)), record.get("unique")
+    answer = Answer(
+        problem,
+        question,
+        method=record.get("method").of(str),
+        status=Status(record.get("status").among([status.value for status in Status])),
+        evidence=evidence.read(record, values, problem, question),
+        x=values.pairs(record.get("x").items(0, count)),
+        conditions=tuple(_condition(field, values) for field in record.listed("conditions")),
+        unique=None if unique.raw is None else unique.of(bool),
+        proofs=values.proofs(record.listed("x_proofs", 0, count)),
+        given_proofs=values.proofs(record.listed("rhs_proofs", 0, len(problem.given))),
+    )
+    if not answer.is_well_formed:
+        raise record.get("status").error("it does not fit the other fields")
+    return answer
+
+
+def _condition(field: Field, values: TextReader) -> Condition:
+    expr, relation = field.items(2)
+    return Condition(values.expression(expr, constant=True), RELATIONS[relation.among(RELATIONS)])
+
+
+def read_nested_verdict(
+    record: Field, values: TextReader, problem: Problem, formats: Mapping[str, Format[Any]]
+) -> Answer:
+    """Read the verdict on a smaller system that another verdict contains, as version 1 has it."""
+    question, kind = implied_question_and_kind(record, problem)
+    if kind not in formats:
+        raise record.get("status").error("it does not fit the other fields")
+    return read_verdict(record, values, problem, question, formats[kind])
+
+
+def implied_question_and_kind(record: Field, problem: Problem) -> tuple[Question, str]:
+    """Tell from its fields what a record of version 1, which names neither, is about."""
+    question = _implied_question(record, problem)
+    return question, _implied_kind(record, question)
+
+
+def _implied_question(record: Field, problem: Problem) -> Question:
+    only = tuple(field.below(len(problem.unknowns)) for field in record.listed("only"))
+    if record.get("method").among(FIRST_METHODS) == "hull":
+        return Question("hull", only)
+    if only:
+        raise record.get("only").error("it belongs to a hull")
+    return SOLVE
+
+
+def _implied_kind(record: Field, question: Question) -> str:
+    kinds = [kind for name, kind in _KIND_BY_FIELD.items() if record.get(name).raw]
+    if len(kinds) > 1:
+        raise record.get("status").error("it does not fit the other fields")
+    if kinds:
+        return kinds[0]
+    return "hull" if question.name == "hull" else "solution"
