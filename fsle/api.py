@@ -199,7 +199,7 @@ def hull(
         A number between 0 and 1, for a large system. The result is then an enclosure: short
         decimal bounds that are proved to contain the exact hull. No endpoint is off by more
         than the tolerance times the largest endpoint in magnitude; `Result.error` says how far.
-        With fuzzy coefficients or shared parameters the effort may run out first. The result is
+        With fuzzy coefficients or fuzzy parameters the effort may run out first. The result is
         then the enclosure reached so far, with its true error and an `FsleWarning`. A small system
         whose enclosure falls short may get its exact hull instead.
     dual : matrix, optional

@@ -124,7 +124,7 @@ class _MatrixReader(Reader):
 
 
 def _parameter_declarations(parameters: Any, reader: Reader) -> dict[str, Entry]:
-    """Return the fuzzy value of each shared parameter, by its name."""
+    """Return the fuzzy value of each fuzzy parameter, by its name."""
     if parameters is None:
         return {}
     if not isinstance(parameters, Mapping):
@@ -144,7 +144,7 @@ def _parameter_declarations(parameters: Any, reader: Reader) -> dict[str, Entry]
 def _read_shared_parameters(
     entries: dict[str, Entry], reader: Reader, level: sp.Symbol, effort: int
 ) -> list[SharedParameter]:
-    """Return the shared parameters, and let the reader use their symbols from here on."""
+    """Return the fuzzy parameters, and let the reader use their symbols from here on."""
     shared = []
     for name, entry in entries.items():
         with naming(f"the parameter {quote(name)}"):

@@ -162,7 +162,7 @@ def elements(
         incidence matrix.
     k : list, array, series or data frame
         The coefficient of each element: a crisp number, a fuzzy number in any form that `hull`
-        takes, or an expression in the shared parameters of ``parameters=``. Each fuzzy number is a
+        takes, or an expression in the fuzzy parameters of ``parameters=``. Each fuzzy number is a
         parameter of its own. An array with a row of two to four points for each element is the
         fastest form.
     right : matrix, optional
@@ -232,7 +232,7 @@ def _entries(k: Any, reader: Reader) -> list[Entry]:
 
 
 def read_coefficients(given: Elements, reader: Reader) -> Coefficients:
-    """Read `k` with the reader of a system, which knows its shared parameters."""
+    """Read `k` with the reader of a system, which knows its fuzzy parameters."""
     values: list[Value | int] = []
     if not isinstance(given._k, list) and not is_frame(given._k):
         is_fuzzy = given._k[:, 0] < given._k[:, -1]

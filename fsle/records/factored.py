@@ -154,7 +154,7 @@ def outside_tables(items: Sequence[Item]) -> tuple[Item, ...]:
 class ElementMatrix(Matrix):
     """The matrix `constant + left' diag(coefficients) right`, with a row of each for an element.
 
-    A coefficient is a scalar, which may contain shared parameters, or the index of a parameter in
+    A coefficient is a scalar, which may contain fuzzy parameters, or the index of a parameter in
     `table`. The three matrices contain no symbols. Without `left`, this is the matrix of the
     elements' forces, `diag(coefficients) right`.
     """

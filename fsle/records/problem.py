@@ -83,7 +83,7 @@ class TermTable(Table[FuzzyTerm]):
 
 
 class ParameterTable(NamedTable[SharedParameter]):
-    """Shared parameters that were given as an array of points."""
+    """Fuzzy parameters that were given as an array of points."""
 
     def _item(self, index: int) -> SharedParameter:
         return SharedParameter(self.symbol(index), bounds_through(self.points[index]))
@@ -98,7 +98,7 @@ class Problem:
 
     The matrices contain the crisp coefficients, and the terms in `fuzzy` are added to their side.
     The symbols of `shared` may occur in the matrices, whose signs then need not be known, and as a
-    shift of both bounds of a number. A system with fuzzy terms or shared parameters has no symbolic
+    shift of both bounds of a number. A system with fuzzy terms or fuzzy parameters has no symbolic
     `parameters`.
 
     `fuzzy` and `shared` may contain tables, and a matrix may be kept as its elements. Only the
@@ -152,7 +152,7 @@ class Problem:
 
     @property
     def tabled_names(self) -> list[str]:
-        """The names of the shared parameters that are in tables."""
+        """The names of the fuzzy parameters that are in tables."""
         tables = (part for part in parts_of(self.shared) if isinstance(part, ParameterTable))
         return [name for table in tables for name in table.names]
 
@@ -279,7 +279,7 @@ class Problem:
 
 
 def supports_of(shared: Iterable[SharedParameter]) -> Ranges:
-    """Return the cut at level 0 of each shared parameter."""
+    """Return the cut at level 0 of each fuzzy parameter."""
     return {symbol: (bounds.lower.at(ZERO), bounds.upper.at(ZERO)) for symbol, bounds in shared}
 
 

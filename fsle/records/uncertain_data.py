@@ -1,6 +1,6 @@
 """The uncertain data of a system by name, as a worst case lists them and `subs` fixes them.
 
-A shared parameter has the user's name. Any other fuzzy number is named by its place, with indices
+A fuzzy parameter has the user's name. Any other fuzzy number is named by its place, with indices
 from 0: `A[0, 1]`, `dual[0, 1]`, `w[2]`, or `offset[2]` for a constant on the left of an equation.
 A second fuzzy term in the same place gets a prime.
 """
@@ -21,7 +21,7 @@ from fsle.symbolic.expression import ZERO, symbols_of
 
 
 class FuzzyConstant(NamedTuple):
-    """A fuzzy term without an unknown, which is `bounds` plus a `shift` in the shared parameters.
+    """A fuzzy term without an unknown, which is `bounds` plus a `shift` in the fuzzy parameters.
 
     `sign` is 1 on the right of its equation, and -1 on the left.
     """
@@ -43,7 +43,7 @@ def fuzzy_places(problem: Problem) -> Iterator[tuple[int, int, bool]]:
 
 
 def coefficient_names(problem: Problem) -> list[str]:
-    """Name the shared parameters, and then the fuzzy terms."""
+    """Name the fuzzy parameters, and then the fuzzy terms."""
     names: list[str] = []
     for part in parts_of(problem.shared):
         names += (

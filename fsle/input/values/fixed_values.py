@@ -1,7 +1,7 @@
 """Fix some of the uncertain data of a system at crisp values, as `Result.subs` does.
 
 `parameter_values` substitutes into formulas. This module also takes the numbers that are fixed out
-of the lists of shared parameters and of fuzzy terms, and keeps tables and elements compact.
+of the lists of fuzzy parameters and of fuzzy terms, and keeps tables and elements compact.
 """
 
 import re
@@ -126,7 +126,7 @@ def _kept_parameters(
 
 
 def _shared_values(problem: Problem, given: Mapping[str, Any]) -> dict[str, Scalar]:
-    """Read the values of shared parameters, each of which must lie in its support.
+    """Read the values of fuzzy parameters, each of which must lie in its support.
 
     The entries hold only there: `abs(k - 1)` has become `k - 1` if `k` is never below 1.
     """

@@ -80,7 +80,7 @@ class Substitution:
 
 
 def with_shared_symbols(problem: Problem, symbols: Mapping[str, sp.Symbol]) -> Problem:
-    """Replace symbolic parameters, given by name, with the symbols of shared parameters.
+    """Replace symbolic parameters, given by name, with the symbols of fuzzy parameters.
 
     The caller has checked their supports, and the coefficients need no known sign.
     """

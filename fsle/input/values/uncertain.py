@@ -1,4 +1,4 @@
-"""The rules for fuzzy coefficients and shared parameters, whichever reader brings them."""
+"""The rules for fuzzy coefficients and fuzzy parameters, whichever reader brings them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -49,7 +49,7 @@ def with_fuzzy_terms(problem: Problem, terms: Iterable[FuzzyTerm]) -> Problem:
 
 
 def shared_parameter(name: str, bounds: Bounds) -> SharedParameter:
-    """Make a shared parameter whose symbol has the sign of its support.
+    """Make a fuzzy parameter whose symbol has the sign of its support.
 
     That sign shows that expressions such as `1/R` and `sqrt(k)` are defined.
     """
@@ -89,7 +89,7 @@ def _is_shifted(bounds: Bounds) -> bool:
 
 
 def require_uncertain_form(problem: Problem) -> None:
-    """Refuse fuzzy terms and shared parameters in a form that the solvers do not accept."""
+    """Refuse fuzzy terms and fuzzy parameters in a form that the solvers do not accept."""
     if problem.is_crisp:
         return
     if problem.parameters:
@@ -129,7 +129,7 @@ def require_used(problem: Problem, outputs: Matrix | None = None) -> None:
 
 
 def with_shared(problem: Problem, shared: Sequence[SharedParameter]) -> Problem:
-    """Add shared parameters to a problem whose entries already use their symbols."""
+    """Add fuzzy parameters to a problem whose entries already use their symbols."""
     problem = replace(problem, shared=concatenate(problem.shared, shared))
     require_uncertain_form(problem)
     return problem

@@ -162,7 +162,7 @@ def _by_lemma(attainment: Attainment, start: Scalar, f: Expr) -> int:
 class _BoxAtLevel:
     """The crisp systems at one level, whose solutions are compared with the claimed bounds.
 
-    A `place` is a face with letters for the shared parameters and the fuzzy terms only. The
+    A `place` is a face with letters for the fuzzy parameters and the fuzzy terms only. The
     right-hand side needs none, since `CrispSystem` lets it range over its cuts.
     """
 

@@ -1,4 +1,4 @@
-"""Enclose the hull of a system with fuzzy coefficients or shared parameters, with a proved error.
+"""Enclose the hull of a system with fuzzy coefficients or fuzzy parameters, with a proved error.
 
 At each level `z` the parameters `p` fill a box, the product of their cuts. The hull of an output is
 its range over the solutions of the crisp systems `A(p) x = w(p)` in that box. The method returns

@@ -1,4 +1,4 @@
-"""An enclosure for fuzzy coefficients and shared parameters, in words, steps and a graph."""
+"""An enclosure for fuzzy coefficients and fuzzy parameters, in words, steps and a graph."""
 
 from collections import Counter
 from collections.abc import Sequence

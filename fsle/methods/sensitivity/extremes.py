@@ -59,7 +59,7 @@ def _by_certificate(
     for certificate in evidence.certificates[index]:
         face, free_value = certificate.point_at(level)
         values = [cut[letter == AT_UPPER] for letter, cut in zip(face, cuts, strict=False)]
-        if free_value is not None:  # Only a shared parameter can be extreme inside its cut.
+        if free_value is not None:  # Only a fuzzy parameter can be extreme inside its cut.
             low, high = cuts[k := face.index(FREE)]
             values[k] = low if is_zero(high - low) else piece_value(piece_of(free_value), level)
         loads = zip(rows, face[len(cuts) :], strict=True)

@@ -97,7 +97,7 @@ def united_set(problem: Problem, levels: Sequence[Scalar]) -> Plane:
         raise InputError(f"the solution set is drawn for two unknowns, and this system has {count}")
     if problem.shared:
         raise InputError(
-            "with a shared parameter the solution set is not made of polygons, and fsle does not "
+            "with a fuzzy parameter the solution set is not made of polygons, and fsle does not "
             "draw it; hull gives the range of each unknown"
         )
     require_numbers(problem.parameters)

@@ -124,7 +124,7 @@ def assumptions_sentence(symbols: Iterable[sp.Symbol]) -> list[Block]:
 
 
 def _shared_parameters(problem: Problem, most: int | None) -> list[Block]:
-    """Show the fuzzy number over which each shared parameter ranges."""
+    """Show the fuzzy number over which each fuzzy parameter ranges."""
     shown, count = problem.shared[:most], len(problem.shared)
     rows: list[tuple[Math, Math]] = [([], [k, _RANGES_OVER, Pair(*bounds)]) for k, bounds in shown]
     blocks: list[Block] = [Equations(rows, given=True)] if rows else []
@@ -155,7 +155,7 @@ def system_blocks(problem: Problem, *, brief: bool) -> list[Block]:
 
 
 def sign_definitions(problem: Problem) -> list[Block]:
-    """Define the product sign and the sign for a shared parameter, if the system has them."""
+    """Define the product sign and the sign for a fuzzy parameter, if the system has them."""
     words: list[str | Math] = []
     if problem.fuzzy:
         words += ["A term ", [glyph("a"), TIMES, glyph("x")]]

@@ -85,7 +85,7 @@ def _scale_grid(factor: Node, grid: Grid, guesses: list[Guess]) -> Grid:
         reading = (
             "this fuzzy factor multiplies each entry on its own, so the entries are independent"
         )
-        explicit = "write it into each entry, or declare one shared factor, as in 'k ~ (9, 10, 12)'"
+        explicit = "write it into each entry, or declare a fuzzy parameter, as in 'k ~ (9, 10, 12)'"
         guesses.append(Guess(factor.at, reading, explicit))
     return [[_join("*", [factor, cell]) for cell in row] for row in grid]
 

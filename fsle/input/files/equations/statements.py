@@ -109,7 +109,7 @@ class Statements:
             self.parameters[name] = ranged_symbol(node.text, self.limits.get(name, ()), facts)
 
     def share(self, node: Node, value: Node) -> None:
-        """Declare a shared parameter with this fuzzy value."""
+        """Declare a fuzzy parameter with this fuzzy value."""
         if node.kind not in _NAMES:
             raise Mistake(node.at, "expected the name of a parameter, as in k ~ (9, 10, 12)")
         if key(node.text) in self.shared:

@@ -1,4 +1,4 @@
-"""Find the exact hull of a system with fuzzy matrix entries or shared parameters.
+"""Find the exact hull of a system with fuzzy matrix entries or fuzzy parameters.
 
 1. `RegularitySearch` proves that no matrix in the box is singular, or names one that is.
 2. For each bound, `FaceSearch` narrows the box down to a few vertices and edges, by the signs of

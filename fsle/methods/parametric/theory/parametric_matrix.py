@@ -32,7 +32,7 @@ class Parameter(NamedTuple):
     """One quantity that ranges over its cut independently of all the others.
 
     `origin` is the fuzzy term of the matrix that it stands for, or the row of its fuzzy right-hand
-    side, or None if the user declared it as a shared parameter.
+    side, or None if the user declared it as a fuzzy parameter.
     """
 
     symbol: sp.Symbol
@@ -88,7 +88,7 @@ def split_rhs(bounds: Bounds) -> tuple[Scalar, Bounds | None]:
 
 
 def parameters(problem: Problem) -> list[Parameter]:
-    """List the shared parameters, then the fuzzy terms, and then the fuzzy right-hand sides."""
+    """List the fuzzy parameters, then the fuzzy terms, and then the fuzzy right-hand sides."""
     listed = [Parameter(symbol, bounds, None) for symbol, bounds in problem.shared]
     listed += [Parameter(sp.Dummy(), term.bounds, term) for term in problem.fuzzy]
     rhs_terms = enumerate(split_rhs(w)[1] for w in problem.ranges)

@@ -52,7 +52,7 @@ class _StatedSystems:
         }
 
     def cuts(self, level: fmpq) -> list[tuple[Any, Any]]:
-        """Return the cuts of the shared parameters and of the fuzzy terms."""
+        """Return the cuts of the fuzzy parameters and of the fuzzy terms."""
         found: list[tuple[Any, Any]] = []
         for part in self._parts:
             if not isinstance(part, Table):

@@ -1,4 +1,4 @@
-"""Find an enclosure of the hull for fuzzy coefficients and shared parameters.
+"""Find an enclosure of the hull for fuzzy coefficients and fuzzy parameters.
 
 `enclosure` is the entry point. It runs the branch and bound of `search`, which starts from the
 subdomains of `cover`, takes its references from `vertices`, keeps its state in a `tree` for each

@@ -163,7 +163,7 @@ def best_vertices(
 class FloatModel:
     """The crisp systems of a square problem without symbolic parameters, for any kind of hull.
 
-    A vector of values or of coordinates has an entry for each shared parameter, then for each fuzzy
+    A vector of values or of coordinates has an entry for each fuzzy parameter, then for each fuzzy
     entry of the matrix, and then for each fuzzy right-hand side in `load_rows`. Outputs are
     numbered as `question.names` lists them.
     """
