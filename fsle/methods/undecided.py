@@ -35,9 +35,12 @@ def undecided_outcome(answer: Answer, evidence: Undecided, brief: bool) -> list[
 
 
 def undecided_steps(answer: Answer, evidence: Undecided) -> list[Block]:
-    if not answer.x or not answer.problem.is_crisp or answer.method in ("nearest", "tolerable"):
+    """Return the steps that led to the unproved bounds of a solution or a hull."""
+    if not answer.x or not answer.problem.is_crisp:
         return []
-    return hull_steps(answer, Hull()) if answer.is_hull else candidate_steps(answer)
+    if answer.is_hull:
+        return hull_steps(answer, Hull())
+    return candidate_steps(answer) if answer.question.name == "solve" else []
 
 
 def undecided_figure(answer: Answer, evidence: Undecided) -> Figure:

@@ -78,8 +78,8 @@ class Evidence:
         """Return the reason for a refutation, or None for any other verdict."""
         return None
 
-    def margin(self, answer: Answer) -> tuple[Scalar, list[Scalar]] | None:
-        """Return the amount by which a refutation holds, and the values that give it a scale."""
+    def violation(self, answer: Answer) -> tuple[Scalar, list[Scalar]] | None:
+        """Return by how much a refuted requirement fails, and the values that give that a scale."""
         return None
 
     def count(self, answer: Answer) -> float | None:
@@ -101,7 +101,7 @@ class Evidence:
         """Return the distance between `A x` and `w`, if the question asks for it."""
         return None
 
-    def tolerance_margin(self) -> Scalar | None:
+    def margin(self) -> Scalar | None:
         """Return the greatest margin of `A x` within `w`, if the question asks for it."""
         return None
 
@@ -163,13 +163,13 @@ class Answer:
 
     @cached_property
     def candidate(self) -> tuple[Bounds, ...]:
-        """The bounds that satisfy the equations, or the best point of the tolerable problem."""
+        """What the method puts forward as `x` whatever the verdict is, or () if it has nothing."""
         return self.evidence.candidate(self) if self.has_own_candidate else ()
 
     @property
     def has_own_candidate(self) -> bool:
         """Whether `x` can be a candidate, which a hull or a nearest fit never is."""
-        return self.question.name in ("solve", "tolerable")
+        return self.question.name not in ("hull", "nearest")
 
 
 @dataclass(frozen=True)

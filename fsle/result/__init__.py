@@ -319,7 +319,7 @@ class Result(Graphed):
         >>> fsle.tolerable([[(1, 3)]], [(5, 9)]).margin
         -3/2
         """
-        margin = self._answer.evidence.tolerance_margin()
+        margin = self._answer.evidence.margin()
         return None if margin is None else printable(expression(margin))
 
     @property

@@ -41,7 +41,6 @@ _PLAIN_NOTATION = (
     "and $w = (lower(w), upper(w))$ that of the right-hand sides."
 )
 _GENERAL_NOTATION = "Let $x = (lower(x), upper(x))$ be the vector of the unknowns."
-_CRISP_NOTATION = "Write the system as $A x = w$, where $x$ is a vector of crisp unknowns."
 _IF, _AND = Glyph("if ", r"\text{if } "), Glyph(" and ", r" \quad \text{and } ")
 
 
@@ -105,10 +104,9 @@ def _derivation(answer: Answer, system: list[Block], outcome: list[Block]) -> li
     """Return the system, the method's steps, and the outcome at the place that they mark for it."""
     problem, question = answer.problem, answer.question
     has_matrix = problem.is_plain and not (problem.fuzzy and question.name == "solve")
-    notation = _PLAIN_NOTATION if has_matrix else _GENERAL_NOTATION
-    if answer.question.name == "tolerable":
-        notation = _CRISP_NOTATION
-    steps = report_of(answer).steps(answer, answer.evidence)
+    report = report_of(answer)
+    notation = report.notation or (_PLAIN_NOTATION if has_matrix else _GENERAL_NOTATION)
+    steps = report.steps(answer, answer.evidence)
     place = steps.index(RESULT) if RESULT in steps else len(steps)
     opening = [
         Heading("The system"),

@@ -73,7 +73,7 @@ class Faults(Evidence):
         sums = elimination.solve_curves(answer.problem.target_sums)
         return tuple(map(Bounds.around, sums, answer.widths)) if elimination.is_invertible else ()
 
-    def margin(self, answer: Answer) -> tuple[Scalar, list[Scalar]]:
+    def violation(self, answer: Answer) -> tuple[Scalar, list[Scalar]]:
         fault = self.faults[0]
         if not answer.x:
             return answer.widths[fault.unknown].at(fault.levels[0]), coefficients_of(answer.widths)
@@ -114,7 +114,7 @@ class Farkas(Evidence):
     def fits(self, answer: Answer) -> bool:
         return answer.method == "general" and not answer.x
 
-    def margin(self, answer: Answer) -> tuple[Scalar, list[Scalar]]:
+    def violation(self, answer: Answer) -> tuple[Scalar, list[Scalar]]:
         first, *second = map(self.right_side(answer.problem).at, self.levels)
         rows = zip(self.lower, self.upper, answer.problem.targets, strict=True)
         terms = [a * c for *weights, w in rows for a in weights if a for c in coefficients_of(w)]

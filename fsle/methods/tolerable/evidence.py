@@ -37,7 +37,7 @@ class Tolerable(Evidence):
         refutation = Failure("infeasible", None, self.levels, self.weights)
         return refutation if self.is_refutation else None
 
-    def tolerance_margin(self) -> Scalar:
+    def margin(self) -> Scalar:
         return self.greatest_margin
 
 

@@ -180,11 +180,11 @@ def range_noun(answer: Answer) -> str:
 
 def advice_on_floats(answer: Answer) -> str:
     """Return advice if the rounding of floats alone may explain a refutation, and else ""."""
-    if answer.problem.parameters or (margin := answer.evidence.margin(answer)) is None:
+    if answer.problem.parameters or (violation := answer.evidence.violation(answer)) is None:
         return ""
     matrices = answer.problem.left + answer.problem.right
     entries = (a for matrix in matrices for a in matrix.entries())
-    return rounding_advice(*margin, chain(values_of(answer.problem.given), entries))
+    return rounding_advice(*violation, chain(values_of(answer.problem.given), entries))
 
 
 def _has_hull(answer: Answer) -> bool:
