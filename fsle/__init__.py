@@ -10,7 +10,6 @@
 from typing import TYPE_CHECKING
 
 from fsle.api import hull, nearest, solve, tolerable
-from fsle.claim import Outcome, check
 from fsle.errors import (
     FsleError,
     FsleWarning,
@@ -80,16 +79,19 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from fsle.claim import Outcome, check
     from fsle.input.files.formats import parse, read, read_matrix
 else:
 
     def __getattr__(name: str) -> object:
-        """Import a reader on first use, since the readers are slow to import."""
-        if name not in __all__:
+        """Import the readers and the check of a claimed answer on first use, to start quickly."""
+        if name in ("check", "Outcome"):
+            from fsle import claim as module
+        elif name in ("parse", "read", "read_matrix"):
+            from fsle.input.files import formats as module
+        else:
             raise AttributeError(f"module 'fsle' has no attribute {name!r}")
-        from fsle.input.files import formats
-
-        return getattr(formats, name)
+        return getattr(module, name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

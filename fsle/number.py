@@ -38,14 +38,14 @@ from fsle.input.values.exact_values import (
     value_symbols,
 )
 from fsle.input.values.levels import cut_level, map_values, table_levels
-from fsle.proof import arithmetic, measures
+from fsle.proof import arithmetic
 from fsle.proof.comparison import hash_of, same_bounds
 from fsle.records.answer import Undecided
 from fsle.records.bounds import Bounds, fuzzy_sum
 from fsle.render import floats
 from fsle.render.displayed import Graphed
 from fsle.render.document import Document
-from fsle.render.graphs import figures, plots
+from fsle.render.graphs import figures
 from fsle.render.printable import printable
 from fsle.render.report import documents
 from fsle.render.report.sentences import undecided_text
@@ -366,6 +366,8 @@ class FuzzyNumber(Graphed):
         >>> fsle.triangular(1, 2, 4).membership([0, 2, 3])
         [0, 1, 1/2]
         """
+        from fsle.proof import measures
+
         digits = checked_digits(digits)
 
         def grade(point: object) -> Expr:
@@ -400,6 +402,8 @@ class FuzzyNumber(Graphed):
         >>> fsle.triangular(1, 2, 4).centroid(digits=4)
         2.333
         """
+        from fsle.proof import measures
+
         digits = checked_digits(digits)
         with self._reporting_undecided(_DIGITS_ADVICE if digits is None else ""):
             return printable(measures.centroid(self._bounds, digits))
@@ -435,6 +439,8 @@ class FuzzyNumber(Graphed):
         >>> fsle.FuzzyNumber("exp(z**2)", 3).distance(3, digits=5)
         1.6089
         """
+        from fsle.proof import measures
+
         digits = checked_digits(digits)
         if (bounds := self._operand_bounds(other)) is None:
             raise InputError("distance needs a FuzzyNumber or a crisp number")
@@ -466,6 +472,8 @@ class FuzzyNumber(Graphed):
         >>> ax = fsle.triangular(1, 2, 4).plot(label="load")
         >>> ax = fsle.triangular(3, 5, 6).plot(ax, label="capacity", linestyle="--")
         """
+        from fsle.render.graphs import plots
+
         return plots.draw(figures.number_figure(self._bounds, self._level, label), ax, **style)
 
     def explore(self) -> Widget:
@@ -481,6 +489,8 @@ class FuzzyNumber(Graphed):
         >>> import fsle
         >>> widget = fsle.triangular(1, 2, 4).explore()
         """
+        from fsle.render.graphs import plots
+
         figure = figures.number_figure(self._bounds, self._level, None)
         return plots.explore(figure._replace(outward=self._outward))
 

@@ -21,7 +21,6 @@ from fsle.records.bounds import Bounds
 from fsle.records.problem import FuzzyTerm, Problem
 from fsle.render.displayed import Displayed
 from fsle.render.document import Document
-from fsle.render.graphs import plots
 from fsle.render.graphs.figures import Figure
 from fsle.render.report import documents
 from fsle.stored import pickles
@@ -238,6 +237,7 @@ class System(Displayed):
         >>> System([[(2, 3, 4), (-2, 0, 1)], [(-1, 0, 2), 3]], [(-2, 1, 2), (-2, 1, 2)]).plot()
         <Axes: title={'center': 'United solution set'}, xlabel='x1', ylabel='x2'>
         """
+        from fsle.render.graphs import plots
         from fsle.render.graphs.solution_sets import united_set
 
         plane = united_set(self._problem.expanded, table_levels(levels))

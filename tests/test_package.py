@@ -12,7 +12,8 @@ def test_the_import_leaves_out_what_is_slow_to_load():
     command = [sys.executable, "-c", "import sys, fsle; print(*sys.modules)"]
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
     assert "fsle.result" in loaded
-    assert not loaded & {"numpy", "scipy", "pandas", "matplotlib", "openpyxl", "fsle.input.files"}
+    assert not loaded & {"numpy", "scipy", "pandas", "matplotlib", "openpyxl"}
+    assert not loaded & {"fsle.input.files", "fsle.claim", "fsle.checker", "fsle.proof.measures"}
 
 
 def test_every_public_name_is_listed_and_found():

@@ -3,7 +3,7 @@
 For `solve` and `hull`, a verdict with a symbolic parameter passes the whole checker. Any other
 verdict of "no solution" has its witness evaluated, or its certificate checked where its kind has
 no quicker test. All other answers are returned as the method proved them, and meet the checker
-only in `Result.verify`.
+only in `Result.verify`. Most methods are imported on first use, to keep `import fsle` quick.
 """
 
 from contextlib import suppress
@@ -12,7 +12,6 @@ from functools import partial
 
 import sympy as sp
 
-from fsle.checker.answers import check, check_witness
 from fsle.errors import InputError, VerificationError
 from fsle.grammar.source import quote
 from fsle.linear.elimination import SingularMatrix
@@ -22,8 +21,7 @@ from fsle.methods.enclosure.evidence import can_enclose
 from fsle.methods.enclosure.find import find_enclosure, find_negative_width
 from fsle.methods.hull.find import find_hull
 from fsle.methods.hull.redundancy import advice_on_redundancy
-from fsle.methods.parametric.forecast import foresee_size
-from fsle.methods.table import checker_of
+from fsle.methods.table import check_answer
 from fsle.records.answer import Answer, Status, Undecided
 from fsle.records.problem import SOLVE, Problem, Question
 from fsle.render.report.sentences import undefined_text
@@ -39,6 +37,8 @@ def answer(problem: Problem, question: Question, effort: int, method: str = "aut
     """Answer the question about the problem. If a proof gives up, the answer is undecided."""
     if not question.tolerance:
         if question.name == "hull":
+            from fsle.methods.parametric.forecast import foresee_size
+
             try:
                 foresee_size(problem, question, effort)
             except Unsettled as error:
@@ -46,7 +46,7 @@ def answer(problem: Problem, question: Question, effort: int, method: str = "aut
         problem, question = problem.expanded, question.expanded
     first = _answer_directly(problem, question, effort, method)
     if first.status == Status.UNDECIDED and question.name == "solve" and problem.parameters:
-        from fsle.methods.cells.find import decide_by_cells  # seldom needed
+        from fsle.methods.cells.find import decide_by_cells
 
         return confirm_answer(decide_by_cells(first, effort))
     return first
@@ -83,7 +83,7 @@ def _answer_solve(problem: Problem, question: Question, method: str, effort: int
     if problem.fuzzy:
         if method != "auto":
             raise InputError(f"the method {method} needs a crisp matrix; leave out the method")
-        from fsle.methods.fully_fuzzy.find import dispatch  # slow to import
+        from fsle.methods.fully_fuzzy.find import dispatch
 
         solve_crisp = partial(solve_crisp_system, method="auto", effort=effort)
         return dispatch.solve_fully_fuzzy(problem, question, effort, solve_crisp)
@@ -111,7 +111,7 @@ def _answer_hull(problem: Problem, question: Question, effort: int) -> Answer:
         if question.tolerance:
             return find_enclosure(problem, question, effort)
         if not problem.is_crisp:
-            from fsle.methods.parametric.find import find_parametric_hull  # it imports NumPy
+            from fsle.methods.parametric.find import find_parametric_hull
 
             return find_parametric_hull(problem, question, effort)
         forecast.declare_cost(problem, question)
@@ -127,7 +127,7 @@ def _enclose_parametric(problem: Problem, question: Question, effort: int) -> An
     Where that falls short on a small system, try its exact hull as well.
     The exact method also decides boxes that no contraction covers, and names a singular matrix.
     """
-    from fsle.methods.parametric.find import find_parametric_hull  # these import NumPy
+    from fsle.methods.parametric.find import find_parametric_hull
     from fsle.methods.parametric_enclosure.find.enclosure import find_parametric_enclosure
 
     share = 1.0
@@ -169,9 +169,9 @@ def confirm_answer(answer: Answer) -> Answer:
         if answer.status == Status.UNDECIDED:
             return answer
         if answer.problem.parameters:
-            check(answer, checker_of(answer))
+            check_answer(answer)
         elif answer.status == Status.NO_SOLUTION:
-            check_witness(answer, checker_of(answer))
+            check_answer(answer, witness_only=True)
     except VerificationError:
         return Undecided(UNCONFIRMED, sp.S.Zero).instead_of(answer)
     return answer

@@ -3,15 +3,19 @@
 A method is imported on first use, which keeps `import fsle` quick.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fsle.checker.answers import Checker
 from fsle.errors import VerificationError
 from fsle.records.answer import Answer
 from fsle.render.report.documents import Report
 from fsle.stored.verdicts import Format
+
+if TYPE_CHECKING:
+    from fsle.checker.answers import Checker
 
 
 class Method(NamedTuple):
@@ -108,6 +112,16 @@ def checker_of(answer: Answer) -> Checker[Any]:
     if answer.evidence.kind not in checkers:
         raise VerificationError("an undecided result has no verdict to verify")
     return checkers[answer.evidence.kind]
+
+
+def check_answer(answer: Answer, *, witness_only: bool = False) -> None:
+    """Raise `VerificationError` unless the checker of the answer's method confirms it.
+
+    With `witness_only`, a refutation that has a quick test of its witness gets only that test.
+    """
+    from fsle.checker.answers import check, check_witness
+
+    (check_witness if witness_only else check)(answer, checker_of(answer))
 
 
 def report_of(answer: Answer) -> Report[Any]:

@@ -28,17 +28,15 @@ from fsle.aliases import (
     UnknownLike,
     Widget,
 )
-from fsle.checker.answers import check
 from fsle.errors import InputError, NoSolutionError, UndecidedError
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import Scalar, expression
 from fsle.grammar.identifiers import key
 from fsle.grammar.limits import checked_digits
-from fsle.input.values.fixed_values import with_fixed_values
 from fsle.input.values.levels import cut_level, table_levels
 from fsle.input.values.unknowns import unknown_index
 from fsle.methods import dispatch
-from fsle.methods.table import checker_of
+from fsle.methods.table import check_answer
 from fsle.number import FuzzyNumber
 from fsle.records.answer import Answer, Status
 from fsle.records.bounds import Bounds
@@ -46,7 +44,6 @@ from fsle.records.problem import SOLVE
 from fsle.render import floats
 from fsle.render.displayed import Displayed, Graphed
 from fsle.render.document import Document
-from fsle.render.graphs import plots
 from fsle.render.notation import with_digits
 from fsle.render.outward import is_enclosure
 from fsle.render.printable import printable
@@ -500,6 +497,8 @@ class Result(Graphed):
         >>> result.subs(t=2).status, result.subs({t: 4}).status
         ('solved', 'no_solution')
         """
+        from fsle.input.values.fixed_values import with_fixed_values
+
         try:
             pairs: Any = [args] if len(args) == 2 else args[0] if len(args) == 1 else args
             values = dict(pairs) | named
@@ -580,7 +579,7 @@ class Result(Graphed):
         >>> {name: round(width, 2) for name, width in result.influence("x1").items()}
         {'k': 5.0, 'w[0]': 3.6}
         """
-        from fsle.methods.sensitivity.influences import influences  # keeps `import fsle` quick
+        from fsle.methods.sensitivity.influences import influences
 
         return influences(self._answer, self._in_hull(unknown, "influence"), cut_level(level))
 
@@ -628,7 +627,7 @@ class Result(Graphed):
         >>> fsle.solve([[2]], [(0, 2, 6)]).verify()
         True
         """
-        check(self._answer, checker_of(self._answer))
+        check_answer(self._answer)
         return True
 
     def to_json(self) -> str:
@@ -768,6 +767,8 @@ class Result(Graphed):
         >>> ax = result.plot(linewidth=2)
         >>> first, second = result.plot(subplots=True)
         """
+        from fsle.render.graphs import plots
+
         figure = chosen_figure(self._answer, only, subplots=subplots)
         return (plots.draw_panels if subplots else plots.draw)(figure, ax, **style)
 
@@ -793,6 +794,8 @@ class Result(Graphed):
         >>> import fsle
         >>> widget = fsle.solve([[2]], [(0, 2, 6)]).explore()
         """
+        from fsle.render.graphs import plots
+
         figure = chosen_figure(self._answer, only, subplots=subplots)
         return plots.explore(figure, subplots=subplots)
 

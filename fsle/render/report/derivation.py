@@ -26,7 +26,6 @@ from fsle.render.document import (
     glyph,
     say,
 )
-from fsle.render.report import number_proofs
 from fsle.render.report.mathematics import displayed, paragraph, typed
 from fsle.render.traversal import with_sides
 from fsle.symbolic.digits import NEAREST
@@ -105,6 +104,8 @@ def inverse(label: str, matrix: Matrix) -> list[Block]:
 
 def proof_section(answer: Answer) -> list[Block]:
     """Mark the place of the result, and then prove that `x` is a vector of fuzzy numbers."""
+    from fsle.render.report import number_proofs
+
     if not answer.proofs:
         return []
     numbers = list(zip(answer.names, answer.x, answer.proofs, strict=False))

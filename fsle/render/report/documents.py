@@ -14,7 +14,6 @@ from fsle.render.decimals import look_like_decimals
 from fsle.render.document import Block, Document, Equations, Name, Pair, Words
 from fsle.render.graphs.figures import Figure, number_figure
 from fsle.render.outward import marked_outward
-from fsle.render.report import number_proofs
 from fsle.render.report.systems import assumptions_sentence, system_blocks
 
 
@@ -44,6 +43,8 @@ def number_report(
     """Return the document of a number, with the proof that it is a fuzzy number if one is given."""
     blocks: list[Block] = [Equations([([], [Pair(*bounds)])])]
     if proof:
+        from fsle.render.report import number_proofs
+
         taken = {symbol.name for symbol in (level, *bounds.parameters())}
         name = next((letter for letter in "uvwxy" if letter not in taken), "number")
         blocks = [

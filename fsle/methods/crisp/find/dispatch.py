@@ -5,7 +5,7 @@ from functools import partial
 from fsle.errors import InputError
 from fsle.linear.elimination import SingularMatrix
 from fsle.methods.crisp.evidence import Faults
-from fsle.methods.crisp.find import classical, general
+from fsle.methods.crisp.find import classical
 from fsle.methods.crisp.find.classical import CrispSolver
 from fsle.methods.crisp.find.verdict import with_special_values
 from fsle.records.answer import Answer
@@ -30,7 +30,9 @@ def solve_crisp_system(problem: Problem, method: str, effort: int) -> Answer:
                 f"the method {method} needs a square system in which A and |A| are nonsingular; "
                 'use method="auto" (the default), which decides any system'
             ) from None
-        answer = general.solve_by_linear_programming(problem, crisp, effort)
+        from fsle.methods.crisp.find.general import solve_by_linear_programming
+
+        answer = solve_by_linear_programming(problem, crisp, effort)
     if isinstance(answer.evidence, Faults) and answer.conditions:
         solve = partial(solve_crisp_system, method="auto", effort=effort)
         return with_special_values(answer, answer.evidence, solve, effort)
