@@ -165,3 +165,11 @@ def test_verdicts_agree_with_subs_throughout_the_range(seed):
             for ours, theirs in zip(result.x, chosen.x, strict=True) if applies else ():
                 assert sp.expand(ours.lower.subs(k, value) - theirs.lower) == 0
                 assert sp.expand(ours.upper.subs(k, value) - theirs.upper) == 0
+
+
+def test_a_condition_on_an_integer_says_that_it_is_about_real_values():
+    k = sp.Symbol("k", integer=True, positive=True)
+    result = fsle.solve([[2 * k], [1]], [1, 1])
+    assert "exactly when k = 1/2" in str(result)
+    for shown in (str(result), repr(result), str(result.steps()), result.to_latex(steps=True)):
+        assert "may hold for no integer" in " ".join(shown.split())

@@ -1,7 +1,7 @@
 """A system as equations, with the declarations that let it be read back."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import sympy as sp
 
@@ -117,10 +117,19 @@ def assumptions(symbols: Iterable[sp.Symbol]) -> list[Declaration]:
     return lines
 
 
-def assumptions_sentence(symbols: Iterable[sp.Symbol]) -> list[Block]:
+def _integers_sentence(symbols: Iterable[sp.Symbol]) -> list[Block]:
+    """Say that the parameters which are declared integers range over real numbers here."""
+    integers = sorted((s for s in symbols if s.is_integer and not s.is_zero), key=str)
+    names = listing([[[symbol]] for symbol in integers])
+    warning = ", so a condition may hold for no integer, or for every one."
+    return [say("Values of ", *names, " that are not integers count too", warning)] * bool(names)
+
+
+def assumptions_sentence(symbols: Collection[sp.Symbol]) -> list[Block]:
     """State the assumed signs in a sentence, for a display that does not show the system."""
     signs: list[Words] = [[list(line.math)] for line in assumptions(symbols) if line.math]
-    return [say("This assumes ", *listing(signs), ".")] if signs else []
+    assumed = [say("This assumes ", *listing(signs), ".")] if signs else []
+    return [*assumed, *_integers_sentence(symbols)]
 
 
 def _shared_parameters(problem: Problem, most: int | None) -> list[Block]:
@@ -147,11 +156,12 @@ def system_blocks(problem: Problem, *, brief: bool) -> list[Block]:
         for i in range(count)[:most]
     ]
     signs = assumptions(problem.parameters)[:most]
+    notes = [*_shared_parameters(problem, most), *_integers_sentence(problem.parameters)]
     if len(rows) < count:
         first = say(f"These are the first {most} of {count} equations.")
-        return [*signs, Equations(rows, given=True), first, *_shared_parameters(problem, most)]
+        return [*signs, Equations(rows, given=True), first, *notes]
     equations = Equations(rows, braced=True, given=True)
-    return [*_declarations(problem), *signs, equations, *_shared_parameters(problem, most)]
+    return [*_declarations(problem), *signs, equations, *notes]
 
 
 def sign_definitions(problem: Problem) -> list[Block]:
