@@ -33,6 +33,7 @@ from fsle.records.bounds import Bounds
 from fsle.records.certificate import RULES, NumberProof, PieceProof, Rule
 from fsle.records.problem import SharedParameter
 from fsle.symbolic.expression import LEVEL, ONE, ZERO, symbols_of, varies
+from fsle.symbolic.factored import without_absolute_divisors
 from fsle.symbolic.ranges import ORDER_RELATIONS, Limit, limits_of, other_facts, ranged_symbol
 from fsle.symbolic.substitution import rename
 
@@ -176,7 +177,7 @@ class TextReader:
         return level
 
     def curve(self, field: Field) -> Curve:
-        expr = self.expression(field)
+        expr = without_absolute_divisors(self.expression(field))
         with field.blamed():
             return _written_pieces(expr) or Curve((piece_of(expr),))
 
@@ -286,15 +287,10 @@ class TextWriter:
         return {"shape": [matrix.height, matrix.width], "entries": entries}
 
     def _formula(self, piece: Piece, closed: Expr | None) -> str:
-        """Write a piece, in its closed form if that reads back with the same basis functions.
-
-        A piece with `Abs` keeps its terms, since the checker knows `1/|u|` only as `|u|/u**2`.
-        """
+        """Write a piece, in its closed form if that reads back with the same basis functions."""
         if (polynomial := rational_polynomial(piece)) is not None:
             return polynomial_text(polynomial, self._level.name)
-        is_symbolic = (
-            closed is not None and parameters_of(piece.values()) and not closed.has(sp.Abs)
-        )
+        is_symbolic = closed is not None and parameters_of(piece.values())
         if is_symbolic and (degree(piece) is not None or piece_of(closed).keys() == piece.keys()):
             return text_of(rename(closed, LEVEL, self._level), self._level)
         return text_of(piece_expression(piece, self._level))

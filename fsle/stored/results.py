@@ -3,11 +3,15 @@
 import json
 from typing import Any
 
+import sympy as sp
+
 from fsle.errors import InputError
+from fsle.exact.scalar import expression
 from fsle.grammar import limits
 from fsle.input.values.loading import decode_text
 from fsle.methods.table import KINDS, format_of
 from fsle.records.answer import Answer, Undecided
+from fsle.records.bounds import stacked
 from fsle.records.problem import SOLVE, Question
 from fsle.stored.codec import Field, TextReader, TextWriter
 from fsle.stored.systems import read_question, read_system, reader_for, write_question, write_system
@@ -32,16 +36,24 @@ def _fits_version_1(answer: Answer) -> bool:
     return known and answer.problem.is_crisp and question == implied
 
 
+def _has_absolute_values(answer: Answer) -> bool:
+    """Tell whether a bound contains `Abs`, whose closed form earlier releases cannot verify."""
+    if not (answer.problem.parameters or answer.question.symbols):
+        return False
+    curves = stacked((*answer.x, *answer.problem.given))
+    return any(expression(c).has(sp.Abs) for f in curves for p in f.pieces for c in p.values())
+
+
 def write_result(answer: Answer, out: TextWriter) -> dict[str, Any]:
     """Write a result in the lowest version that can contain it, which the most releases read."""
     system = write_system(answer.problem, out, answer.question.symbols)
     evidence = format_of(answer.evidence.kind)
     verdict = write_verdict(answer, out, evidence)
-    is_ranged = has_range(answer.problem.parameters)
-    if _fits_version_1(answer) and not is_ranged:
+    is_new = has_range(answer.problem.parameters) or _has_absolute_values(answer)
+    if _fits_version_1(answer) and not is_new:
         return {"version": 1} | system | verdict
     question = write_question(answer.question, answer.problem, out)
-    version = 3 if is_ranged or answer.problem.is_factored else max(2, evidence.version)
+    version = 3 if is_new or answer.problem.is_factored else max(2, evidence.version)
     if answer.question.outputs and answer.question.outputs.constants:
         version = 3
     return {"version": version} | system | question | {"kind": answer.evidence.kind} | verdict

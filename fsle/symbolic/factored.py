@@ -247,6 +247,13 @@ def is_identity(written: Expr, value: Expr) -> bool:
     return False
 
 
+def without_absolute_divisors(expr: Expr) -> Expr:
+    """Write each `1/|u|` as `|u|/u**2`, which is the form that scalars have."""
+    divisors = (n for n in walk(expr) if n.is_Pow and n.exp == -1 and n.base.func is sp.Abs)
+    forms = {node: node.base / node.base.args[0] ** 2 for node in divisors}
+    return expr.xreplace(forms) if forms else expr
+
+
 def denominator_factors(expr: Expr) -> set[Expr]:
     """Return the bases that are written with a negative exponent. This proves nothing."""
     return {node.base for node in walk(expr) if node.is_Pow and node.exp.is_negative}

@@ -61,6 +61,8 @@ def _unfold(node: Expr, functions: bool) -> Unfolded:
     """
     if node.is_Pow and node.exp.is_Rational and node.exp.q <= HIGHEST_ROOT:
         return _root(normal(node.base, functions), from_rational(node.exp))
+    if node.func is sp.Abs and node.args[0].could_extract_minus_sign():
+        return (Atom("plain", build(sp.Abs, -node.args[0])),)
     if not functions:
         return (Atom("plain", node),)
     if node is sp.E:

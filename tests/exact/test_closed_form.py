@@ -71,12 +71,21 @@ def test_the_same_closed_form_stands_everywhere(name):
     question, A, w, written = CASES[name]
     lower, upper = (written.replace("±", sign) for sign in "-+")
     result = question(A, w)
-    if "Abs" not in written:
-        assert json.loads(result.to_json())["x"][0] == {"lower": lower, "upper": upper}
+    record = json.loads(result.to_json())
+    assert record["x"][0] == {"lower": lower, "upper": upper}
+    assert record["version"] == (3 if name in ("hull", "range") else 1)
     for copy in (result, fsle.from_json(result.to_json())):
         for shown in (str(copy), repr(copy), str(copy[0]), repr(copy[0])):
             assert lower in shown and upper in shown
-        assert copy.verify()
+        assert copy.verify() and copy.x == result.x and copy.to_json() == result.to_json()
+
+
+@pytest.mark.parametrize("reciprocal", ["Abs(a - 1)/(a - 1)**2", "Abs(1 - a)/(a - 1)**2"])
+def test_the_absolute_values_of_version_1_still_verify(reciprocal):
+    result = fsle.hull([[1]], [(-1, 1)], dual=[[a]])
+    x = [{"lower": f"-{reciprocal}", "upper": reciprocal}]
+    old = fsle.from_json(json.dumps(json.loads(result.to_json()) | {"version": 1, "x": x}))
+    assert old.verify() and old.x == result.x
 
 
 @pytest.mark.parametrize("question", [fsle.solve, fsle.hull])
