@@ -105,9 +105,8 @@ class _MatrixReader(Reader):
     def keep_rows(self, matrix: str, rows: list[int]) -> None:
         """Keep the fuzzy entries in these rows of a matrix, and renumber them in this order."""
         if (whole := self.elements.get(matrix)) and rows != list(range(whole.shape[0])):
-            raise InputError(
-                f"the rows of {matrix} are elements, and cannot follow the labels of w"
-            )
+            cause = f"the rows of {matrix} are elements, and cannot follow the labels of the others"
+            raise InputError(f"{cause}; give all of them in the same order")
         if (table := self.tables.get(matrix)) and rows != list(
             range(max(len(rows), table.rows[-1] + 1))
         ):
@@ -204,7 +203,7 @@ def _separate_endpoints_advice(value: Any) -> str:
 
 
 class _GivenMatrix:
-    """`A` or `dual` as the caller gave it, with its labels if it is a data frame."""
+    """`A` or `dual` as the caller gave it, with the labels of any data frame that it is made of."""
 
     def __init__(
         self, value: Any, name: str, reader: _MatrixReader, names: list[str], has_parameters: bool
@@ -218,14 +217,24 @@ class _GivenMatrix:
 
             from_frame = frame_matrix(value, name, reader, len(names), has_parameters)
             self._value, self.row_labels, self.column_labels = from_frame
+        elif isinstance(value, Elements):
+            self.row_labels = list(map(label_text, value._equations or ())) or None
+            self.column_labels = value._unknowns
+
+    def _must_move(self, order: list[int]) -> bool:
+        """Tell whether the order is a new one. Elements keep theirs, since their forces have it."""
+        if order != sorted(order) and isinstance(self._value, Elements):
+            cause = f"the elements of {self.name} have the unknowns in another order"
+            raise InputError(f"{cause}; reorder the columns of their matrices")
+        return order != sorted(order)
 
     def reorder_columns(self, order: list[int] | None) -> None:
-        if order and self.column_labels:
+        if order and self.column_labels and self._must_move(order):
             self._value = [[row[j] for j in order] for row in self._value]
             self.column_labels = [self.column_labels[j] for j in order]
 
     def reorder_rows(self, order: list[int]) -> None:
-        if self.row_labels:
+        if self.row_labels and self._must_move(order):
             self._value = [self._value[i] for i in order]
             self.row_labels = [self.row_labels[i] for i in order]
 

@@ -18,6 +18,7 @@ from fsle.grammar.identifiers import key
 from fsle.grammar.source import naming, quote
 from fsle.input.entries import Entry, entry_bounds, read_entry
 from fsle.input.values.exact_values import Reader, Value, is_frame, items_of
+from fsle.input.values.labels import Labels, column_labels, match_labels, row_labels
 from fsle.input.values.point_arrays import point_array
 from fsle.input.values.uncertain import crisp_part
 from fsle.input.values.unknowns import distinct_names
@@ -80,6 +81,8 @@ class Elements:
     _right: Matrix
     _constant: Matrix | None
     _names: tuple[str, ...]
+    _equations: Labels | None = None  # These two are the column labels of `B` and of `right`.
+    _unknowns: Labels | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -140,6 +143,14 @@ def _read_crisp_matrix(value: Any, name: str) -> Matrix:
     return Matrix(tuple({j: a for j, a in row.items() if a} for row in rows), raw.width)
 
 
+def _in_order(value: Any, labels: Labels | None, what: str, *, axis: int = 0) -> Any:
+    """Put the rows of a labelled object, or with `axis` 1 its columns, in the labels' order."""
+    order = match_labels(labels, (row_labels, column_labels)[axis](value), what)
+    if not order:
+        return value
+    return value.take(order, axis=axis) if hasattr(value, "iloc") else value[:, order]
+
+
 def elements(
     B: MatrixLike,
     k: VectorLike,
@@ -153,6 +164,9 @@ def elements(
     Each element is a bar, a spring or a conductance, and its coefficient is one quantity in all
     the entries that it adds to. Multiplying the matrices out with fuzzy numbers would instead make
     every entry independent, and the hull far too wide.
+
+    Series and data frames are aligned with `B` by their labels. The columns of a frame `B` label
+    the equations, and unless `right` has labels of its own, they name the unknowns.
 
     Parameters
     ----------
@@ -196,7 +210,13 @@ def elements(
     (8, 13)
     """
     left = _read_crisp_matrix(B, "B")
+    equations = column_labels(B)
+    k = _in_order(k, row_labels(B), "the rows of B and k")
+    right = _in_order(right, row_labels(B), "the rows of B and right")
     other = left if right is None else _read_crisp_matrix(right, "right")
+    unknowns = column_labels(right) or (equations if other.width == left.width else None)
+    constant = _in_order(constant, equations, "the columns of B and the rows of constant")
+    constant = _in_order(constant, unknowns, "the unknowns and the columns of constant", axis=1)
     count = left.height
     if other.height != count:
         raise InputError(f"B has {count} rows, but right has {other.height}; each is one element")
@@ -212,10 +232,13 @@ def elements(
         advice = "; if its columns are the elements, pass B.T" * (len(given) == left.width)
         raise InputError(f"B has {count} rows, but k has {len(given)} entries{advice}")
     if names is None:
-        return Elements(left, given, other, added, tuple(f"k{i + 1}" for i in range(count)))
-    if (listed := items_of(names)) is None or len(listed) != count:
-        raise InputError(f"names must be a list of {count} names, one for each row of B")
-    return Elements(left, given, other, added, distinct_names(listed, "names", "element"))
+        named = tuple(f"k{i + 1}" for i in range(count))
+    else:
+        listed = items_of(_in_order(names, row_labels(B), "the rows of B and names"))
+        if listed is None or len(listed) != count:
+            raise InputError(f"names must be a list of {count} names, one for each row of B")
+        named = distinct_names(listed, "names", "element")
+    return Elements(left, given, other, added, named, equations, unknowns)
 
 
 def _entries(k: Any, reader: Reader) -> list[Entry]:

@@ -1,6 +1,7 @@
 """`elements`, and arrays of points, against the same systems written out by hand."""
 
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -125,3 +126,35 @@ def test_an_array_of_points_means_what_its_list_does():
 def test_bad_input_names_its_place(call, says):
     with pytest.raises(fsle.InputError, match=says):
         call()
+
+
+LABELLED_B = pd.DataFrame(B, index=["first", "second"], columns=["u", "v"])
+
+
+def test_labelled_parts_are_aligned_with_b():
+    right = pd.DataFrame([[0, 1], [2, -1]], index=LABELLED_B.index, columns=["v", "u"])
+    constant = pd.DataFrame([[1, 2], [3, 4]], index=["u", "v"], columns=["v", "u"])
+    k = pd.Series([fsle.triangular(9, 10, 12), 20], index=LABELLED_B.index)
+    loads = pd.Series([1, 5], index=["u", "v"])
+    names = pd.Series(["a", "b"], index=LABELLED_B.index)
+    A = fsle.elements(
+        LABELLED_B,
+        k[::-1],
+        right=right[::-1],
+        constant=constant.iloc[::-1, ::-1],
+        names=names[::-1],
+    )
+    result = fsle.hull(pickle.loads(pickle.dumps(A)), loads[::-1])
+    matrix = constant.to_numpy() + np.array(B).T @ np.diag([10, 20]) @ right.to_numpy()
+    truth = np.linalg.solve(matrix, loads)
+    assert result.unknowns == ("v", "u") and list(result.system.parameters) == ["a"]
+    assert result.to_numpy([1])[:, 0, 0] == pytest.approx(truth)
+    forces = fsle.hull(A, loads[::-1], outputs=A.forces).to_numpy([1])[:, 0, 0]
+    assert forces == pytest.approx([10, 20] * (right.to_numpy() @ truth))
+
+
+def test_labels_that_elements_cannot_follow_are_refused():
+    with pytest.raises(fsle.InputError, match="the rows of B and k are labelled differently"):
+        fsle.elements(LABELLED_B, pd.Series([1, 2], index=["second", "third"]))
+    with pytest.raises(fsle.InputError, match="unknowns in another order"):
+        fsle.hull(fsle.elements(LABELLED_B, POINTS), LOADS, unknowns=["v", "u"])
