@@ -245,7 +245,7 @@ class System(Displayed):
 
     @property
     def parameters(self) -> dict[str, FuzzyNumber]:
-        """The shared fuzzy parameters by name, with the fuzzy coefficients of `elements`.
+        """The fuzzy parameters by name, with the fuzzy coefficients of `elements`.
 
         Examples
         --------

@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 import sympy as sp
@@ -146,3 +147,23 @@ def test_counts_for_a_crisp_matrix():
     many = fsle.solve([[1, 1]], [1])
     assert (many.count, many.solutions) == (float("inf"), None)
     assert fsle.hull([[2]], [1]).count is None
+
+
+def test_the_columns_of_outputs_follow_those_of_a_labelled_dual():
+    dual = pd.DataFrame([[0.5, 0], [0, 0.75]], index=["farm", "mill"], columns=["farm", "mill"])
+    outputs = pd.DataFrame({"mill": [1], "farm": [0]})
+    assert fsle.hull([[1, 0], [0, 1]], [1, (1, 2)], dual=dual, outputs=outputs)[0].support == (4, 8)
+
+
+@pytest.mark.parametrize("outputs", ["x2 - x1", ["x2 - x1"], [-1, 1], {"d": [-1, 1]}])
+def test_outputs_in_a_wrong_form_are_shown_both_right_ones(outputs):
+    with pytest.raises(fsle.InputError, match=r"a dict such as .* or a matrix"):
+        fsle.hull([[1, 0], [0, 1]], [1, (1, 2)], outputs=outputs)
+
+
+def test_a_name_that_a_hull_lacks_is_explained():
+    result = fsle.hull([[1, 0], [0, 1]], [1, (1, 2)], outputs={"d": "x2 - x1"})
+    with pytest.raises(fsle.InputError, match=r"the unknown 'x1' is not among .* outputs="):
+        result["x1"]
+    with pytest.raises(fsle.InputError, match="no output is named 'e'"):
+        result["e"]

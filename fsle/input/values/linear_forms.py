@@ -14,11 +14,16 @@ from fsle.grammar.evaluate import Evaluator
 from fsle.grammar.identifiers import key
 from fsle.grammar.printer import text_of
 from fsle.grammar.source import naming, quote
-from fsle.input.values.exact_values import Reader, Value
+from fsle.input.values.exact_values import Reader, Value, items_of
 from fsle.input.values.labels import column_labels, match_labels, names_of, row_labels, with_columns
 from fsle.input.values.unknowns import distinct_names, unknown_names
 from fsle.records.problem import Outputs, Problem
 from fsle.symbolic.expression import ZERO, symbols_of, to_rational
+
+_FORMS_OF_OUTPUTS = (
+    'outputs must be a dict such as {"d": "x2 - x1"}, '
+    "or a matrix with a row for each output, such as [[-1, 1]]"
+)
 
 
 class LinearForm(NamedTuple):
@@ -100,6 +105,8 @@ def _named_row(entry: Any, problem: Problem) -> Row:
     """Return the weights of the unknowns, and in one more column any term without an unknown."""
     reader = _reader_with_names(problem)
     columns = {key(name): j for j, name in enumerate(problem.unknowns)}
+    if items_of(entry) is not None:
+        raise InputError(f"this must be an expression in the unknowns; {_FORMS_OF_OUTPUTS}")
     value = reader.value(entry)
     form = linear_form(value if isinstance(value, Expr) else to_rational(value), columns)
     terms = form.coefficients | {len(columns): form.constant}
@@ -117,6 +124,10 @@ def read_outputs(outputs: Any, problem: Problem) -> Outputs:
             with naming(f"the output {quote(name)}"):
                 rows.append(_named_row(entry, problem))
     else:
+        if len(getattr(outputs, "shape", ())) != 2 and not any(
+            map(items_of, items_of(outputs) or ())
+        ):
+            raise InputError(_FORMS_OF_OUTPUTS)
         reader = _reader_with_names(problem)
         columns = names_of(column_labels(outputs))
         if columns and problem.unknowns != unknown_names(None, width):

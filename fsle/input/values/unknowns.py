@@ -55,5 +55,9 @@ def unknown_index(names: tuple[str, ...], unknown: object, columns: tuple[str, .
         name = column if (column := columns[int(numbered[1]) - 1]) in names else name
     if key(name) not in (keys := list(map(key, names))):
         listed = ", ".join(map(quote, names[:8])) + ", ..." * (len(names) > 8)
-        raise InputError(f"no unknown is named {quote(name)}; the names are {listed}")
+        if key(name) in map(key, columns):
+            cause = f"the unknown {quote(name)} is not among the ranges that hull is asked for"
+            raise InputError(f"{cause}, which are {listed}; add it to only= or outputs=")
+        noun = "output" if columns and not set(names) <= set(columns) else "unknown"
+        raise InputError(f"no {noun} is named {quote(name)}; the names are {listed}")
     return keys.index(key(name))
