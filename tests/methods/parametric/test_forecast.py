@@ -7,6 +7,7 @@ import pytest
 
 import fsle
 from fsle.methods.parametric import forecast
+from fsle.methods.parametric.theory.outputs import ParametricSystem
 
 
 def dense(n, spread, seed=0):
@@ -92,3 +93,17 @@ CHAIN = "(1 - a) p + b q = p; a p + (1 - b) q = q; p + q = 1"
 def test_a_redundant_equation_is_to_be_dropped(text, advice):
     with pytest.raises(fsle.InputError, match=advice):
         fsle.hull(fsle.parse(text))
+
+
+def test_the_search_stops_once_its_vertices_are_too_many_to_solve_at(monkeypatch):
+    leaves, first_values = [], ParametricSystem.first_values
+    monkeypatch.setattr(ParametricSystem, "cost_of_determinant", lambda *_: forecast.MOST_WORK / 2)
+    monkeypatch.setattr("fsle.methods.parametric.find.faces.PROBED_AFTER", np.inf)
+    monkeypatch.setattr(
+        ParametricSystem,
+        "first_values",
+        lambda s, face: leaves.append(face) or first_values(s, face),
+    )
+    with pytest.warns(fsle.FsleWarning, match="unlikely to finish"):
+        assert fsle.hull(*dense(14, 0.2), only=[0]).status == "undecided"
+    assert len(set(leaves)) == 3

@@ -208,16 +208,19 @@ def _search_faces(
     what solving at all of them will cost, so that it can give up early.
     """
     outputs: list[_OutputTrees] = []
-    vertices = 0
+    vertices: set[tuple[int, Values]] = set()  # Each is listed with the index of its output.
+
+    def foresee_leaf(face: Face) -> None:
+        if cost and FREE not in face:
+            vertices.add((len(outputs), system.first_values(face)))
+            unsearched = len(names) - len(outputs) - 1
+            budget.foresee((len(vertices) + unsearched) * cost, DETERMINANT_MARGIN)
+
     for name, weights in track(list(zip(names, rows, strict=True)), "searching"):
         _begin_range(budget, name)
         output = OutputFunction(system, weights)
-        trees = [FaceSearch(system, output, d, budget).tree() for d in _DIRECTIONS]
+        trees = [FaceSearch(system, output, d, budget).tree(foresee_leaf) for d in _DIRECTIONS]
         outputs.append(_OutputTrees(name, output, trees))
-        leaves = [face for tree in trees for face in tree.leaves()]
-        if cost and not any(FREE in face for face in leaves):
-            vertices += len(set(map(system.first_values, leaves)))
-            budget.foresee((vertices + len(names) - len(outputs)) * cost, DETERMINANT_MARGIN)
     return outputs
 
 

@@ -9,7 +9,7 @@ Throughout, `direction` is 1 for the least value and -1 for the greatest.
 
 import math
 import random
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import NoReturn
 
 from flint import fmpq
@@ -101,17 +101,21 @@ class FaceSearch:
         self._probe_at = budget.spent + PROBED_AFTER
         self._leaf_cost: float | None = None
 
-    def tree(self) -> FaceTree:
-        return self._tree(self._root, 0)
+    def tree(self, on_leaf: Callable[[Face], None]) -> FaceTree:
+        """Return the tree of faces, and report each of its leaves as soon as it is found."""
 
-    def _tree(self, case: Case, depth: int) -> FaceTree:
-        if depth >= DEEPEST_TREE and FREE in case[0]:
-            raise self._budget.exhausted()
-        if self._budget.spent > self._probe_at:
-            self._probe_at = math.inf
-            self._budget.foresee_search(self._probe)
-        node, cases = self._reduce_face(*case)
-        return node._replace(children=tuple(self._tree(child, depth + 1) for child in cases))
+        def below(case: Case, depth: int) -> FaceTree:
+            if depth >= DEEPEST_TREE and FREE in case[0]:
+                raise self._budget.exhausted()
+            if self._budget.spent > self._probe_at:
+                self._probe_at = math.inf
+                self._budget.foresee_search(self._probe)
+            node, cases = self._reduce_face(*case)
+            if not cases:
+                on_leaf(node.face)
+            return node._replace(children=tuple(below(child, depth + 1) for child in cases))
+
+        return below(self._root, 0)
 
     def _probe(self, choices: random.Random, enough: float) -> float:
         """Estimate the work on the tree and at its leaves, from one random path to a leaf.
