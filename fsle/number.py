@@ -44,7 +44,7 @@ from fsle.records.answer import Undecided
 from fsle.records.bounds import Bounds, fuzzy_sum
 from fsle.render import floats
 from fsle.render.displayed import Graphed
-from fsle.render.document import Document
+from fsle.render.document import Document, Equations
 from fsle.render.graphs import figures
 from fsle.render.printable import printable
 from fsle.render.report import documents
@@ -606,12 +606,15 @@ class FuzzyNumber(Graphed):
         return hash_of(self._bounds)
 
     def __repr__(self) -> str:
-        """Return a call that makes the number, unless it has to be rounded or shortened."""
+        """Return a call that makes the number, unless it is rounded, shortened or has a cutoff."""
         from fsle.render.summary import summary
 
-        pair, *remarks = summary(self._document(brief=True), pairs=True)
-        text = Text(self._level).block(pair)
-        return f"<FuzzyNumber ~ {text}>" if remarks else f"FuzzyNumber{text}"
+        blocks = summary(self._document(brief=True), pairs=True)
+        formulas = [block for block in blocks if isinstance(block, Equations)]
+        text = ", ".join(map(Text(self._level).block, formulas))
+        if len(blocks) == 1:
+            return f"FuzzyNumber{text}"
+        return f"<FuzzyNumber {'~ ' * (len(formulas) < len(blocks))}{text}>"
 
     def __str__(self) -> str:
         return f"({text_of(self.lower, self._level)}, {text_of(self.upper, self._level)})"

@@ -117,3 +117,17 @@ def test_bad_numbers_are_refused_with_the_cause(make, message):
 def test_a_number_that_cannot_be_proved_is_not_made():
     with pytest.raises(fsle.UndecidedError, match="LambertW"):
         FuzzyNumber(sp.LambertW(z), 9)
+
+
+def test_the_repr_of_a_shape_with_a_cutoff_names_the_shape_once():
+    shape = "s = sqrt(2)*sqrt(-log(max(z, 0.01)))"
+    assert repr(fsle.gaussian(10, 2, 0.01)) == f"<FuzzyNumber (10 - 2*s, 2*s + 10), {shape}>"
+    rounded = repr(fsle.gaussian(10, 2, 0.01) / 1.2345678)
+    assert rounded == f"<FuzzyNumber ~ (8.1 - 1.62*s, 1.62*s + 8.1), {shape}>"
+
+
+def test_a_stored_quotient_is_summarised_by_its_formula():
+    B = [[1, 0, 0], [-1, 1, 0], [0, -1, 1], [0, 0, 1], [1, 0, -1]]
+    A = fsle.elements(B, [(1.01, 2, 3), (2, 3.03, 4.4), (4, 5, 7.07), 6, 1.5])
+    result = fsle.hull(A, [(1, 2, 3), 10.1, -5], only=[0])
+    assert repr(fsle.from_json(result.to_json())) == repr(result)

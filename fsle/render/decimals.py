@@ -85,7 +85,7 @@ def restore_constants(constant: Expr) -> Expr:
 
 
 def is_rounded(expr: Expr) -> bool:
-    return any(not shown.is_exact for shown in expr.atoms(Numeral))
+    return not expr.is_Rational and any(not shown.is_exact for shown in expr.atoms(Numeral))
 
 
 def _is_short_integer(constant: Expr, digits: int) -> bool:

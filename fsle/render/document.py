@@ -90,7 +90,8 @@ class SignedTerm(NamedTuple):
 
     def sign_and_size(self) -> tuple[bool, Expr]:
         """Return whether the coefficient is written with a minus, and what follows that sign."""
-        negative = bool(self.coefficient.as_coeff_Mul()[0] < 0)
+        number = self.coefficient.as_coeff_Mul()[0]
+        negative = number.p < 0 if number.is_Rational else bool(number < 0)
         return negative, -self.coefficient if negative else self.coefficient
 
 

@@ -32,26 +32,28 @@ def _values_at_0_and_1(bound: Bound) -> list[Expr] | None:
     return [exact_decimal(v, MOST_SHOWN_DIGITS) for v in values] if shown.has(Numeral) else values
 
 
-def _as_points(atom: Atom) -> Atom:
+def _as_points(atom: Atom, intervals: bool) -> Atom:
     if not isinstance(atom, Pair):
         return atom
     lower, upper = map(_values_at_0_and_1, atom)
     if lower is None or upper is None:
         return atom
     (a, b), (d, c) = lower, upper
+    if not intervals and (a, d) == (b, c):
+        return atom
     return Points((a, b, d) if restore_constants(b) == restore_constants(c) else (a, b, c, d))
 
 
-def with_points(blocks: list[Block]) -> list[Block]:
+def with_points(blocks: list[Block], *, intervals: bool = True) -> list[Block]:
     """Write each triangular number as `(a, b, c)`, and each trapezoidal one as `(a, b, c, d)`.
 
     A derivation, which has headings, explains each notation where it first uses it. This function
-    comes before any rounding or summary.
+    comes before any rounding or summary. Unless `intervals` is set, an interval stays a pair.
     """
     unexplained = dict(_MEANINGS) if any(isinstance(b, Heading) for b in blocks) else {}
     shown: list[Block] = []
     for old in blocks:
-        block = map_math(old, lambda math: list(map(_as_points, math)))
+        block = map_math(old, lambda math: [_as_points(atom, intervals) for atom in math])
         counts = {len(a.values) for math in maths(block) for a in math if isinstance(a, Points)}
         meanings = [unexplained.pop(count) for count in sorted(counts) if count in unexplained]
         shown += [block, *[say(" ".join(meanings))] * bool(meanings)]

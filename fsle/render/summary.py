@@ -5,7 +5,7 @@ numbers as decimals, a crisp number once, and a shared shape once. A closing rem
 left out or rounded.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -17,6 +17,7 @@ from sympy import Expr
 from fsle.errors import FsleError
 from fsle.exact.closed_form import readable_value
 from fsle.exact.curve import Curve
+from fsle.exact.piece import Piece, is_polynomial
 from fsle.exact.scalar import expression
 from fsle.render.decimals import MOST_IN_FLOAT, exact_decimal, is_decimal, short_decimal
 from fsle.render.document import (
@@ -82,13 +83,25 @@ def _is_large(exprs: Iterable[Expr]) -> bool:
     return _is_larger(exprs, LARGEST_FORMULA, constants=False)
 
 
+def _written_parts(piece: Piece) -> Iterator[Expr]:
+    """Yield the parts of a formula, with a common denominator once, as it is written."""
+    denominators: set[Expr] = set()
+    for basis, c in piece.items():
+        yield expression(c)
+        numerator, denominator = (LEVEL, sp.S.One) if isinstance(basis, int) else sp.fraction(basis)
+        if denominator == 1 or (denominator in denominators and is_polynomial(numerator)):
+            yield numerator
+        else:
+            denominators.add(denominator)
+            yield basis
+
+
 def _shorten_bound(bound: Bound) -> Bound:
     """Replace a bound by a `Sketch` if it has too many pieces or too large a formula."""
     if not isinstance(bound, Curve):
         return bound
     pieces = bound.merged().pieces
-    terms = (term for piece in pieces for term in piece.items())
-    parts = (part for b, c in terms for part in (expression(c), LEVEL if type(b) is int else b))
+    parts = (part for piece in pieces for part in _written_parts(piece))
     bases = (basis for piece in pieces for basis in piece if not isinstance(basis, int))
     # A function with long numbers in it takes twice the room, even rounded.
     limit = LARGEST_FORMULA // (2 if any(height(basis) > LONG // 2 for basis in bases) else 1)
@@ -213,7 +226,7 @@ def _with_crisp_values(math: Math) -> Math:
 def _fit_system_to_width(block: Equations, document: Document, *, typeset: bool) -> Block:
     """Make a given system readable, and make it fit a notebook's cell as far as possible."""
     text = Text(document.level)
-    for form in (block, *with_points([block])):
+    for form in (block, *with_points([block], intervals=False)):
         readable = cast(Equations, _make_readable(form, document.decimals))
         shown = cast(Equations, map_math(readable, _with_crisp_values))
         if equations_width(shown, text) <= WIDEST_ROW:
@@ -242,14 +255,14 @@ def _has_sketch(blocks: list[Block]) -> bool:
 def summary(document: Document, *, typeset: bool = False, pairs: bool = False) -> list[Block]:
     """Return the blocks of the document's summary.
 
-    One that will be `typeset` may have matrices. With `pairs`, each number stays a pair of bounds
-    in the level alone, as the arguments of a call need.
+    One that will be `typeset` may have matrices. With `pairs`, each number stays a pair of bounds,
+    as the arguments of a call need, and only the closing remark is prose.
     """
     short = list(map(_shorten_block, document.blocks[:MOST_BLOCKS]))
+    named = with_named_shapes(short, document.level, words=not pairs)
     if pairs:
-        blocks = [_make_readable(block, document.decimals) for block in short]
+        blocks = [_make_readable(block, document.decimals) for block in named]
     else:
-        named = with_named_shapes(short, document.level)
         blocks = [_fit_to_width(block, document, typeset=typeset) for block in named]
     remarks = {
         "The rest is left out of this summary.": len(document.blocks) > MOST_BLOCKS,

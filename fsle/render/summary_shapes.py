@@ -167,11 +167,20 @@ def _define_shape(shape: _Shape, symbol: sp.Symbol) -> Prose:
     return say("Here ", equation, ", where a level below ", cutoff, " counts as ", cutoff, ".")
 
 
-def with_named_shapes(blocks: list[Block], level: sp.Symbol) -> list[Block]:
-    """Give each shape with a cutoff a letter, defined below the block that first has it."""
-    namer, named = _Namer(blocks, level), []
+def _shape_formula(shape: _Shape, symbol: sp.Symbol) -> Equations:
+    formula = _IN_DEVIATIONS if shape.basis == _GAUSSIAN else shape.basis
+    level = sp.Function("max")(LEVEL, expression(shape.cutoff))
+    return Equations([([symbol], [formula.xreplace({LEVEL: level})])])
+
+
+def with_named_shapes(blocks: list[Block], level: sp.Symbol, *, words: bool = True) -> list[Block]:
+    """Give each shape with a cutoff a letter, defined below the block that first has it.
+
+    The definition is a sentence, or without `words` an equation.
+    """
+    namer, named, define = _Namer(blocks, level), [], _define_shape if words else _shape_formula
     for block in blocks:
         defined = len(namer.symbols)
         named.append(namer.equations(block) if isinstance(block, Equations) else block)
-        named += [_define_shape(*item) for item in list(namer.symbols.items())[defined:]]
+        named += [define(*item) for item in list(namer.symbols.items())[defined:]]
     return named

@@ -1,5 +1,7 @@
 """A document as plain text. Bounds are printed as SymPy prints them."""
 
+from functools import cache
+
 import sympy as sp
 from sympy import Expr
 
@@ -62,6 +64,8 @@ class Text:
 
     def __init__(self, level: sp.Symbol):
         self._level, self._printer = level, _DecimalPrinter(level)
+        # A large system repeats its names and most of its coefficients.
+        self._name, self._factor = cache(name_text), cache(self._factor_text)
 
     def _expression(self, expr: Expr) -> str:
         return str(self._printer.doprint(expr))
@@ -98,9 +102,13 @@ class Text:
 
     def _term(self, term: SignedTerm) -> str:
         negative, size = term.sign_and_size()
-        factor = f"({self._expression(size)})*" if size.is_Add else f"{self._expression(size)}*"
         sign = ("", "-") if term.first else (" + ", " - ")
-        return sign[negative] + ("" if size == 1 else factor) + name_text(term.name)
+        return sign[negative] + self._factor(size) + self._name(term.name)
+
+    def _factor_text(self, size: Expr) -> str:
+        if size == 1:
+            return ""
+        return f"({self._expression(size)})*" if size.is_Add else f"{self._expression(size)}*"
 
     def math(self, math: Math) -> str:
         return "".join(map(self.atom, math))

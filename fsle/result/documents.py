@@ -80,11 +80,13 @@ def answer_figure(answer: Answer) -> Figure:
 def chosen_figure(answer: Answer, only: object, *, subplots: bool) -> Figure:
     """Return the graph of the chosen unknowns, or of all of them if `only` is None.
 
-    The graph of a fit shows its equations, unless its unknowns are asked for in either way.
+    The graph of a fit shows its equations, and that of a tolerable solution may show the plane,
+    unless the unknowns are asked for in either way.
     """
     figure = answer_figure(answer)
     if figure.against and (subplots or only is not None):
-        figure = figure._replace(profiles=profiles_of(answer.names, answer.x), against=())
+        profiles = profiles_of(answer.names, answer.x)
+        figure = figure._replace(profiles=profiles, against=(), plane=None)
     if only is None:
         return figure
     if (chosen := items_of(only)) == []:

@@ -143,3 +143,16 @@ def test_empty_and_unbounded_sets_say_so():
     assert legend([[(-1, 1, 2), 0], [0, 1]], [1, (0, 1)]) == ["level 0 (unbounded)", "level 1"]
     with pytest.raises(fsle.InputError, match="two unknowns"):
         fsle.System([[1]], [1]).plot()
+
+
+def test_chosen_unknowns_are_drawn_in_place_of_the_plane():
+    result = fsle.tolerable([[1, 1], [1, -1]], [(3, 5), (1, 3)], unknowns=["a", "b"])
+    for ax, value in zip(
+        [*result.plot(subplots=True), result.plot(only="b")], [3, 1, 1], strict=True
+    ):
+        assert set(ax.lines[0].get_xdata()) == {value} and ax.get_ylabel() != "b"
+
+
+def test_a_summary_in_points_keeps_an_interval_as_a_pair():
+    A = fsle.plus_minus([[1.25, 5.125, 3.375]], "1%")
+    assert repr(fsle.System(A, [(11.2, 15.9)])).endswith("3.40875)*x3 = (11.2, 15.9)")
