@@ -1,8 +1,9 @@
 """The printer of expressions, in SymPy's form and with any number of digits, for reading back."""
 
 import json
+import re
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 from sympy import Expr, Symbol
 from sympy.printing.str import StrPrinter
 
@@ -11,6 +12,8 @@ from fsle.grammar.numerals import digits_of
 from fsle.grammar.tokens import NAME
 from fsle.symbolic.expression import symbols_of
 from fsle.symbolic.factored import is_negated
+
+_MONOMIAL = re.compile(r"(-?)([0-9]*)\*?(?:([^*/]+)(?:\*\*([0-9]))?)?(?:/([1-9][0-9]*))?")
 
 
 def name_text(name: str) -> str:
@@ -79,3 +82,17 @@ def polynomial_text(polynomial: fmpq_poly, level: str) -> str:
         factors += [name_text(level) + f"**{k}" * (k > 1)] * (k > 0)
         text += (" - " if c < 0 else " + ") + "*".join(factors) + f"/{c.q}" * (c.q != 1)
     return "-" * text.startswith(" -") + (text[3:] or "0")
+
+
+def polynomial_from_text(text: str, level: str) -> fmpq_poly | None:
+    """Undo `polynomial_text` without the parser, or return None for any long or other text."""
+    if len(text) > 200 or name_text(level) != level:
+        return None
+    polynomial = fmpq_poly()
+    for term in text.replace(" - ", " + -").split(" + "):
+        if (match := _MONOMIAL.fullmatch(term)) is None:
+            return None
+        minus, numerator, name, power, denominator = match.groups()
+        degree = int(power or 1) if name else 0
+        polynomial[degree] = fmpq(int(minus + (numerator or "1")), int(denominator or 1))
+    return polynomial if polynomial_text(polynomial, level) == text else None

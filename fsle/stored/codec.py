@@ -20,13 +20,20 @@ from fsle.errors import InputError, UndecidedError
 from fsle.exact.closed_form import LOWER, UPPER, closed_forms
 from fsle.exact.curve import Curve
 from fsle.exact.matrix import Matrix, Row
-from fsle.exact.piece import Piece, degree, piece_expression, piece_of, rational_polynomial
+from fsle.exact.piece import (
+    Piece,
+    degree,
+    piece_expression,
+    piece_of,
+    polynomial_piece,
+    rational_polynomial,
+)
 from fsle.exact.scalar import Scalar, expression, parameters_of, scalar, sign
 from fsle.grammar import limits
 from fsle.grammar.evaluate import Evaluator
 from fsle.grammar.identifiers import key
 from fsle.grammar.numerals import numeral_value
-from fsle.grammar.printer import polynomial_text, text_of
+from fsle.grammar.printer import polynomial_from_text, polynomial_text, text_of
 from fsle.grammar.source import quote
 from fsle.input.values.exact_values import Reader, coefficient
 from fsle.records.bounds import Bounds
@@ -119,6 +126,7 @@ class TextReader:
         self._evaluator = Evaluator({key(name): s for name, s in named.items()}, stored=True)
         self._reader = Reader(self._evaluator)
         self._symbols = {LEVEL, *parameters}
+        self._numerals: dict[str, fmpq] = {}  # A large matrix repeats a few of these.
         self.level_symbol = level
         self.parameters = {symbol.name: symbol for symbol in parameters}
 
@@ -159,8 +167,12 @@ class TextReader:
         return expr
 
     def scalar(self, field: Field) -> Scalar:
+        if (known := self._numerals.get(field.of(str))) is not None:
+            return known
         with field.blamed():
-            if (plain := numeral_value(field.of(str), self._evaluator.budget)) is not None:
+            if (plain := numeral_value(field.raw, self._evaluator.budget)) is not None:
+                if plain.height_bits() < 64:  # Each long one must count against the budget.
+                    self._numerals[field.raw] = plain
                 return plain
             return scalar(self.expression(field, constant=True))
 
@@ -177,6 +189,8 @@ class TextReader:
         return level
 
     def curve(self, field: Field) -> Curve:
+        if (polynomial := polynomial_from_text(field.of(str), self.level_symbol.name)) is not None:
+            return Curve((polynomial_piece(polynomial),))
         expr = without_absolute_divisors(self.expression(field))
         with field.blamed():
             return _written_pieces(expr) or Curve((piece_of(expr),))
@@ -185,9 +199,9 @@ class TextReader:
         return tuple(Bounds(self.curve(f.get("lower")), self.curve(f.get("upper"))) for f in fields)
 
     def coefficient(self, field: Field, *, signed: bool) -> Scalar:
+        if isinstance(value := self.scalar(field), fmpq):
+            return value
         with field.blamed():
-            if isinstance(value := self.scalar(field), fmpq):
-                return value
             return coefficient(value.expr, self._reader, self.level_symbol, signed=signed)
 
     def matrix(self, field: Field, height: int, width: int, *, signed: bool = True) -> Matrix:

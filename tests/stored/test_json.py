@@ -1,10 +1,13 @@
+import itertools
 import json
 from pathlib import Path
 
 import pytest
 import sympy as sp
+from flint import fmpq, fmpq_poly
 
 import fsle
+from fsle.grammar.printer import polynomial_from_text, polynomial_text
 from tests.results import VERSIONS, assert_true
 
 DATA = Path(__file__).parents[1] / "data"
@@ -50,3 +53,13 @@ def test_any_assumptions_read_back(assumptions):
     stored = fsle.from_json(result.to_json())
     assert stored.verify()
     assert (stored[0].lower, stored.system) == (r / k, result.system)
+
+
+@pytest.mark.parametrize("level", ["z", "r1", "α", "e"])
+def test_a_polynomial_is_read_without_the_parser_only_as_it_is_printed(level):
+    for coefficients in itertools.product([0, 1, -1, 12, fmpq(-7, 10)], repeat=3):
+        polynomial = fmpq_poly(list(coefficients))
+        read = polynomial_from_text(polynomial_text(polynomial, level), level)
+        assert read is None if level == "e" else read == polynomial
+    for text in "", "-", "t + 1", f"{level} + {level}", f"2**{level}", f"{level}/0", "1e3", "1/2/3":
+        assert polynomial_from_text(text, level) is None
