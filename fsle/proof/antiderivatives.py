@@ -4,26 +4,30 @@ A rational function is integrated by partial fractions and Hermite's reduction. 
 `a / p**k` of an irreducible `p` reduces to a rational function plus the integral of some `b / p`.
 That is a logarithm if `b` is a multiple of the derivative of `p`. If `p` is quadratic, an
 arctangent or a second logarithm accounts for the rest. Any other case needs the complex roots of
-`p`, and the reduction gives up. For other functions, SymPy's rules and integration by parts supply
-the guesses.
+`p`, and the reduction gives up. With irrational coefficients, the denominator must be a product of
+linear factors. For other functions, integration by parts and SymPy's rules supply the guesses.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from fsle.exact.curve import vanishes
-from fsle.exact.piece import is_polynomial
-from fsle.exact.scalar import Scalar, between, expression
+from fsle.exact.piece import Piece, combine_pieces, is_polynomial, piece_expression, piece_of
+from fsle.exact.scalar import Scalar, between, expression, in_order, scalar, sign
 from fsle.proof.monotone import prove_analytic
 from fsle.proof.zeros import guess_preimages
 from fsle.symbolic.ball_arithmetic import enclose
 from fsle.symbolic.constants import sign_at
 from fsle.symbolic.expression import (
     LEVEL,
+    ONE,
+    ZERO,
     Undefined,
     Unsettled,
     square_root,
@@ -35,6 +39,7 @@ from fsle.symbolic.functions import derivative
 from fsle.symbolic.polynomial import as_polynomial, polynomial_expression
 
 MOST_INTEGRATED_OPERATIONS = 16
+MOST_POLES = 4  # With more irrational poles, the closed form fills pages.
 
 
 def antiderivative(basis: Expr, start: Scalar, end: Scalar) -> Expr:
@@ -49,17 +54,24 @@ def antiderivative(basis: Expr, start: Scalar, end: Scalar) -> Expr:
 
 def _guesses(basis: Expr, start: Scalar, end: Scalar) -> Iterator[Expr]:
     """Yield unchecked antiderivatives, the cheapest first."""
+    inside = between(start, end)
     if quotient := as_rational_function(basis):
-        if (guess := rational_antiderivative(*quotient, between(start, end))) is not None:
+        if (guess := rational_antiderivative(*quotient, inside)) is not None:
             yield guess
             return
         if not all(_is_quadratic_in_a_power(p) for p, _ in quotient[1].factor()[1]):
             return
+    elif factors := _linear_denominator(basis):
+        if len(factors.poles) <= MOST_POLES or len(set(factors.poles)) == 1:
+            yield _over_linear_factors(factors, inside)
+        return
     elif _stalls_sympy(basis):
         return
+    yield from _by_parts(basis, inside)
     if sp.count_ops(basis) <= MOST_INTEGRATED_OPERATIONS:
         yield from _by_sympy(basis, LEVEL)
-        yield from _by_inverse_function(basis, expression(start), expression(between(start, end)))
+        if not basis.is_rational_function(LEVEL):
+            yield from _by_inverse_function(basis, expression(start), to_rational(inside))
 
 
 def as_rational_function(f: Expr) -> tuple[fmpq_poly, fmpq_poly] | None:
@@ -121,6 +133,61 @@ def _divided_modulo(a: fmpq_poly, b: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly
     return quotient
 
 
+class _LinearFactors(NamedTuple):
+    """The function `scale * z**power`, divided by `z - r` for each of the ascending poles `r`."""
+
+    scale: Scalar
+    power: int
+    poles: tuple[Scalar, ...]
+
+
+def _linear_denominator(basis: Expr) -> _LinearFactors | None:
+    """Recognise a power of the level over linear factors that contain no parameter."""
+    scale: Scalar = ONE
+    power, roots = 0, []
+    for base, n in (factor.as_base_exp() for factor in sp.Mul.make_args(basis)):
+        if not n.is_Integer or (n > 0 and base != LEVEL) or symbols_of(base) != {LEVEL}:
+            return None
+        if n > 0:
+            power = int(n)
+        elif (linear := piece_of(base)).keys() <= {0, 1} and 1 in linear:
+            scale *= scalar(expression(linear[1]) ** n)
+            roots += [-linear.get(0, ZERO) / linear[1]] * -int(n)
+        else:
+            return None
+    return _LinearFactors(scale, power, tuple(sorted(roots, key=in_order)))
+
+
+def _over_linear_factors(factors: _LinearFactors, inside: fmpq) -> Expr:
+    """Integrate by partial fractions, which are split off one pole at a time."""
+
+    @cache
+    def integral(k: int, poles: tuple[Scalar, ...]) -> Piece:
+        if not poles:
+            return {k + 1: fmpq(1, k + 1)}
+        first, rest = poles[0], poles[1:]
+        if k:  # z = (z - r) + r
+            return combine_pieces([(ONE, integral(k - 1, rest)), (first, integral(k - 1, poles))])
+        if sign(gap := first - poles[-1]):  # 1 = ((z - s) - (z - r)) / (r - s)
+            parts = [(ONE / gap, integral(0, poles[:-1])), (-ONE / gap, integral(0, rest))]
+            return combine_pieces(parts)
+        factor, m = LEVEL - expression(first), len(rest)
+        return piece_of(-(factor**-m) / m if m else _log_of_magnitude(factor, inside))
+
+    scale, power, poles = factors
+    return piece_expression(combine_pieces([(scale, integral(power, poles))]))
+
+
+def _by_parts(basis: Expr, inside: fmpq) -> Iterator[Expr]:
+    """Yield a guess for a rational function times a logarithm or an arctangent of one."""
+    for g in (factor for factor in sp.Mul.make_args(basis) if factor.func in (sp.log, sp.atan)):
+        quotient = as_rational_function(basis / g)
+        if quotient and (outer := rational_antiderivative(*quotient, inside)) is not None:
+            rest = as_rational_function(outer * derivative(g))
+            if rest and (inner := rational_antiderivative(*rest, inside)) is not None:
+                yield outer * g - inner
+
+
 def _by_sympy(f: Expr, variable: sp.Symbol) -> Iterator[Expr]:
     """Yield the result of SymPy's integration rules, if they give one."""
 
@@ -145,6 +212,8 @@ def _by_inverse_function(basis: Expr, near: Expr, inside: Expr) -> Iterator[Expr
     outer = sp.Poly(sp.Mul(*powers), LEVEL).integrate().as_expr()
     for inverse in dict.fromkeys(guess_preimages(g, u, near)):
         if symbols_of(g) == {LEVEL} and not _may_invert(inverse, g, u, inside):
+            continue
+        if n < 0 and inverse.has(sp.exp):  # The integral is like that of exp(u)/u.
             continue
         integrand = n * u ** (n - 1) * outer.xreplace({LEVEL: inverse})
         for guess in _by_sympy(sp.expand_mul(integrand), u):

@@ -20,6 +20,8 @@ def true_distance(a, b):
     "lower",
     [
         (z + 4) / (6 - z),
+        (z + 1) / (3 - (3 - sp.sqrt(2)) * z),
+        z / (2 - z) / (sp.sqrt(5) - z),
         z**3 / (z + 1) ** 2,
         z / (z**2 + 8 * z + 19),
         z / (z**2 - 15 * z + 42),
@@ -55,4 +57,10 @@ def test_the_digits_of_a_tiny_distance():
 
 def test_a_denominator_with_irrational_coefficients_that_factors_has_a_closed_form():
     a, b = FuzzyNumber(-1 / (z**2 + 2 * sp.pi * z + sp.pi**2), 1), fsle.crisp(0)
+    assert float(a.distance(b).evalf(30)) == pytest.approx(true_distance(a, b), rel=1e-12)
+
+
+def test_a_logarithm_over_a_square_is_integrated_by_parts(monkeypatch):
+    monkeypatch.setattr("fsle.proof.antiderivatives._by_sympy", lambda *_: ())
+    a, b = FuzzyNumber(sp.sqrt(sp.log(2 + z)) / (3 - z), 1), fsle.crisp(0)
     assert float(a.distance(b).evalf(30)) == pytest.approx(true_distance(a, b), rel=1e-12)
