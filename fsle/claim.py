@@ -303,8 +303,13 @@ def _outcome(
             words = claim_sentences.in_decimals(words)
         return Text(problem.level).words(words)
 
+    unsettled = None
     for j, number in enumerate(x):
-        if fault := _plainest_fault(number, tolerance, effort):
+        try:
+            fault = _plainest_fault(number, tolerance, effort)
+        except Unsettled as error:  # This must not hide a failure that can be proved.
+            fault, unsettled = None, error
+        if fault:
             sentence = text(claim_sentences.not_fuzzy(problem, product, j, number, fault) + remark)
             size = expression(-fault.margin(number))
             return Outcome(sentence, None, j, expression(fault.levels[0]), size)
@@ -312,6 +317,8 @@ def _outcome(
         i, gap = next(iter(failing.items()))
         sentence = text(claim_sentences.not_equal(problem, product, failing) + remark)
         return Outcome(sentence, i, None, expression(gap.level), expression(gap.size))
+    if unsettled:
+        raise unsettled
     for number in problem.given if tolerance else (*x, *problem.given):
         require_proved(decide_fuzzy_number(number, effort), problem.level)
     return Outcome(text(claim_sentences.holds(problem, product, tolerance)))

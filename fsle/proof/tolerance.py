@@ -39,7 +39,7 @@ from fsle.proof.signs import Counterexample, Inequality, prove
 from fsle.proof.zeros import InteriorZeros, constant_sign
 from fsle.records.bounds import SIDES, Bounds, Fault
 from fsle.records.sides import Gap
-from fsle.symbolic.expression import HALF, LEVEL, ONE, Unsettled
+from fsle.symbolic.expression import HALF, LEVEL, ONE, ZERO, Unsettled
 
 MOST_APPROACHES = 60  # A level approaches a knot from above by at most this many powers of ten.
 _UNSETTLED = "fsle cannot tell whether {} is within the tolerance"
@@ -124,13 +124,15 @@ def _levels_of_decrease(
 ) -> tuple[Scalar, Scalar] | None:
     """Return two levels between which the curve decreases by more than the tolerance, if any.
 
-    The greatest decrease is between two of its knots and turning points.
+    There are none if `curve + tolerance * z` is nondecreasing. Otherwise the greatest decrease is
+    between two of its knots and turning points, which may have no closed form.
     """
-    requirements: list[Requirement] = []
-    with suppress(NotMonotone, Unsettled):
-        prove_monotone(curve, 1, effort, requirements)
-        if all(is_nonnegative(requirement.value) for requirement in requirements):
-            return None
+    for tilted in (curve, plus(curve, line(ZERO, tolerance))):
+        requirements: list[Requirement] = []
+        with suppress(NotMonotone, Unsettled):
+            prove_monotone(tilted, 1, effort, requirements)
+            if all(is_nonnegative(requirement.value) for requirement in requirements):
+                return None
     points, unsettled = [], None
     for start, end, piece in curve.subintervals():
         try:

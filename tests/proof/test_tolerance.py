@@ -60,3 +60,14 @@ def test_a_rounded_gaussian_solution():
 def test_a_bad_tolerance_is_refused(tolerance):
     with pytest.raises(fsle.InputError, match="tolerance"):
         claimed(1, 1, tolerance)
+
+
+def test_a_rounded_bound_may_turn_at_a_level_without_a_closed_form():
+    system = fsle.System([[7]], [(sp.sin(sp.pi * z / 2) + 2 * z - z**2, 5)])
+    printed = [f"{x:.4f}" for x in fsle.solve(system)]
+    assert fsle.check(system, printed, tolerance=0.01)
+
+
+def test_an_undecided_unknown_does_not_hide_a_failing_equation():
+    turning = sp.sin(z) - z**2 / 3  # It decreases by under 0.005, after z = 0.91.
+    assert claimed((turning, 2), (z, 3), 0.01).equation == 0
