@@ -1,4 +1,4 @@
-"""The errors and the warning of fsle, with the functions that warn and that import an extra."""
+"""The errors and the warning of fsle, and helpers to warn and to import an optional package."""
 
 import importlib
 import sys

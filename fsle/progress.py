@@ -62,7 +62,7 @@ def track(items: Collection[Item], label: str) -> Iterator[Item]:
 
 @contextmanager
 def announce(label: str, *, long: bool) -> Iterator[None]:
-    """Show `label` during one `long` call to FLINT, in which no bar could be updated."""
+    """Show `label` during the block if it is `long`. This suits a single call to FLINT."""
     if long and _is_visible():
         with _new_bar(label, bar_format="{desc}"):
             yield

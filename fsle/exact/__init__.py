@@ -1,8 +1,10 @@
 """The exact values from which problems and answers are built.
 
 A `scalar` is a number or an expression in parameters. A `piece` is one formula in the level, and a
-`curve` is a piecewise function of the level, such as one bound of a fuzzy number. A `matrix` of
-scalars acts on curves. The other modules multiply curves (`products`), integrate them (`moments`),
-write them for people (`closed_form`), bound signs (`evident_signs` and `box_signs`), and recognise
-floats among the data (`rounding`).
+`curve` is a piecewise function of the level, such as one bound of a fuzzy number. The levels at
+which its pieces end are its *knots*. A `matrix` of scalars acts on curves.
+
+The other modules multiply curves (`products`), integrate them (`moments`), write them for people
+(`closed_form`), bound signs (`evident_signs` and `box_signs`), and recognise floats among the data
+(`rounding`).
 """

@@ -25,9 +25,9 @@ from fsle.symbolic.substitution import rename
 Ranges = Mapping[Expr, tuple[Scalar, Scalar]]  # the endpoints of a closed interval for each symbol
 _Box = tuple[tuple[Expr, tuple[Scalar, Scalar]], ...]  # the same in a form that can be cached
 IndexedBox = Mapping[int, tuple[fmpq, fmpq]]  # the same for a polynomial's variables, by index
-MOST_BOXES = 256  # in one subdivision
-_HALVINGS = 4  # of each side, after which a box may keep zero among its signs
-_BITS = 128
+MOST_BOXES = 256  # One subdivision examines at most this many boxes.
+_HALVINGS = 4  # Once each side has been halved so often, the signs {0, 1} or {-1, 0} are accepted.
+_BITS = 128  # the precision of the interval arithmetic
 
 
 def signs_within(expr: Expr, ranges: Ranges) -> Signs:
@@ -53,13 +53,15 @@ def _signs_in(expr: Expr, box: _Box) -> Signs:
     return signs
 
 
+def _rational_interval(low: Expr, high: Expr) -> tuple[fmpq, fmpq]:
+    """Round the endpoints of an interval outward to rational numbers."""
+    return rational_bounds(low, _BITS)[0], rational_bounds(high, _BITS)[1]
+
+
 def _by_subdivision(expr: Expr, box: _Box) -> Signs:
     """Enclose the values on ever smaller boxes, until each box has one sign."""
     symbols = [symbol for symbol, _ in box]
-    whole = [
-        (rational_bounds(expression(low), _BITS)[0], rational_bounds(expression(high), _BITS)[1])
-        for _, (low, high) in box
-    ]
+    whole = [_rational_interval(expression(low), expression(high)) for _, (low, high) in box]
     waiting, seen = [(whole, 0)], set[int]()
     for _ in range(MOST_BOXES):
         subbox, depth = waiting.pop(0)
@@ -67,7 +69,8 @@ def _by_subdivision(expr: Expr, box: _Box) -> Signs:
         if signs != ANY and (0 not in signs or depth >= _HALVINGS * len(subbox)):
             seen |= signs
         else:
-            low, high = subbox[k := depth % len(subbox)]
+            k = depth % len(subbox)
+            low, high = subbox[k]
             halves = (low, (low + high) / 2), ((low + high) / 2, high)
             waiting += [([*subbox[:k], half, *subbox[k + 1 :]], depth + 1) for half in halves]
         if seen >= {-1, 1}:
@@ -89,8 +92,11 @@ def _on_box(expr: Expr, subbox: Mapping[Expr, tuple[fmpq, fmpq]]) -> Signs:
 
 
 def _by_isolation(f: Expr, low: Expr, high: Expr) -> Signs:
-    """Find the exact signs of an algebraic function, which keeps one sign between certain roots."""
-    within = rational_bounds(low, _BITS)[0], rational_bounds(high, _BITS)[1]
+    """Find the exact signs of an algebraic function on [low, high], or return all signs.
+
+    The function keeps one sign between consecutive roots of its eliminant, so it is enough to
+    evaluate it at those roots and at one point between each two.
+    """
     # Where the radicand of a radical is zero, the function may pass to another branch.
     parts = [f, *(guard.expr for guard in guards(f) if symbols_of(guard.expr))]
     try:
@@ -99,7 +105,7 @@ def _by_isolation(f: Expr, low: Expr, high: Expr) -> Signs:
             if (eliminant := eliminant_of(part)) is None:
                 return ANY
             product *= eliminant
-        roots = real_roots(product, within)
+        roots = real_roots(product, _rational_interval(low, high))
         points = [low, *(r for r in roots if sign_of(r - low) > 0 and sign_of(high - r) > 0), high]
         gaps = (pair for pair in pairwise(points) if sign_of(pair[1] - pair[0]) > 0)
         inner = [to_rational(rational_between(*pair)) for pair in gaps]
@@ -118,21 +124,24 @@ def coefficient_signs(polynomial: fmpq_mpoly, box: IndexedBox) -> set[int]:
 
     The box must have an interval for every variable that occurs. Each value on the box is a
     weighted average of the coefficients, and in its interior all the weights are positive.
+
+    For `p(t)` of degree `d` on [0, 1], the Bernstein coefficients are positive multiples of the
+    ordinary coefficients of `(1 + t)**d * p(1 / (1 + t))`. This is applied in each variable.
     """
     if polynomial.is_zero():
         return {0}
     context, degrees = polynomial.context(), [int(d) for d in polynomial.degrees()]
     variables = context.gens()
-    unit = [
+    from_unit_box = [
         box[k][0] + (box[k][1] - box[k][0]) * t if degrees[k] else t
         for k, t in enumerate(variables)
     ]
-    scaled = polynomial.compose(*unit)
-    mirrored = {
+    scaled = polynomial.compose(*from_unit_box)
+    reciprocal = {
         tuple(d - e for d, e in zip(degrees, powers, strict=True)): c
         for powers, c in zip(scaled.monoms(), scaled.coeffs(), strict=True)
     }
-    coefficients = context.from_dict(mirrored).compose(*(t + 1 for t in variables)).coeffs()
+    coefficients = context.from_dict(reciprocal).compose(*(t + 1 for t in variables)).coeffs()
     signs = {1 if c > 0 else -1 for c in coefficients}
     return signs if len(coefficients) == coefficient_count(polynomial) else signs | {0}
 

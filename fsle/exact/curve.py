@@ -30,7 +30,7 @@ from fsle.symbolic.expression import ONE, ZERO, symbols_of, varies
 
 Knots = tuple[Scalar, ...]
 Column = list[Scalar]
-WHOLE: Knots = (ONE,)
+WHOLE: Knots = (ONE,)  # the knots of a curve that has one piece
 
 
 class Curve(NamedTuple):
@@ -74,7 +74,8 @@ class Curve(NamedTuple):
     def expression(self, level: sp.Symbol, side: int = UPPER) -> Expr:
         """Write the curve for people to read, as a `Piecewise` if it needs several formulas.
 
-        With parameters, `side` chooses among equal forms that of a lower or of an upper bound.
+        A formula with parameters is written as its core minus its spread if `side` is the `LOWER`
+        of `closed_form`, and as its core plus its spread if it is `UPPER`.
         """
         pieces, knots = self.merged() if len(self.pieces) > 1 else self
         formulas = closed_forms(pieces, level, side)
@@ -94,7 +95,7 @@ class Curve(NamedTuple):
         """
         piece = self.pieces[0]
         a, b = piece.get(0, ZERO), piece.get(1, ZERO)
-        is_line = len(self.pieces) == 1 and len(piece) == (0 in piece) + (1 in piece)
+        is_line = len(self.pieces) == 1 and piece.keys() <= {0, 1}
         return (a, b) if is_line and type(a) is fmpq and type(b) is fmpq else None
 
     def parameters(self) -> frozenset[sp.Symbol]:
@@ -168,10 +169,10 @@ def transform(
                     columns[k, basis] = [ZERO] * len(curves)
                 columns[k, basis][i] = coefficient
     pieces: list[list[Piece]] = [[{} for _ in knots] for _ in range(size)]
-    for (k, key), image in zip(columns, operation(list(columns.values())), strict=True):
+    for (k, basis), image in zip(columns, operation(list(columns.values())), strict=True):
         for target, coefficient in zip(pieces, image, strict=True):
             if coefficient:
-                target[k][key] = coefficient
+                target[k][basis] = coefficient
     return [curve_of(row, knots) for row in pieces]
 
 
@@ -189,6 +190,7 @@ def vanishes(expr: Expr, start: Scalar, end: Scalar) -> bool:
         return False
     if (eliminant := eliminant_of(expr)) is None:
         return False
+    # Between roots of the eliminant, the function is either never or always zero.
     while eliminant(sample) == 0:
         sample = between(start, sample)
     return sign_at(expr, expression(sample)) == 0
@@ -221,12 +223,12 @@ def polyline(levels: Sequence[Scalar], values: Sequence[Scalar]) -> Curve:
 
     The curve is constant below the first level and above the last.
     """
-    points = list(zip(levels, values, strict=True))
-    points = [(ZERO, values[0])] * bool(sign(levels[0])) + points
-    points += [(ONE, values[-1])] * bool(sign(ONE - levels[-1]))
+    before = [(ZERO, values[0])] if sign(levels[0]) else []
+    after = [(ONE, values[-1])] if sign(ONE - levels[-1]) else []
+    points = [*before, *zip(levels, values, strict=True), *after]
     pieces: list[Piece] = []
     for (start, first), (end, last) in pairwise(points):
-        gradient = (last - first) / (end - start)
-        at_zero = first - gradient * start
-        pieces += line(at_zero, at_zero + gradient).pieces
+        derivative = (last - first) / (end - start)
+        at_zero = first - derivative * start
+        pieces += line(at_zero, at_zero + derivative).pieces
     return curve_of(pieces, tuple(level for level, _ in points[1:]))

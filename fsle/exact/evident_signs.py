@@ -1,6 +1,8 @@
 """The sign of a function of the level on an open interval, from its terms and factors.
 
-Unlike an enclosure of the whole function, the rules of signs also work where it is unbounded.
+The *rules of signs* say that a sum of nonnegative terms is nonnegative, that signs multiply, and
+that roots and exponentials are positive. Unlike an enclosure of the whole function, they also work
+where it is unbounded. This is the rule `form` of a certificate.
 """
 
 from functools import reduce
@@ -38,8 +40,8 @@ def _signs(f: Expr, a: Expr, b: Expr) -> Signs:
     if f.func is sp.log and (signs := _signs(f.args[0] - 1, a, b)) != ANY:
         return signs & _direct_signs(f, a, b)
     if f.is_Add or f.is_Mul:
-        parts = (_signs(arg, a, b) for arg in f.args)
-        if (signs := reduce(sum_signs if f.is_Add else product_signs, parts)) != ANY or f.is_Mul:
+        signs = reduce(sum_signs if f.is_Add else product_signs, (_signs(g, a, b) for g in f.args))
+        if signs != ANY or f.is_Mul:
             return signs
     return _direct_signs(f, a, b)
 
@@ -48,6 +50,6 @@ def holds_by_form(f: Expr, a: Expr, b: Expr, *, strict: bool) -> bool:
     """Tell whether the rules of signs prove `f >= 0` (`> 0` if `strict`) on the interval (a, b).
 
     Every radicand of `f` must be positive there, and no denominator zero. Stored certificates are
-    replayed with this function, so it may become sharper but never blunter.
+    replayed with this function, so a change to it must still prove all that it proves now.
     """
     return _signs(f, a, b) <= (POSITIVE if strict else NONNEGATIVE)

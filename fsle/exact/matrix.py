@@ -43,12 +43,12 @@ class Matrix:
 
     @cached_property
     def conversions(self) -> dict[type, Any]:
-        """A place where other layers keep their forms of this matrix, by the type of the form."""
+        """A cache of this matrix in other forms, such as `FloatEntries`, keyed by their class."""
         return {}
 
     @property
     def has_m_matrix_signs(self) -> bool:
-        """Whether, in each row of a rational matrix, the diagonal entry alone has its sign."""
+        """Whether a rational matrix has the sign pattern of an M-matrix, up to negating rows."""
         rows: Any = self.rows
         return all(
             i in row and all(a * row[i] < 0 for j, a in row.items() if j != i)
@@ -69,7 +69,7 @@ class Matrix:
         return [[row.get(j, ZERO) for j in range(self.width)] for row in self.rows]
 
     def map(self, function: Callable[[Scalar], Scalar]) -> Matrix:
-        """Apply a function that takes zero to zero."""
+        """Apply a function to each entry. It must take zero to zero, as zeros are not visited."""
         rows = ({j: b for j, a in row.items() if (b := function(a))} for row in self.rows)
         return Matrix(tuple(rows), self.width)
 
@@ -139,6 +139,7 @@ class Matrix:
 
     def times(self, columns: list[Column]) -> list[Column]:
         """Multiply the matrix by each of the columns."""
+        # FLINT's dense product repays the conversion only for a matrix of some size.
         if columns and self.count > 400 and self.is_dense and self.is_rational:
             other = Matrix.from_lists(columns, self.width)
             if other.is_rational:

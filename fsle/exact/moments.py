@@ -1,4 +1,8 @@
-"""The integrals over [0, 1] that give a curve's squared distance from any linear function."""
+"""The integrals over [0, 1] that give a curve's squared distance from any linear function.
+
+For the `Moments` of `f`, the integral of `(f - a - b (1 - z))**2` is
+`square - 2 a whole - 2 b tapered + a**2 + a b + b**2 / 3`.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -20,7 +24,8 @@ from fsle.exact.piece import (
 from fsle.exact.scalar import Scalar, dot
 from fsle.symbolic.expression import LEVEL
 
-Antiderivative = Callable[[Expr, Scalar, Scalar], Expr]  # of a function between two levels
+# This returns an antiderivative of a function, which is valid between the two given levels.
+Antiderivative = Callable[[Expr, Scalar, Scalar], Expr]
 
 
 class Moments(NamedTuple):

@@ -1,7 +1,8 @@
 """One formula in the level, as a linear combination of basis functions.
 
 A basis function is a power of the level, keyed by its exponent, or any other expression in the
-level. Linear algebra sees only the coefficients, so the level never enters an elimination.
+level. So `2 - z + 3 exp(z)` is `{0: 2, 1: -1, exp(z): 3}`. Linear algebra sees only the
+coefficients, so the level never enters an elimination.
 """
 
 from collections.abc import Iterable
@@ -23,9 +24,9 @@ from fsle.symbolic.substitution import at_level, rename
 
 Basis: TypeAlias = int | Expr
 Piece = dict[Basis, Scalar]  # It stores no rational zero, and is never changed once made.
-MOST_PRODUCTS = 2000
-HIGHEST_SYMBOLIC_DEGREE = 24
-HIGHEST_SYMBOLIC_BERNSTEIN = 5
+MOST_EXPANDED_TERMS = 2000  # A product that would have more terms is not multiplied out.
+HIGHEST_EXPANDED_POWER = 24  # Nor is a higher power of a sum, unless it is a rational polynomial.
+HIGHEST_SYMBOLIC_BERNSTEIN = 5  # the highest degree for Bernstein's test with symbolic scalars
 
 
 @lru_cache(maxsize=1 << 12)
@@ -40,7 +41,7 @@ def _terms(expr: Expr) -> tuple[Expr, ...]:
         return tuple(to_rational(c) * LEVEL**k for k, c in enumerate(polynomial.coeffs()) if c)
     if expr.is_Add:
         return tuple(term for arg in expr.args for term in _terms(arg))
-    is_power = expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp.p <= HIGHEST_SYMBOLIC_DEGREE
+    is_power = expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp.p <= HIGHEST_EXPANDED_POWER
     if not (expr.is_Mul or (is_power and expr.base.is_Add)):
         return (expr,)
     factors = [_terms(arg) for arg in (expr.args if expr.is_Mul else [expr.base] * expr.exp.p)]
@@ -48,7 +49,7 @@ def _terms(expr: Expr) -> tuple[Expr, ...]:
         return (expr,)
     expanded = factors[0]
     for terms in factors[1:]:
-        if len(expanded) * len(terms) > MOST_PRODUCTS:
+        if len(expanded) * len(terms) > MOST_EXPANDED_TERMS:
             return (expr,)
         expanded = sp.Add.make_args(sp.Add(*(a * b for a in expanded for b in terms)))
     # Two roots can multiply to a sum. A stored piece must read back in the same terms.
@@ -137,9 +138,10 @@ def degree(piece: Piece) -> int | None:
 
 def rational_polynomial(piece: Piece) -> fmpq_poly | None:
     """Return the piece as a FLINT polynomial, or None unless it is one over the rationals."""
-    n = degree(piece)
-    coefficients = [c for k in range((n or 0) + 1) if type(c := piece.get(k, ZERO)) is fmpq]
-    return fmpq_poly(coefficients) if n is not None and len(coefficients) > n else None
+    if (n := degree(piece)) is None:
+        return None
+    rationals = [c for k in range(n + 1) if type(c := piece.get(k, ZERO)) is fmpq]
+    return fmpq_poly(rationals) if len(rationals) == n + 1 else None
 
 
 def polynomial_derivative(piece: Piece) -> Piece:
@@ -153,6 +155,7 @@ def derivative_expression(piece: Piece) -> Expr:
 
 
 def _basis_value(basis: Basis, level: Scalar) -> Scalar:
+    """Evaluate a basis function, once it is known to be defined there for all parameters."""
     if isinstance(basis, int):
         return scalar(level.expr**basis) if isinstance(level, Symbolic) else level**basis
     if symbols_of(basis) <= {LEVEL}:
@@ -185,6 +188,7 @@ def bernstein_coefficients(piece: Piece, start: Scalar, end: Scalar, n: int = 0)
     n = max([n, *piece])
     if n <= 1:
         return [piece_value(piece, start), piece_value(piece, end)] if n else [piece.get(0, ZERO)]
+    # Substitute z = start + (end - start) t: first shift by Horner's scheme, and then scale.
     shifted = [piece.get(k, ZERO) for k in range(n + 1)]
     for i in range(n if start else 0):
         for k in range(n - 1, i - 1, -1):
@@ -193,6 +197,7 @@ def bernstein_coefficients(piece: Piece, start: Scalar, end: Scalar, n: int = 0)
     for k in range(1, n + 1):
         scale *= end - start
         shifted[k] *= scale
+    # Convert from the powers of t to the Bernstein basis of [0, 1].
     return [
         dot((fmpq(comb(i, k), comb(n, k)), shifted[k]) for k in range(i + 1)) for i in range(n + 1)
     ]

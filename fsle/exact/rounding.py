@@ -43,7 +43,7 @@ def _is_long_decimal(value: fmpq) -> bool:
 
 
 def rounding_advice(margin: Scalar, beside: Iterable[Scalar], data: Iterable[Scalar]) -> str:
-    """Advise exact input if rounding may explain a refusal, and return "" otherwise.
+    """Advise exact input if rounding may explain a failed condition, and return "" otherwise.
 
     That is so if the `data` contain floats, and the `margin` by which a condition fails is
     negligible compared with the values `beside` it.
@@ -55,6 +55,7 @@ def rounding_advice(margin: Scalar, beside: Iterable[Scalar], data: Iterable[Sca
     floats = list(filter(_is_long_decimal, given))
     if not floats:
         return ""
+    # The example is a fraction that one of the floats seems to stand for, or else 2/3.
     meant = next(filter(None, map(_intended_fraction, floats[:1000])), Fraction(2, 3))
     spelling = f'"{abs(meant)}"'
     if meant.denominator > 1:

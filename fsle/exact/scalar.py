@@ -115,7 +115,7 @@ def parameters_of(values: Iterable[Scalar]) -> frozenset[sp.Symbol]:
 
 
 def signs(value: Scalar) -> Signs:
-    """Return a set that contains the sign of the value. Without parameters it has no other."""
+    """Return a set with every sign that the value can have. For a constant it has just one."""
     return possible_signs(value.expr) if isinstance(value, Symbolic) else _SIGNS[sign(value)]
 
 
@@ -169,6 +169,8 @@ def dot(pairs: Iterable[tuple[Scalar, Scalar]]) -> Scalar:
 
     A rational combination of simplified monomials needs no simplification, and gets none.
     """
+    # The result is `total`, plus the monomials with their coefficients in `sums`, plus the products
+    # of the `others`. Only those last products call for a simplification.
     total, others = ZERO, []
     sums: dict[Expr, fmpq] = {}
     for a, b in pairs:
@@ -177,7 +179,7 @@ def dot(pairs: Iterable[tuple[Scalar, Scalar]]) -> Scalar:
             continue
         if not (a and b):
             continue
-        a, b = (b, a) if isinstance(a, Symbolic) else (a, b)
+        a, b = (b, a) if isinstance(a, Symbolic) else (a, b)  # a rational factor comes first
         if isinstance(a, Symbolic) or (terms := _linear_terms(expression(b))) is None:
             others.append((a, b))
             continue

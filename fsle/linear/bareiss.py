@@ -1,5 +1,8 @@
 """Bareiss's fraction-free elimination, for a sparse bordered matrix of FLINT polynomials.
 
+*Bordered* means that a square matrix `A` has one more row and column, as in `[[A, b], [c, d]]`. The
+quotient of the two determinants is `d - c A**-1 b`, so they give one output of a linear system.
+
 Every intermediate entry is a minor, so entries stay small and no gcd is needed.
 """
 
@@ -43,6 +46,7 @@ def bordered_determinants(
     scales = [one] * len(rows)
     waiting, columns, pivot, swaps = list(range(n)), list(range(n)), one, 0
     while waiting:
+        # The pivot is the first entry of the shortest row. It must not lie in the border.
         position = min(range(len(waiting)), key=lambda k: len(rows[waiting[k]]))
         i = waiting.pop(position)
         if (column := min(rows[i], default=n)) == n:
@@ -60,10 +64,10 @@ def bordered_determinants(
     return (-determinant, -pivot) if swaps % 2 else (determinant, pivot)
 
 
-class _Shadow:
-    """The constant term of an integer polynomial, and the polynomial modulo a prime.
+class _Proxy:
+    """A cheap stand-in for an integer polynomial: its constant term, and its image modulo a prime.
 
-    They give lower bounds for its height and its degree, and are far cheaper to compute with.
+    These give lower bounds for the bit length of its coefficients and for its degree.
     """
 
     __slots__ = ("constant", "residue")
@@ -72,20 +76,20 @@ class _Shadow:
         self.constant, self.residue = constant, residue
 
     @classmethod
-    def of(cls, polynomial: fmpz_poly) -> _Shadow:
+    def of(cls, polynomial: fmpz_poly) -> _Proxy:
         return cls(polynomial[0], nmod_poly(polynomial, PRIME))
 
-    def __mul__(self, other: _Shadow) -> _Shadow:
-        return _Shadow(self.constant * other.constant, self.residue * other.residue)
+    def __mul__(self, other: _Proxy) -> _Proxy:
+        return _Proxy(self.constant * other.constant, self.residue * other.residue)
 
-    def __floordiv__(self, other: _Shadow) -> _Shadow:
-        return _Shadow(self.constant // other.constant, self.residue // other.residue)
+    def __floordiv__(self, other: _Proxy) -> _Proxy:
+        return _Proxy(self.constant // other.constant, self.residue // other.residue)
 
-    def __sub__(self, other: _Shadow) -> _Shadow:
-        return _Shadow(self.constant - other.constant, self.residue - other.residue)
+    def __sub__(self, other: _Proxy) -> _Proxy:
+        return _Proxy(self.constant - other.constant, self.residue - other.residue)
 
-    def __neg__(self) -> _Shadow:
-        return _Shadow(-self.constant, -self.residue)
+    def __neg__(self) -> _Proxy:
+        return _Proxy(-self.constant, -self.residue)
 
     def is_zero(self) -> bool:
         return self.residue.is_zero()
@@ -100,17 +104,18 @@ def forecast_cost(
 ) -> float:
     """Estimate from below the cost of `bordered_determinants`, and stop once it is `enough`.
 
-    `entry_cost` gives the cost of changing one entry, from the length and the height of the pivot.
+    It runs the same elimination on proxies. `entry_cost` gives the cost of changing one entry, from
+    the number of the pivot's coefficients and their bit length.
     """
     total = 0.0
 
-    def add(pivot: _Shadow, count: int) -> None:
+    def add(pivot: _Proxy, count: int) -> None:
         nonlocal total
         total += count * entry_cost(len(pivot.residue), pivot.constant.bit_length())
         if total > enough:
             raise _Enough
 
-    shadows = [{j: _Shadow.of(entry) for j, entry in row.items()} for row in rows]
+    proxies = [{j: _Proxy.of(entry) for j, entry in row.items()} for row in rows]
     with suppress(_Enough, ZeroDivisionError):  # the constant term of a pivot may be zero
-        bordered_determinants(shadows, _Shadow.of(fmpz_poly(1)), add)
+        bordered_determinants(proxies, _Proxy.of(fmpz_poly(1)), add)
     return total

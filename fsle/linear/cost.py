@@ -19,10 +19,10 @@ from fsle.exact.curve import Curve
 from fsle.exact.matrix import Matrix
 
 A_MOMENT = 5.0  # seconds; a rough forecast below this is not worth refining
-LONG = 60.0  # seconds
-LARGE = 2e9  # bytes
+LONG = 60.0  # seconds; work that takes this long gets a warning
+LARGE = 2e9  # bytes; so does work that needs this much memory
 LARGEST_DENSE = 3000**2  # entries; a larger sparse matrix stays sparse, whatever its fill
-SAMPLED_ROWS = 32
+SAMPLED_ROWS = 32  # An estimate looks at about this many rows of a matrix.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -36,10 +36,10 @@ class Cost(NamedTuple):
 class Growth(NamedTuple):
     """How much the numbers and the fill-in grow in the exact elimination of a matrix."""
 
-    bits: float  # of the determinant, once the denominators of each row are cleared
-    operations: float  # of a sparse factorisation
-    entries: float  # of its factors
-    share: float = 1.0  # of the inverse's entries that are not zero
+    bits: float  # the length of the determinant, once the denominators of each row are cleared
+    operations: float  # the number of multiplications in a sparse LU factorisation
+    entries: float  # the number of nonzero entries in its factors
+    inverse_density: float = 1.0  # the fraction of the inverse's entries that are not zero
 
 
 def memory() -> float:
@@ -82,7 +82,7 @@ def refuse_or_warn(cost: Cost, work: str, advice: str = "") -> None:
         needs = _duration(cost.seconds)
         if cost.bytes >= LARGE:
             needs += f" and about {_gigabytes(cost.bytes)} of memory"
-        warn(f"{work} will probably take {needs}" + f"; {advice}" * bool(advice))
+        warn(f"{work} will probably take {needs}" + (f"; {advice}" if advice else ""))
 
 
 def of_floats(size: int) -> Cost:
@@ -114,18 +114,20 @@ def _operation_seconds(bits: float) -> float:
 
 def _of_elimination(matrix: Matrix, columns: int, growth: Growth) -> Cost:
     """Forecast the cost of an exact solve, by the faster of sparse and dense elimination."""
-    size, bits = matrix.height * matrix.width, growth.bits * growth.share
-    count = matrix.width * columns * growth.share
+    size, bits = matrix.height * matrix.width, growth.bits * growth.inverse_density
+    nonzeros = matrix.width * columns * growth.inverse_density  # in the solution
     seconds = math.inf
     if not matrix.is_dense:
-        operations = growth.operations + columns * growth.entries * growth.share
+        operations = growth.operations + columns * growth.entries * growth.inverse_density
         seconds = operations * _operation_seconds(bits) / 4 + 2e-7 * matrix.width * columns
     if matrix.is_dense or size <= LARGEST_DENSE:
         factoring = size * (5e-7 + 5e-10 * min(matrix.height, matrix.width))
         seconds = min(seconds, factoring + 2e-10 * size * bits * columns)
-    kept = growth.entries * (100 + bits / 16) if size > LARGEST_DENSE and not matrix.is_dense else 0
-    results = count * (150 + bits * (0.9 if matrix.is_dense else 0.5)) + 8 * matrix.width * columns
-    return Cost(seconds + count * _operation_seconds(bits) / 3, kept + results)
+    stays_sparse = size > LARGEST_DENSE and not matrix.is_dense
+    factor_bytes = growth.entries * (100 + bits / 16) if stays_sparse else 0
+    entry_bytes = 150 + bits * (0.9 if matrix.is_dense else 0.5)
+    solution_bytes = nonzeros * entry_bytes + 8 * matrix.width * columns
+    return Cost(seconds + nonzeros * _operation_seconds(bits) / 3, factor_bytes + solution_bytes)
 
 
 def common_denominator(row: dict[int, Any]) -> int:
@@ -150,7 +152,7 @@ def _rough_growth(matrix: Matrix) -> Growth:
 
 
 def columns_for(curves: Sequence[Curve]) -> int:
-    """Estimate how many right-hand columns a solve with these curves has."""
+    """Estimate the right-hand columns of a solve: one for each subinterval and basis function."""
     knots = {knot for curve in curves if len(curve.knots) > 1 for knot in curve.knots}
     bases = {basis for curve in curves for piece in curve.pieces for basis in piece}
     return max(len(knots), 1) * len(bases)

@@ -16,8 +16,9 @@ from fsle.linear.modular import independent_part
 from fsle.progress import announce, track
 from fsle.symbolic.expression import ONE, ZERO, from_rational
 
+# `lifting` is tried from this many unknowns on, and for at most this many right-hand columns.
 SMALLEST_LIFTED, MOST_LIFTED_COLUMNS = 300, 16
-SURELY_SMALL = 50_000  # Up to so many entries of a solution, the memory is not checked.
+MOST_UNCHECKED_ENTRIES = 50_000  # For a solution up to this size, the memory is not checked.
 
 
 class SingularMatrix(Exception):
@@ -29,14 +30,15 @@ class _Sparse:
 
     def __init__(self, matrix: Matrix):
         size = matrix.height * matrix.width
+        # The budget estimates the cost of dense elimination, in sparse updates of short entries.
         self._budget = size * min(matrix.height, matrix.width) // 100 + size // 4
-        self._limited, self._width = size <= LARGEST_DENSE, matrix.width
+        self._may_give_up, self._width = size <= LARGEST_DENSE, matrix.width
         self._factors = SparseFactors(matrix.rows, matrix.width, lambda a: ONE / a, self._spend)
         self.rows, self.columns = self._factors.rows, self._factors.columns
 
     def _spend(self, multiplier: fmpq, length: int) -> None:
         self._budget -= length * (1 + multiplier.height_bits() // 128)
-        if self._budget < 0 and self._limited:
+        if self._budget < 0 and self._may_give_up:
             raise TooMuchFill
 
     def solve(self, columns: list[Column]) -> list[Column]:
@@ -52,6 +54,7 @@ class _Dense:
 
     @cached_property
     def _pivots(self) -> tuple[list[int], list[int]]:
+        """The rows and the columns of the submatrix. Finding them cuts `_square` down to it."""
         height, width = self._matrix.height, self._matrix.width
         if height == width and (self._invertible or self._square.numer_denom()[0].rank() == width):
             return list(range(height)), list(range(width))
@@ -87,7 +90,8 @@ class _Dense:
         return solve_by_lifting(self._matrix, self._square, right)
 
     def solve(self, columns: list[Column]) -> list[Column]:
-        if "_pivots" not in vars(self) and self._matrix.height == self._matrix.width:
+        is_rank_known = "_pivots" in vars(self)  # where `cached_property` keeps its value
+        if not is_rank_known and self._matrix.height == self._matrix.width:
             try:  # a solve that succeeds saves computing the rank
                 solutions = self._solve_square(columns)
             except ZeroDivisionError:
@@ -118,7 +122,7 @@ def _factor(matrix: Matrix) -> _Sparse | _Dense | FieldFactors:
 
 
 def _rational_parts(column: Column) -> dict[Expr, Column]:
-    """Write a column as a sum of rational columns, each times one constant."""
+    """Write a column as a sum of rational columns, each times its key, such as 1 or `sqrt(2)`."""
     if not any(isinstance(a, Symbolic) for a in column):
         return {sp.S.One: column}
     parts: dict[Expr, Column] = {}
@@ -170,7 +174,7 @@ class Elimination:
         return self._factors.minor() if isinstance(self._factors, FieldFactors) else ONE
 
     def _require_memory(self, columns: int) -> None:
-        if self.matrix.width * columns > SURELY_SMALL and self.matrix.is_rational:
+        if self.matrix.width * columns > MOST_UNCHECKED_ENTRIES and self.matrix.is_rational:
             require_memory(of_solving(self.matrix, columns).bytes, "an exact solve")
 
     def solve(self, columns: list[Column]) -> list[Column]:
@@ -179,6 +183,7 @@ class Elimination:
         The dependent rows are ignored, so the caller must check them if the system may be
         inconsistent.
         """
+        # By linearity, solve for the rational parts of all columns at once, and then recombine.
         split = [_rational_parts(column) for column in columns]
         rational = [part for parts in split for part in parts.values()]
         self._require_memory(len(rational))

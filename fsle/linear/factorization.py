@@ -61,6 +61,7 @@ class SparseFactors:
     ):
         self.rows: list[int] = []
         self.columns: list[int] = []
+        # Each step keeps the reciprocal of its pivot, the rest of its row, and its multipliers.
         self._steps: list[tuple[Element, dict[int, Element], list[tuple[int, Element]]]] = []
         active = [dict(row) for row in rows]
         rows_in: list[set[int]] = [set() for _ in range(width)]
@@ -71,7 +72,7 @@ class SparseFactors:
         waiting = set(range(width))
         for _ in track(range(width), "eliminating"):
             count, j = heapq.heappop(queue)
-            while j not in waiting or count != len(rows_in[j]):
+            while j not in waiting or count != len(rows_in[j]):  # an outdated entry of the queue
                 count, j = heapq.heappop(queue)
             waiting.remove(j)
             for i in sorted(rows_in[j], key=lambda i: (len(active[i]), i)):
@@ -116,7 +117,7 @@ class SparseFactors:
 
     def solve(self, column: Sequence[Element], width: int, zero: Element) -> list[Element]:
         """Return the solution of the pivot rows that is zero outside the pivot columns."""
-        b = list(column)
+        b = list(column)  # Forward substitution changes `b`, and back substitution then gives `x`.
         for i, (_, _, multipliers) in zip(self.rows, self._steps, strict=True):
             if value := b[i]:
                 for target, multiplier in multipliers:
@@ -162,14 +163,16 @@ FieldElement = Quotient | _Reduced
 class FieldFactors:
     """The LU factors of a matrix with irrational or symbolic entries.
 
-    In a number field, every product is reduced. Otherwise the relations between the atoms are not
-    applied during elimination, so that every denominator divides the determinant.
+    The entries are quotients of polynomials in the generators of a `Ring`, such as `sqrt(2)`, `pi`
+    and the parameters. In a number field, every product is reduced by relations such as
+    `sqrt(2)**2 = 2`. In any other field those are not applied during elimination, so that every
+    denominator divides the determinant.
     """
 
     def __init__(self, matrix: Matrix):
         entries = [expression(a) for a in matrix.entries()]
         self._ring = Ring(entries, functions=False)
-        self._numeric = is_number_field(self._ring)
+        self._is_number_field = is_number_field(self._ring)
         self._roots = [g for g in self._ring.generators if is_radical(g) and not symbols_of(g)]
         self._has_many_roots = 2 ** len(self._roots) > MOST_CONJUGATES
         self._width = matrix.width
@@ -180,11 +183,9 @@ class FieldFactors:
 
     def _element(self, expr: Expr) -> FieldElement:
         value = self._ring.element(expr)
-        return (
-            _Reduced(self._ring, rationalize_denominator(self._ring, value))
-            if self._numeric
-            else value
-        )
+        if self._is_number_field:
+            return _Reduced(self._ring, rationalize_denominator(self._ring, value))
+        return value
 
     def _scalar(self, element: FieldElement) -> Scalar:
         expr = tidy_element(self._ring, element.value if isinstance(element, _Reduced) else element)
@@ -198,7 +199,7 @@ class FieldFactors:
         if self._has_many_roots and len(value.numerator) > MOST_PIVOT_TERMS:
             raise Unsettled(TOO_MANY_ROOTS, self._roots[0])
         self._pivots.append(value)
-        if self._numeric:
+        if self._is_number_field:
             return _Reduced(self._ring, rationalize_denominator(self._ring, value**-1))
         return value**-1
 
@@ -212,5 +213,5 @@ class FieldFactors:
     def solve(self, columns: list[Column]) -> list[Column]:
         """Solve for columns of rational numbers."""
         zero = self._element(sp.S.Zero)
-        lifted = ([self._element(expression(a)) for a in column] for column in columns)
-        return [list(map(self._scalar, self._factors.solve(b, self._width, zero))) for b in lifted]
+        rhs = ([self._element(expression(a)) for a in column] for column in columns)
+        return [list(map(self._scalar, self._factors.solve(b, self._width, zero))) for b in rhs]

@@ -11,10 +11,10 @@ from flint import fmpq
 from fsle.exact.matrix import Matrix
 
 Array: TypeAlias = np.ndarray[Any, Any]
-MOST_SWEEPS = 12
+MOST_SWEEPS = 12  # The equilibration in `balance` stops after this many sweeps.
 SMALLEST_SPARSE = 500  # columns; below this, importing SciPy takes longer than it saves
 _NORMAL_BITS = 1000  # A quotient of shorter integers neither overflows nor underflows.
-_ABSENT = -(2**40)  # below the exponent of any entry
+_NO_EXPONENT = -(2**40)  # This is below the exponent of any entry.
 
 
 class FloatEntries(NamedTuple):
@@ -31,7 +31,7 @@ class FloatEntries(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Matrix) -> FloatEntries:
-        """Convert a rational matrix, which keeps the result. Its arrays must not be changed."""
+        """Convert a rational matrix. The result is cached on it, so do not change the arrays."""
         if cls not in matrix.conversions:
             matrix.conversions[cls] = cls._converted(matrix)
         entries: FloatEntries = matrix.conversions[cls]
@@ -39,7 +39,7 @@ class FloatEntries(NamedTuple):
 
     @classmethod
     def _converted(cls, matrix: Matrix) -> FloatEntries:
-        values: list[Any] = list(chain.from_iterable(map(dict.values, matrix.rows)))
+        values: list[Any] = list(matrix.entries())
         rows = np.repeat(np.arange(matrix.height), list(map(len, matrix.rows)))
         columns = np.fromiter(chain.from_iterable(matrix.rows), np.int64, len(values))
         return cls((matrix.height, matrix.width), rows, columns, *_mantissas_and_exponents(values))
@@ -53,9 +53,9 @@ class FloatEntries(NamedTuple):
 
     def row_exponents(self) -> Array:
         """Return the exponent of the largest entry of each row, and 0 for an empty row."""
-        sizes = np.full(self.shape[0], _ABSENT)
+        sizes = np.full(self.shape[0], _NO_EXPONENT)
         np.maximum.at(sizes, self.rows, self.exponents)
-        return np.where(sizes == _ABSENT, 0, sizes)
+        return np.where(sizes == _NO_EXPONENT, 0, sizes)
 
     def transposed(self) -> FloatEntries:
         return self._replace(shape=self.shape[::-1], rows=self.columns, columns=self.rows)
@@ -67,11 +67,9 @@ class FloatEntries(NamedTuple):
         """
         by_row, by_column = (np.zeros(size, np.int64) for size in self.shape)
         for _ in range(MOST_SWEEPS):
-            now = self.scaled(by_row, by_column)
-            row_steps, column_steps = (
-                now.row_exponents() // 2,
-                now.transposed().row_exponents() // 2,
-            )
+            scaled = self.scaled(by_row, by_column)
+            row_steps = scaled.row_exponents() // 2
+            column_steps = scaled.transposed().row_exponents() // 2
             by_row, by_column = by_row - row_steps, by_column - column_steps
             if max(abs(row_steps).max(), abs(column_steps).max()) <= 1:
                 break

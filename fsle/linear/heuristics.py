@@ -11,7 +11,7 @@ from fsle.exact.matrix import Matrix
 from fsle.linear.cost import SAMPLED_ROWS, Growth, common_denominator
 from fsle.linear.floating_point import FloatEntries
 
-# A relative change of the entries by the reciprocal of this is about a unit in their 15th digit.
+# A matrix with a larger condition number can be made singular by changing its entries' 15th digits.
 ROUNDING_CONDITION = 3e14
 
 
@@ -26,8 +26,11 @@ def _factors(sparse: Any) -> Any:
     raise np.linalg.LinAlgError
 
 
-def _share(entries: FloatEntries) -> float:
-    """Estimate the share of the right-hand sides on which an unknown depends, from a sample."""
+def _inverse_density(entries: FloatEntries) -> float:
+    """Estimate the fraction of the inverse's entries that are nonzero, from a sample of its rows.
+
+    Entry `(i, j)` counts as nonzero if the graph of the matrix has a path from `i` to `j`.
+    """
     from scipy.sparse.csgraph import breadth_first_order
 
     graph, size = entries.sparse().tocsr(), entries.shape[0]
@@ -43,7 +46,7 @@ def _trial_factorization(entries: FloatEntries, rough: Growth) -> tuple[Growth, 
     factors = _factors(entries.sparse())
     lower, upper = factors.L, factors.U.tocsr()
     operations = (np.diff(lower.indptr) - 1.0) @ np.diff(upper.indptr)
-    growth = Growth(rough.bits, float(operations), lower.nnz + upper.nnz, _share(entries))
+    growth = Growth(rough.bits, float(operations), lower.nnz + upper.nnz, _inverse_density(entries))
     return growth, np.log2(abs(upper.diagonal())).sum()
 
 
@@ -54,17 +57,19 @@ def growth_of(matrix: Matrix, rough: Growth) -> Growth:
     entries = FloatEntries.of(matrix)
     by_row, by_column = entries.balance()
     try:
-        rough, size = _trial_factorization(entries.scaled(by_row, by_column), rough)
+        growth, log_determinant = _trial_factorization(entries.scaled(by_row, by_column), rough)
     except np.linalg.LinAlgError:
         return rough
     sample = matrix.rows[:: 1 + matrix.height // SAMPLED_ROWS]
     denominators = np.mean([math.log2(common_denominator(row)) for row in sample]) * matrix.height
-    bits = size - by_row.sum() - by_column.sum() + denominators
-    return rough._replace(bits=float(np.clip(bits, 0, rough.bits))) if size > -math.inf else rough
+    # Undo the balancing, and clear the denominators of each row.
+    bits = log_determinant - by_row.sum() - by_column.sum() + denominators
+    is_nonsingular = log_determinant > -math.inf
+    return growth._replace(bits=float(np.clip(bits, 0, rough.bits))) if is_nonsingular else growth
 
 
 def seems_nonnegative(matrix: FloatEntries, right: FloatEntries) -> bool:
-    """Guess whether the solution of `A X = B` has no negative entry, by one dense solve."""
+    """Guess whether the solution `X` of `matrix X = right` is nonnegative, by one dense solve."""
     by_row = -matrix.row_exponents()
     try:
         with np.errstate(all="ignore"):

@@ -15,7 +15,7 @@ from fsle.linear.programme import ratio_test
 from fsle.symbolic.digits import nearest_float
 from fsle.symbolic.expression import ZERO, Unsettled
 
-FEWEST_GUIDED = 13  # variables; below this, importing SciPy costs more than it saves
+FEWEST_GUESSED = 13  # For fewer variables, importing SciPy for a guess costs more than it saves.
 
 
 def minimise(gram: Matrix, load: Column, free: Set[int]) -> Column:
@@ -25,7 +25,7 @@ def minimise(gram: Matrix, load: Column, free: Set[int]) -> Column:
     may be singular.
     """
     point: Column = [ZERO] * gram.width
-    passive = set(free) | (_guess(gram, load, free) if gram.width >= FEWEST_GUIDED else set())
+    passive = set(free) | (_guess(gram, load, free) if gram.width >= FEWEST_GUESSED else set())
     while True:
         point = _descend(gram, load, point, passive, free)
         (image,) = gram.times([point])
@@ -61,11 +61,13 @@ def _guess(gram: Matrix, load: Column, free: Set[int]) -> set[int]:
         matrix = np.array([[nearest_float(expression(a)) for a in row] for row in gram.lists()])
         vector = np.array([nearest_float(expression(b)) for b in load])
         with np.errstate(all="raise", under="ignore"):
+            # `nnls` needs a design matrix, so factor the scaled Gram matrix by its eigenvectors.
             scale = 1 / np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1))
             values, vectors = np.linalg.eigh(scale[:, None] * matrix * scale)
             kept = values > 1e-14 * values.max()
             roots, axes = np.sqrt(values[kept]), vectors[:, kept].T
             design, target = roots[:, None] * axes, axes @ (scale * vector) / roots
+            # A free variable is the difference of two nonnegative ones.
             with_negatives = np.hstack([design, -design[:, sorted(free)]])
             optimum, _ = nnls(with_negatives, target, maxiter=30 * gram.width)
     except (ArithmeticError, ValueError, RuntimeError, Unsettled):

@@ -3,7 +3,8 @@
 This is the method of Wan, "An algorithm to solve integer linear systems exactly using numerical
 methods" (2006). With an inverse in floats, each step finds some more binary digits of the solution.
 The residual stays a small integer, which floats compute exactly. By Cramer's rule the solution has
-the determinant as a denominator, so twice as many digits as that has determine it.
+the determinant as a denominator. So it can be recovered from twice as many digits as the
+determinant has.
 
 The floats only propose the solution, which is then checked in integers.
 """
@@ -16,10 +17,10 @@ from flint import fmpq_mat, fmpz, fmpz_mat, nmod_mat
 from fsle.exact.matrix import Matrix
 from fsle.linear.floating_point import Array, FloatEntries
 
-DIGIT_BITS = 32
+DIGIT_BITS = 32  # Each step finds one digit in the base 2**DIGIT_BITS.
 # Up to this absolute row sum, the product with a vector of digits is exact in floats.
 LARGEST_NORM = 2 ** (52 - DIGIT_BITS)
-PRIME = 2**31 - 1
+_PRIME = 2**31 - 1  # A full rank modulo this prime proves that the solution is unique.
 
 
 def _expansions(matrix: Array, right: Array, steps: int) -> list[int] | None:
@@ -48,9 +49,10 @@ def _expansions(matrix: Array, right: Array, steps: int) -> list[int] | None:
 
 
 def _fractions(expansions: list[int], places: int, bits: int) -> tuple[list[fmpz], fmpz] | None:
-    """Return the numerators and the common denominator of the fractions near `x / 2**places`.
+    """Recover fractions from the `expansions`, which approximate them times `2**places`.
 
-    The denominator has at most so many bits. Continued fractions find its factors.
+    Return their numerators and their common denominator, which has at most `bits` bits. Where the
+    denominator so far does not make a value nearly whole, continued fractions find another factor.
     """
     values, unit, denominator = list(map(fmpz, expansions)), fmpz(1) << places, fmpz(1)
     for value in values:
@@ -80,13 +82,13 @@ def solve_by_lifting(matrix: Matrix, square: fmpq_mat, right: fmpz_mat) -> fmpq_
         sign, logarithm = np.linalg.slogdet(floats)
         if not sign or logarithm < -1:  # The determinant is an integer.
             return None
-        bits = int(logarithm / np.log(2)) + 4  # of the determinant, with room for its rounding
+        bits = int(logarithm / np.log(2)) + 4  # the determinant's length, with a margin
         steps = 2 * bits // DIGIT_BITS + 2
         targets = np.array(list(map(int, right.entries())), float).reshape(size, columns)
         expansions = _expansions(floats, targets, steps)
     if expansions is None or not (fractions := _fractions(expansions, DIGIT_BITS * steps, bits)):
         return None
     numerators, denominator = fmpz_mat(size, columns, fractions[0]), fractions[1]
-    if integers * numerators != right * denominator or nmod_mat(integers, PRIME).rank() < size:
+    if integers * numerators != right * denominator or nmod_mat(integers, _PRIME).rank() < size:
         return None
     return fmpq_mat(numerators) / denominator

@@ -29,6 +29,7 @@ def _dense(matrix: fmpq_mat) -> nmod_mat:
 def _sparse_rank(matrix: Matrix) -> int:
     """Return the rank modulo the prime, or raise `TooMuchFill` if a dense rank is cheaper."""
     size = matrix.height * matrix.width
+    # The budget estimates the cost of a dense rank, in updates of sparse entries.
     budget = size * matrix.width // 2000 + size // 8 if size <= LARGEST_DENSE else math.inf
 
     def spend(multiplier: nmod, length: int) -> None:
@@ -64,7 +65,7 @@ def _pivot_columns(matrix: fmpq_mat | nmod_mat) -> list[int]:
 
 
 def pivots_modulo_prime(matrix: Matrix) -> list[int]:
-    """Return independent columns. Almost always they are the first such, and a largest set."""
+    """Return linearly independent columns. Almost always they are the pivots of the exact RREF."""
     return _pivot_columns(_dense(matrix.to_flint()))
 
 

@@ -32,9 +32,9 @@ from fsle.exact.scalar import (
 from fsle.linear.elimination import Elimination
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
 
-UNGUIDED_WORK = 50_000  # short entries of the tableau that pivots may change before HiGHS is asked
-FEWEST_PIVOTS = 5  # for fewer, the tableau is not worth making
-MOST_SUGGESTIONS = 12
+UNGUIDED_WORK = 50_000  # Pivots may update this many short entries before HiGHS is asked.
+FEWEST_PIVOTS = 5  # If that allows fewer pivots than this, the tableau is not worth making.
+MOST_SUGGESTIONS = 12  # HiGHS is asked for at most this many bases.
 
 
 class Feasible(NamedTuple):
@@ -84,7 +84,7 @@ class Programme:
 
     @cached_property
     def _tableau(self) -> dict[int, Row]:
-        """The first tableau: basic variable `i` is its value minus row `i` times the free ones."""
+        """The initial tableau `T`: a basic `u[i]` is its value minus `sum(T[i][j] * u[j])`."""
         free = self.elimination.free
         solved = list(zip(free, self.elimination.solve(self.matrix.columns(free)), strict=True))
         return {i: {j: x[i] for j, x in solved if x[i]} for i in self.elimination.pivots}
@@ -164,7 +164,11 @@ class Programme:
         return Infeasible(self.elimination.combination(target, basis))
 
     def _pivot(self, start: Column, most: float) -> Feasible | Infeasible | None:
-        """Pivot to the end, or return None if that takes more than `most` pivots."""
+        """Pivot to the end, or return None if that takes more than `most` pivots.
+
+        A pivot on a variable whose sign depends on parameters is a guess. Bland's rule does not
+        keep guesses from cycling, so their number is limited.
+        """
         tableau, point, guesses = dict(self._tableau), list(start), 0
         while (pivot := _next_pivot(tableau, point)) is not None:
             leaving, entering = pivot
@@ -187,7 +191,9 @@ class Programme:
         if inside.free:
             direction = dict(zip(support, inside.null_vector(), strict=True))
             return [direction.get(j, ZERO) for j in range(len(point))]
-        # Seek u, t >= 0 with M (u - t s) = 0, where s marks the support and u sums to 1 off it.
+        # Let s be 1 on the support and 0 elsewhere. Seek u, t >= 0 with M (u - t s) = 0, where u
+        # sums to 1 outside the support. Then u - t s is the direction. If there are none, the
+        # Farkas vector proves uniqueness.
         marks: Column = [ONE if sign(a) else ZERO for a in point]
         extra = Matrix.from_lists(([-a] for a in self.matrix.times([marks])[0]), 1)
         total = Matrix.from_lists([[ONE - mark for mark in marks]], len(point) + 1)
@@ -205,10 +211,11 @@ def _next_pivot(tableau: dict[int, Row], point: Column) -> tuple[int, int | None
     infeasible. If the sign of such a variable depends on parameters, that is a condition on them
     and no obstacle. The result is None once no pivot is left to make.
     """
+    # Variables that are surely negative come first, and then the least index decides.
     suspects = sorted((signs(point[i]) != {-1}, i) for i in tableau if not is_nonnegative(point[i]))
-    for depends, i in suspects:
+    for is_sign_unknown, i in suspects:
         entering = min((j for j, a in tableau[i].items() if sign(a) < 0), default=None)
-        if entering is not None or not depends:
+        if entering is not None or not is_sign_unknown:
             return i, entering
     return None
 

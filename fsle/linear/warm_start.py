@@ -11,7 +11,7 @@ from fsle.linear.floating_point import Array, FloatEntries
 from fsle.linear.modular import pivots_modulo_prime
 from fsle.symbolic.polynomial import rational_bounds
 
-_FAR = 30  # bits by which a bound may exceed the worst violation; HiGHS is not told of others
+_FAR_BITS = 30  # A bound is dropped if it is this many bits farther off than the worst violation.
 
 
 def _lower_bounds(point: Column, by_column: Array) -> Array:
@@ -22,9 +22,9 @@ def _lower_bounds(point: Column, by_column: Array) -> Array:
     deficits = [[-rational_bounds(expression(a), 256)[0] for a in point]]
     needs = FloatEntries.of(Matrix.from_lists(deficits, len(point))).scaled(0, -by_column)
     worst = max(needs.exponents[needs.mantissas > 0], default=0)
-    clipped = needs._replace(exponents=np.minimum(needs.exponents - worst, _FAR + 2))
+    clipped = needs._replace(exponents=np.minimum(needs.exponents - worst, _FAR_BITS + 2))
     floors = clipped.dense().ravel()
-    return np.where(floors < -(2.0**_FAR), -np.inf, floors)
+    return np.where(floors < -(2.0**_FAR_BITS), -np.inf, floors)
 
 
 def promising_basis(matrix: Matrix, point: Column) -> list[int] | None:

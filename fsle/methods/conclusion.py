@@ -16,7 +16,7 @@ from fsle.records.answer import Answer, Status, Undecided
 from fsle.records.problem import problem_domain
 from fsle.symbolic.functions import NONNEGATIVE
 
-NO_ONE_WITNESS = (
+_CONFLICTING_CONDITIONS = (
     "the verdict depends on conditions such as one on {}, and fsle has neither values of the "
     "parameters that meet them all nor a certificate against them; use subs for chosen values"
 )
@@ -28,6 +28,7 @@ def nonsingularity_conditions(determinants: Sequence[Scalar]) -> list[Condition]
 
 
 def _conditions_of(verdicts: Sequence[NumberVerdict]) -> list[Condition]:
+    """Return the conditions on the parameters under which these bounds are fuzzy numbers."""
     values = (value for verdict in verdicts for value, _ in verdict.requirements)
     return [Condition(expression(value), NONNEGATIVE) for value in values]
 
@@ -40,7 +41,8 @@ def conclude(
 ) -> Answer:
     """Complete an answer with the proofs for the given numbers and the conditions on parameters.
 
-    `determinants` must not vanish, and `verdicts` are those on the entries of `x`. The status
+    The conditions say that none of the `determinants` is zero, and that the given numbers and the
+    entries of `x` are fuzzy numbers. `verdicts` has the results of that test for `x`. The status
     becomes solved or conditional. It becomes undecided if a given number is not proved, or if the
     conditions contradict each other.
     """
@@ -49,15 +51,15 @@ def conclude(
     for verdict in given:
         if verdict.unsettled is not None:
             return Undecided.of(verdict.unsettled).instead_of(answer)
-    if any(v.fault for v in given) or (
-        _conditions_of(given) and are_inconsistent(_conditions_of(given))
-    ):
+    for_given = _conditions_of(given)
+    if any(verdict.fault for verdict in given) or (for_given and are_inconsistent(for_given)):
         raise InputError("no values of the parameters make the right-hand sides all fuzzy numbers")
     needed = [*problem_domain(problem), *answer.conditions]
-    needed += nonsingularity_conditions(determinants) + _conditions_of([*given, *verdicts])
+    needed += nonsingularity_conditions(determinants) + for_given + _conditions_of(verdicts)
+    # The test for inconsistency is incomplete, so it is tried both before and after simplifying.
     conditions = None if needed and are_inconsistent(needed) else tuple(irredundant(needed))
     if conditions is None or (conditions and are_inconsistent(conditions)):
-        return Undecided(NO_ONE_WITNESS, needed[-1].expr).instead_of(answer)
+        return Undecided(_CONFLICTING_CONDITIONS, needed[-1].expr).instead_of(answer)
     return replace(
         answer,
         status=Status.CONDITIONAL if conditions else Status.SOLVED,

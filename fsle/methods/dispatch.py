@@ -28,14 +28,20 @@ from fsle.render.report.sentences import undefined_text
 from fsle.symbolic.expression import Undefined, Unsettled
 
 UNCONFIRMED = "fsle reached a verdict that its checker does not confirm; this is worth reporting"
-LARGEST_SOLVED_EXACTLY = 16  # unknowns, where an enclosure misses its tolerance
-# The shares of their own efforts that a first enclosure, the exact hull and a last enclosure get.
+# Up to this many unknowns, the exact hull is tried when an enclosure misses its tolerance.
+LARGEST_SOLVED_EXACTLY = 16
+# There are then three attempts: a quick enclosure, the exact hull, and a longer enclosure. Each
+# gets this fraction of the work that its method would be allowed alone.
 _FIRST_SHARE, _EXACT_SHARE, _LAST_SHARE = 0.12, 0.2, 0.4
 
 
 def answer(problem: Problem, question: Question, effort: int, method: str = "auto") -> Answer:
-    """Answer the question about the problem. If a proof gives up, the answer is undecided."""
-    if not question.tolerance:
+    """Answer the question about the problem. If a proof gives up, the answer is undecided.
+
+    If no single argument solves a system for all values of its symbolic parameter, the method
+    `cells` divides those values into cases.
+    """
+    if not question.tolerance:  # Only an enclosure can use a factored problem.
         if question.name == "hull":
             from fsle.methods.parametric.forecast import foresee_size
 
@@ -124,8 +130,9 @@ def _answer_hull(problem: Problem, question: Question, effort: int) -> Answer:
 def _enclose_parametric(problem: Problem, question: Question, effort: int) -> Answer:
     """Enclose the hull for coefficients that are uncertain or irrational.
 
-    Where that falls short on a small system, try its exact hull as well.
-    The exact method also decides boxes that no contraction covers, and names a singular matrix.
+    Where that misses the tolerance on a small system, try its exact hull as well. The exact method
+    also works for coefficients so wide that the enclosure's iteration does not contract, and it can
+    name a singular matrix among them.
     """
     from fsle.methods.parametric.find import find_parametric_hull
     from fsle.methods.parametric_enclosure.find.enclosure import find_parametric_enclosure

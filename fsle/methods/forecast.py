@@ -22,18 +22,16 @@ def declare_cost(problem: Problem, question: Question) -> None:
         return
     if not (matrix := problem.for_sums).is_rational:
         return
+    has_enclosure = can_enclose(problem, question)
     if question.name == "solve":
         one_solve = cost.of_solving(matrix, cost.columns_for(problem.target_widths) + 1)
         advice = f"hull with {_TOLERANCE_ADVICE} for the ranges of the unknowns"
-        advice *= can_enclose(problem, question)
-        cost.refuse_or_warn(
-            cost.Cost(2 * one_solve.seconds, one_solve.bytes), "the exact solution", advice
-        )
+        work = cost.Cost(2 * one_solve.seconds, one_solve.bytes)  # for the sums and the widths
+        cost.refuse_or_warn(work, "the exact solution", advice if has_enclosure else "")
         return
-    remedies = [f"{_TOLERANCE_ADVICE} instead"] * can_enclose(problem, question)
-    remedies += ["only= (--only) asks for just a few unknowns"] * (
-        not question.only and len(question.names(problem)) > 1
-    )
+    remedies = [f"{_TOLERANCE_ADVICE} instead"] if has_enclosure else []
+    if not question.only and len(question.names(problem)) > 1:
+        remedies.append("only= (--only) asks for just a few unknowns")
     work = cost.of_solving(matrix, _hull_columns(problem, question))
     cost.refuse_or_warn(work, "the exact hull", ", and ".join(remedies))
 
@@ -47,10 +45,10 @@ def _hull_columns(problem: Problem, question: Question) -> int:
     if question.only or question.outputs:
         return len(question.names(problem))
     rows: Any = problem.for_sums.rows
-    for_sums = cost.columns_for([pair.upper for pair in problem.ranges])
+    per_solve = cost.columns_for([pair.upper for pair in problem.ranges])
     if all((a > 0) == (i == j) for i, row in enumerate(rows) for j, a in row.items()):
-        return 2 * for_sums + 1
-    return for_sums + sum(lower != upper for lower, upper in problem.ranges)
+        return 2 * per_solve + 1
+    return per_solve + sum(lower != upper for lower, upper in problem.ranges)
 
 
 def _contains_computed_floats(matrix: Matrix) -> bool:

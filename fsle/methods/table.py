@@ -99,6 +99,7 @@ _METHODS: dict[Callable[[], Method], tuple[str, ...]] = {
     _tolerable: ("tolerable",),
     _undecided: ("doubt",),
 }
+# This maps each kind of evidence to the function that imports its method.
 KINDS = {kind: load for load, kinds in _METHODS.items() for kind in kinds}
 
 

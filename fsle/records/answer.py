@@ -20,7 +20,7 @@ from fsle.records.problem import QUESTIONS, Problem, Question
 from fsle.symbolic.expression import ZERO, Unsettled, symbols_of
 
 Vector = tuple[Scalar, ...]
-CLASSICAL = ("mikaeilvand", "ezzati", "friedman")
+CLASSICAL = ("mikaeilvand", "ezzati", "friedman")  # the methods that are named after authors
 
 
 class Status(StrEnum):
@@ -36,7 +36,7 @@ class Status(StrEnum):
 
 
 class Failure(NamedTuple):
-    """The reason that there is no solution, in the terms of the public `Witness`."""
+    """The reason that there is no solution. Its fields mean the same as those of `Witness`."""
 
     condition: str
     unknown: int | None
@@ -48,14 +48,16 @@ class Evidence:
     """The data that the checker needs beyond the fields of `Answer`.
 
     Each kind of evidence is a frozen dataclass, and `kind` is its name in stored results and in
-    `methods/table.py`. The other class variables say which answers it can support.
+    `methods/table.py`. The other class variables say which answers it can support. The methods
+    below have the defaults that suit a plain solution, and each kind overrides those that differ.
     """
 
     kind: ClassVar[str]
     questions: ClassVar[tuple[str, ...]] = ("solve",)
     statuses: ClassVar[tuple[Status, ...]] = (Status.SOLVED, Status.CONDITIONAL)
     needs_crisp_matrix: ClassVar[bool] = True
-    # Evidence by cases proves the given numbers and the conditions itself, in each case.
+    # Whether the evidence divides the values of a parameter into cases. Each case then has its own
+    # proofs for the given numbers and the conditions, so the checker skips those of the answer.
     is_by_cases: ClassVar[bool] = False
 
     def fits(self, answer: Answer) -> bool:
@@ -79,7 +81,10 @@ class Evidence:
         return None
 
     def violation(self, answer: Answer) -> tuple[Scalar, list[Scalar]] | None:
-        """Return by how much a refuted requirement fails, and the values that give that a scale."""
+        """Return the amount by which a requirement fails, and values to compare its size with.
+
+        They show whether the rounding of floats could explain a refutation.
+        """
         return None
 
     def count(self, answer: Answer) -> float | None:
@@ -113,10 +118,11 @@ EvidenceT = TypeVar("EvidenceT", bound=Evidence)
 class Answer:
     """A verdict on one question about one problem, with all that is needed to check it.
 
-    `x` has the bounds that were asked for or, if there is no solution, the candidate. `conditions`
-    restrict the symbolic parameters, and `unique` is None if uniqueness is not known. `proofs` show
-    that `x` consists of fuzzy numbers, unless the evidence shows that, and `given_proofs` show the
-    same for the numbers in the problem.
+    `x` has the bounds that were asked for. If there is no solution, it may have the *candidate*:
+    bounds that satisfy the equations, but need not be fuzzy numbers. `conditions` restrict the
+    symbolic parameters, and `unique` is None if uniqueness is not known. `proofs` show that `x`
+    consists of fuzzy numbers, unless the evidence shows that, and `given_proofs` show the same for
+    the numbers in `problem.given`.
     """
 
     problem: Problem
@@ -163,12 +169,12 @@ class Answer:
 
     @cached_property
     def candidate(self) -> tuple[Bounds, ...]:
-        """What the method puts forward as `x` whatever the verdict is, or () if it has nothing."""
+        """The bounds that satisfy the equations, fuzzy numbers or not, or () if none are known."""
         return self.evidence.candidate(self) if self.has_own_candidate else ()
 
     @property
     def has_own_candidate(self) -> bool:
-        """Whether `x` can be a candidate, which a hull or a nearest fit never is."""
+        """Whether the question has a candidate. A hull or a fit need not satisfy the equations."""
         return self.question.name not in ("hull", "nearest")
 
 

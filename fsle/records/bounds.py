@@ -16,7 +16,7 @@ from fsle.exact.curve import Curve, combine, line, minus, negated, plus
 from fsle.exact.scalar import Scalar, is_zero, sign
 from fsle.symbolic.expression import HALF, ONE, ZERO
 
-SIDES = (("lower", 1), ("upper", -1))  # each bound, and the direction in which it may move
+SIDES = (("lower", 1), ("upper", -1))  # each bound, and the sign that its derivative may have
 
 
 class Bounds(NamedTuple):
@@ -38,6 +38,7 @@ class Bounds(NamedTuple):
 
     @property
     def total(self) -> Curve:
+        """The sum `upper + lower`, which is twice the midpoint."""
         return plus(self.upper, self.lower)
 
     @property
@@ -65,12 +66,17 @@ def fuzzy_sum(terms: Iterable[tuple[Scalar, Bounds]]) -> Bounds:
     return Bounds(*(combine([(weight, pair[side]) for weight, pair in signed]) for side in (0, 1)))
 
 
+def _values_at(curve: Curve, first: Scalar, second: Scalar) -> tuple[Scalar, Scalar]:
+    """Return the values at two levels or, if they are equal, on both sides of the jump there."""
+    return curve.at(first), curve.above(first) if first == second else curve.at(second)
+
+
 class Fault(NamedTuple):
     """A violation of the definition of a fuzzy number by the bounds of one unknown.
 
     If `condition` is "width", the width is negative at one level. If it is "lower" or "upper", that
-    bound moves the wrong way between two ascending levels. Two equal levels stand for the jump at
-    that level, which only faults with parameters use.
+    bound decreases or increases, respectively, between two ascending levels. Two equal levels stand
+    for the jump at that level, which only faults with parameters use.
     """
 
     condition: str
@@ -81,8 +87,7 @@ class Fault(NamedTuple):
         """Return the two values that a fuzzy number would have in the other order."""
         if self.condition == "width":
             return bounds.lower.at(self.levels[0]), bounds.upper.at(self.levels[0])
-        curve, (first, second) = getattr(bounds, self.condition), self.levels
-        return curve.at(first), curve.above(first) if first == second else curve.at(second)
+        return _values_at(getattr(bounds, self.condition), *self.levels)
 
     def margin(self, bounds: Bounds) -> Scalar:
         """Return a value that is negative exactly when the bounds have this fault."""
@@ -103,9 +108,8 @@ class Margin(NamedTuple):
     def value(self) -> Scalar:
         if len(self.levels) == 1:
             return self.curve.at(self.levels[0])
-        first, second = self.levels
-        after = self.curve.above(first) if first == second else self.curve.at(second)
-        return after - self.curve.at(first)
+        before, after = _values_at(self.curve, *self.levels)
+        return after - before
 
 
 def stacked(pairs: Sequence[Bounds]) -> list[Curve]:

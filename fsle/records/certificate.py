@@ -10,7 +10,7 @@ caller says which it needs, and a rule that shows only `f >= 0` never serves for
 - `positive`: `f` is an exponential, or a root of a positive radicand.
 - `ball`: a rigorous enclosure of `f` over the subinterval has the sign.
 - `form`: the signs of the terms and factors of `f`, each known by one of the three rules above,
-  give its sign.
+  give its sign (see `exact/evident_signs.py`).
 - `roots`: the zeros of `f` are among those of a polynomial, the `levels` separate these, and
   `f > 0` at each of the levels.
 - `split`: the `parts` hold on the subintervals between the `levels`.
@@ -58,9 +58,9 @@ RULES = (
 class PieceProof(NamedTuple):
     """A proof that one piece of a bound is monotone in the right direction.
 
-    `slope` is the rule for the sign of the derivative. It relies on the piece being analytic inside
-    its subinterval. For that, `domain` lists the radicands, denominators and arguments of
-    logarithms, each with a rule that shows it to be positive.
+    `slope`, named as in stored results, is the rule for the sign of the derivative. It relies on
+    the piece being analytic inside its subinterval. For that, `domain` lists the radicands,
+    denominators and arguments of logarithms, each with a rule that shows it to be positive.
     """
 
     slope: Rule
@@ -88,7 +88,7 @@ class SubintervalProof(NamedTuple):
     """The signs that select the formula of a bound, such as a product's, on one subinterval.
 
     The subinterval runs from the `end` of the previous one to this `end`. The signs are in the
-    order in which the formula asks for them.
+    order in which the formula calls its `sign_on` (see `exact/products.py`).
     """
 
     end: Scalar

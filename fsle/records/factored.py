@@ -1,8 +1,12 @@
 """Parts of a problem that stay in the compact form in which they were given.
 
-An array of points is kept as a table of floats, and a matrix of elements as its factors. Each
-stands in for the tuple or the `Matrix` that it means, and builds that when it is first read. So any
-method may ignore the compact form, and a method that knows it never pays for the expansion.
+A `Table` keeps many fuzzy numbers as one array of floats, in which a row has the *points* of an
+interval `(a, b)`, a triangular number `(a, b, c)` or a trapezoidal one `(a, b, c, d)`. An
+`ElementMatrix` keeps a sum of terms of rank one, such as the stiffnesses of finite elements, as its
+factors.
+
+Each stands in for the tuple or the `Matrix` that it means, and builds that when it is first read.
+So any method may ignore the compact form, and one that knows it never pays for the expansion.
 """
 
 from __future__ import annotations
@@ -26,7 +30,7 @@ from fsle.symbolic.expression import ONE
 
 Item = TypeVar("Item")
 Points = Any  # a NumPy array with two, three or four ascending floats in each row
-_ASSUMPTIONS = {
+_ASSUMPTION_BY_SIGNS = {
     (1, 1): "positive",
     (0, 1): "nonnegative",
     (-1, 0): "nonpositive",
@@ -36,7 +40,7 @@ _ASSUMPTIONS = {
 
 def signed_symbol(name: str, low: int, high: int) -> sp.Symbol:
     """Return the symbol of a parameter whose support has endpoints of these signs."""
-    return sp.Symbol(name, **{_ASSUMPTIONS.get((low, high), "real"): True})
+    return sp.Symbol(name, **{_ASSUMPTION_BY_SIGNS.get((low, high), "real"): True})
 
 
 def decimal_of(value: float) -> fmpq:
@@ -47,13 +51,10 @@ def decimal_of(value: float) -> fmpq:
 
 
 def are_points(points: Points) -> bool:
-    """Tell whether the last axis of an array of floats has two to four finite, ascending ones."""
+    """Tell whether each row of an array of floats has two to four finite, ascending entries."""
     is_finite = bool((abs(points) < math.inf).all())
-    return (
-        2 <= points.shape[-1] <= 4
-        and is_finite
-        and bool((points[..., :-1] <= points[..., 1:]).all())
-    )
+    is_ascending = is_finite and bool((points[..., :-1] <= points[..., 1:]).all())
+    return 2 <= points.shape[-1] <= 4 and is_ascending
 
 
 def bounds_through(row: Points) -> Bounds:
@@ -93,7 +94,10 @@ class Deferred(Sequence[Item]):
 
 
 class Table(Deferred[Item]):
-    """Fuzzy numbers through points, none of them crisp. A float means its decimal."""
+    """A sequence with one item for each row of `points`, which is a fuzzy number and never crisp.
+
+    A float stands for the decimal that it prints as.
+    """
 
     points: Points
 
@@ -102,7 +106,7 @@ class Table(Deferred[Item]):
 
 
 class NamedTable(Table[Item]):
-    """Parameters, with a name for each row of points."""
+    """A table of fuzzy parameters, with a name for each row of points."""
 
     def __init__(self, names: Sequence[str], points: Points):
         self.names, self.points = tuple(names), points
@@ -113,7 +117,7 @@ class NamedTable(Table[Item]):
 
 
 class Joined(Deferred[Item]):
-    """Tuples and tables, one after the other."""
+    """The concatenation of tuples and tables, in which the tables stay compact."""
 
     def __init__(self, parts: Sequence[Sequence[Item]]):
         self.parts = tuple(parts)
@@ -130,6 +134,7 @@ class Joined(Deferred[Item]):
 
 
 def parts_of(items: Sequence[Item]) -> tuple[Sequence[Item], ...]:
+    """Return the tuples and tables of which a sequence consists."""
     return items.parts if isinstance(items, Joined) else (items,)
 
 
@@ -138,8 +143,8 @@ def concatenate(*sequences: Sequence[Item]) -> Sequence[Item]:
     given = (part for items in sequences for part in parts_of(items) if part)
     parts: list[Sequence[Item]] = []
     for is_table, run in groupby(given, lambda part: isinstance(part, Table)):
-        same = list(run)
-        parts += same if is_table else [tuple(chain(*same))]
+        neighbours = list(run)
+        parts += neighbours if is_table else [tuple(chain(*neighbours))]
     return Joined(parts) if tables_of(Joined(parts)) else tuple(chain(*parts))
 
 
@@ -148,11 +153,15 @@ def tables_of(items: Sequence[Item]) -> list[Table[Item]]:
 
 
 def outside_tables(items: Sequence[Item]) -> tuple[Item, ...]:
+    """Return the items of a sequence that are not in any of its tables."""
     return tuple(chain(*(part for part in parts_of(items) if not isinstance(part, Table))))
 
 
 class ElementMatrix(Matrix):
-    """The matrix `constant + left' diag(coefficients) right`, with a row of each for an element.
+    """The matrix `constant + transpose(left) diag(coefficients) right`.
+
+    Element `e` is the term of rank one that is made of `coefficients[e]` and of row `e` of `left`
+    and of `right`. In a truss, these are the stiffness of a bar and its direction cosines.
 
     A coefficient is a scalar, which may contain fuzzy parameters, or the index of a parameter in
     `table`. The three matrices contain no symbols. Without `left`, this is the matrix of the
@@ -173,6 +182,7 @@ class ElementMatrix(Matrix):
         constant: Matrix | None = None,
         table: NamedTable[Any] | None = None,
     ):
+        # `Matrix` is frozen, which forbids plain assignments.
         self.__dict__.update(left=left, right=right, constant=constant, table=table)
         self.__dict__.update(coefficients=tuple(coefficients), width=right.width)
 
@@ -196,8 +206,8 @@ class ElementMatrix(Matrix):
         return ElementMatrix(None, self.coefficients, self.right, None, self.table)
 
     @cached_property
-    def _incident(self) -> Matrix:
-        """The weights of the elements in each row."""
+    def _left_transposed(self) -> Matrix:
+        """The weight of each element in each row, which is the identity matrix for forces."""
         if self.left is None:
             return Matrix(tuple({i: ONE} for i in range(self.height)), self.height)
         return self.left.transposed()
@@ -206,7 +216,7 @@ class ElementMatrix(Matrix):
         products: dict[int, list[tuple[Scalar, Scalar]]] = defaultdict(list)
         for j, a in self.constant.rows[index].items() if self.constant else ():
             products[j].append((ONE, a))
-        for element, a in self._incident.rows[index].items():
+        for element, a in self._left_transposed.rows[index].items():
             coefficient = self.coefficient(element)
             for j, b in self.right.rows[element].items():
                 products[j].append((a * b, coefficient))
@@ -235,5 +245,5 @@ def written_symbols(matrix: Matrix) -> frozenset[sp.Symbol]:
 
 
 def are_same_coefficients(first: Iterable[Scalar | int], second: Iterable[Scalar | int]) -> bool:
-    """Compare coefficients, of which an index into a table differs from the number it equals."""
+    """Compare the coefficients of elements. The table index 2 differs from the number 2."""
     return [(type(k), k) for k in first] == [(type(k), k) for k in second]

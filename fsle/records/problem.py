@@ -1,7 +1,11 @@
 """A fuzzy linear system, and the question that is asked about it.
 
 With crisp coefficients the system is equivalent to two crisp systems: one for the sums
-`upper + lower` of the unknowns, and one for their widths `upper - lower`.
+`upper + lower` of the unknowns, and one for their widths `upper - lower`. For `A x = w` their
+matrices are `A` and `|A|`.
+
+There are two kinds of parameter. A *symbolic* parameter, in `Problem.parameters`, stands for a
+crisp value that is not given. A *fuzzy* parameter, in `Problem.shared`, ranges over a fuzzy number.
 """
 
 from __future__ import annotations
@@ -53,7 +57,10 @@ class SignParts(NamedTuple):
 
 
 class FuzzyTerm(NamedTuple):
-    """A fuzzy coefficient times an unknown. The coefficient is independent, and never crisp."""
+    """The fuzzy coefficient `bounds` times the unknown `column`, in the equation `row`.
+
+    The coefficient varies independently of all others, and is never crisp.
+    """
 
     row: int
     column: int
@@ -62,7 +69,7 @@ class FuzzyTerm(NamedTuple):
 
 
 class SharedParameter(NamedTuple):
-    """An uncertain quantity that may occur in several places, with one value in all of them.
+    """A fuzzy parameter, which may occur in several places and has one value in all of them.
 
     Its symbol carries the sign of its support as a SymPy assumption.
     """
@@ -101,8 +108,9 @@ class Problem:
     shift of both bounds of a number. A system with fuzzy terms or fuzzy parameters has no symbolic
     `parameters`.
 
-    `fuzzy` and `shared` may contain tables, and a matrix may be kept as its elements. Only the
-    enclosure of a hull answers such a *factored* problem, and any other method gets it `expanded`.
+    `fuzzy` and `shared` may contain tables, and a matrix may be kept as its elements (see
+    `factored.py`). Only the enclosure of a hull answers such a *factored* problem, and any other
+    method gets it `expanded`.
     """
 
     left: tuple[Matrix, ...]
@@ -122,9 +130,10 @@ class Problem:
     @property
     def is_plain(self) -> bool:
         """Whether the system is `A x = w`, with one matrix and no constant on the left."""
-        firsts = [table[0] for table in tables_of(self.fuzzy)]
-        dual = self.right or any(term.on_right for term in (*firsts, *outside_tables(self.fuzzy)))
-        return len(self.left) == 1 and not dual and not self.offsets
+        # All terms of a table are on one side, so its first term speaks for it.
+        terms = [*(table[0] for table in tables_of(self.fuzzy)), *outside_tables(self.fuzzy)]
+        has_unknown_on_right = self.right or any(term.on_right for term in terms)
+        return len(self.left) == 1 and not has_unknown_on_right and not self.offsets
 
     @property
     def given(self) -> tuple[Bounds, ...]:
@@ -156,7 +165,7 @@ class Problem:
         tables = (part for part in parts_of(self.shared) if isinstance(part, ParameterTable))
         return [name for table in tables for name in table.names]
 
-    def _net(self, each: Callable[[Matrix], Matrix]) -> Matrix:
+    def _left_minus_right(self, each: Callable[[Matrix], Matrix]) -> Matrix:
         """Return the sum of `each(matrix)` over the left side minus that over the right side."""
         left = reduce(Matrix.__add__, map(each, self.left))
         return reduce(Matrix.__sub__, map(each, self.right), left)
@@ -164,15 +173,16 @@ class Problem:
     @cached_property
     def for_sums(self) -> Matrix:
         """The matrix of the system for the sums: `A`, or `A - D` for `A x = D x + w`."""
-        return self._net(lambda matrix: matrix)
+        return self._left_minus_right(lambda matrix: matrix)
 
     @cached_property
     def for_widths(self) -> Matrix:
         """The matrix of the system for the widths: `|A|`, or `|A| - |D|` for `A x = D x + w`."""
-        return self._net(abs)
+        return self._left_minus_right(abs)
 
     @cached_property
     def split(self) -> SignParts:
+        """The matrices `B` and `C` with `B - C = for_sums` and `B + C = for_widths`."""
         b = (self.for_widths + self.for_sums).map(lambda a: a * HALF)
         return SignParts(b, self.for_widths - b)
 
@@ -191,7 +201,10 @@ class Problem:
 
     @cached_property
     def ranges(self) -> tuple[Bounds, ...]:
-        """The difference `rhs - offsets` in interval arithmetic, from which the hull starts."""
+        """The right-hand sides for a hull: `rhs - offsets` in interval arithmetic.
+
+        Here the widths add up, while in `targets` they are subtracted.
+        """
         if not self.offsets:
             return self.rhs
         pairs = zip(self.rhs, self.offsets, strict=True)
@@ -209,18 +222,17 @@ class Problem:
     def is_triangular(self) -> bool:
         """Whether each target's width is a multiple of `1 - z`, as in Mikaeilvand's Algorithm 2."""
         return all(
-            len(d.pieces) == 1
-            and d.is_linear
-            and d.pieces[0].get(0, ZERO) == -d.pieces[0].get(1, ZERO)
-            for d in self.target_widths
+            len(width.pieces) == 1
+            and width.is_linear
+            and width.pieces[0].get(0, ZERO) == -width.pieces[0].get(1, ZERO)
+            for width in self.target_widths
         )
 
     def weighted(self, lower: tuple[Scalar, ...], upper: tuple[Scalar, ...]) -> Curve:
-        """Return the right-hand side of a weighted sum of the lower and the upper equations."""
+        """Return the sum of `lower[i] * targets[i].lower + upper[i] * targets[i].upper`."""
         rows = zip(lower, upper, self.targets, strict=True)
-        return combine(
-            [term for p, q, w in rows for term in ((p, w.lower), (q, w.upper)) if term[0]]
-        )
+        terms = (term for p, q, w in rows for term in ((p, w.lower), (q, w.upper)))
+        return combine([(weight, bound) for weight, bound in terms if weight])
 
     def mapped(
         self, entry: Callable[[Scalar], Scalar], number: Callable[[int, Bounds], Bounds]
@@ -266,7 +278,7 @@ class Problem:
 
     @cached_property
     def declared(self) -> frozenset[sp.Symbol]:
-        """All parameters, including the shared ones that occur only in the outputs."""
+        """All symbolic and fuzzy parameters, even fuzzy ones that occur in no equation."""
         tables = (part for part in parts_of(self.shared) if isinstance(part, ParameterTable))
         tabled = {table.symbol(i) for table in tables for i in range(len(table))}
         return self.symbols | {symbol for symbol, _ in outside_tables(self.shared)} | tabled
@@ -286,8 +298,8 @@ def supports_of(shared: Iterable[SharedParameter]) -> Ranges:
 def problem_domain(problem: Problem) -> list[Condition]:
     """Return the conditions on the parameters under which the system is defined.
 
-    They are the declared ranges, and those that exclude the poles in a parameter which a number
-    from an earlier result can have.
+    The parameters must lie in their declared ranges, and avoid the poles of the given numbers. A
+    number that comes from an earlier result can have such poles, as in `1/(t - 1)`.
     """
     if not problem.parameters:
         return []
@@ -349,7 +361,7 @@ class Question:
         return tuple(choices[j] for j in self.only) if self.only else choices
 
     def combinations(self, problem: Problem) -> Matrix:
-        """Return one row of weights on the unknowns for each of `names`."""
+        """Return, for each of `names`, the row of its weights on the unknowns."""
         width = len(problem.unknowns)
         chosen = self.only or range(len(self.choices(problem)))
         if self.outputs:

@@ -14,7 +14,10 @@ from fsle.symbolic.polynomial import rational_bounds
 
 
 class Gap(NamedTuple):
-    """The values of one bound of the left and the right side, at a level where they differ."""
+    """The values of one bound of an equation's left and right side, at a level where they differ.
+
+    `side` names that bound, and is "lower" or "upper".
+    """
 
     side: str
     level: Scalar
@@ -34,7 +37,10 @@ class Gap(NamedTuple):
 def sides(
     problem: Problem, x: Sequence[Bounds], products: Sequence[Bounds]
 ) -> list[tuple[Bounds, Bounds]]:
-    """Return the left and the right side of each equation, given each fuzzy term's product."""
+    """Return the left and the right side of each equation, in fuzzy arithmetic.
+
+    `products[k]` is the coefficient of `problem.fuzzy[k]` times its unknown.
+    """
     left: list[list[tuple[Scalar, Bounds]]] = [[] for _ in problem.rhs]
     right: list[list[tuple[Scalar, Bounds]]] = [[(ONE, w)] for w in problem.rhs]
     for terms, offset in zip(left, problem.offsets, strict=False):
@@ -58,9 +64,8 @@ def interval_matrix_at(problem: Problem, level: Scalar) -> tuple[Matrix, Matrix]
     upper: list[Row] = [dict(row) for row in problem.for_sums.rows]
     for row, column, bounds, on_right in problem.fuzzy:
         low, high = (bound.at(level) for bound in bounds)
-        for rows, value in zip(
-            (lower, upper), (-high, -low) if on_right else (low, high), strict=True
-        ):
+        least, greatest = (-high, -low) if on_right else (low, high)
+        for rows, value in ((lower, least), (upper, greatest)):
             if total := rows[row].pop(column, ZERO) + value:
                 rows[row][column] = total
     width = len(problem.unknowns)

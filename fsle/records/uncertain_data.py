@@ -1,8 +1,8 @@
-"""The uncertain data of a system by name, as a worst case lists them and `subs` fixes them.
+"""The names and cuts of the fuzzy numbers in a system, which worst cases and `subs` use.
 
 A fuzzy parameter has the user's name. Any other fuzzy number is named by its place, with indices
 from 0: `A[0, 1]`, `dual[0, 1]`, `w[2]`, or `offset[2]` for a constant on the left of an equation.
-A second fuzzy term in the same place gets a prime.
+`dual` is the matrix on the right, and a second fuzzy term in the same place gets a prime.
 """
 
 from collections import Counter
@@ -21,9 +21,10 @@ from fsle.symbolic.expression import ZERO, symbols_of
 
 
 class FuzzyConstant(NamedTuple):
-    """A fuzzy term without an unknown, which is `bounds` plus a `shift` in the fuzzy parameters.
+    """A right-hand side or an offset that is fuzzy, written as `bounds + shift`.
 
-    `sign` is 1 on the right of its equation, and -1 on the left.
+    `shift` has all terms that contain fuzzy parameters. `sign` is 1 on the right of the equation,
+    and -1 on the left.
     """
 
     name: str
@@ -46,11 +47,7 @@ def coefficient_names(problem: Problem) -> list[str]:
     """Name the fuzzy parameters, and then the fuzzy terms."""
     names: list[str] = []
     for part in parts_of(problem.shared):
-        names += (
-            part.names
-            if isinstance(part, ParameterTable)
-            else [parameter[0].name for parameter in part]
-        )
+        names += part.names if isinstance(part, ParameterTable) else [p.symbol.name for p in part]
     seen: Counter[str] = Counter()
     for row, column, on_right in fuzzy_places(problem):
         place = f"{'dual' if on_right else 'A'}[{row}, {column}]"
@@ -77,6 +74,7 @@ def cut_of(bounds: Bounds, level: Scalar) -> tuple[Scalar, Scalar]:
 
 
 def _cut_through(points: list[float], level: Scalar) -> tuple[Scalar, Scalar]:
+    """Return the cut of a row of a table, without the cost of making its `Bounds`."""
     decimals = list(map(decimal_of, points))
     low, high, core = decimals[0], decimals[-1], decimals[1:-1] or decimals
     return low + (core[0] - low) * level, high + (core[-1] - high) * level
@@ -89,13 +87,13 @@ def _shift(bounds: Bounds) -> Scalar:
 
 
 def _fuzzy_among(
-    numbers: Sequence[Bounds], letter: str, sign: int, *, may_shift: bool
+    numbers: Sequence[Bounds], label: str, sign: int, *, may_shift: bool
 ) -> Iterator[FuzzyConstant]:
     for row, bounds in enumerate(numbers):
         if bounds.lower != bounds.upper:
             shift = _shift(bounds) if may_shift and bounds.parameters() else ZERO
             unshifted = Bounds(*(minus(c, line(shift, shift)) for c in bounds)) if shift else bounds
-            yield FuzzyConstant(f"{letter}[{row}]", row, sign, unshifted, shift)
+            yield FuzzyConstant(f"{label}[{row}]", row, sign, unshifted, shift)
 
 
 def fuzzy_constants(problem: Problem) -> list[FuzzyConstant]:

@@ -1,7 +1,7 @@
 """A document: blocks of prose and mathematics, in no particular notation.
 
-Text and LaTeX are both printed from it. Its mathematics is a list of atoms, which are set side by
-side.
+Text and LaTeX are both printed from it. A `Document` is a list of `Block`s. A formula in a block is
+a `Math`: a list of `Atom`s, which are set side by side.
 """
 
 from __future__ import annotations
@@ -38,14 +38,17 @@ class Glyph(NamedTuple):
 
 
 class Name(NamedTuple):
-    """A user's name, marked as "fuzzy", "lower", "upper" or "plain"."""
+    """A user's name. Its `mark` says whether it stands for a fuzzy number or one of its bounds.
+
+    The mark is "fuzzy", "lower", "upper", or "plain" for a crisp value.
+    """
 
     name: str
     mark: str = "fuzzy"
 
 
 class ShownBound(NamedTuple):
-    """A bound as it is shown.
+    """A bound as SymPy formulas, which unlike a `Curve` may contain rounded numbers.
 
     `formulas[i]` applies up to `knots[i]`, and the last formula applies up to level 1.
     """
@@ -112,18 +115,16 @@ class Prose(NamedTuple):
 
 
 class Equations(NamedTuple):
-    """Aligned rows of `left = right`. Rows that are `braced` are a system, and `given` ones are
-    input.
-    """
+    """Aligned rows of `left = right`. A row with an empty left side shows only its right side."""
 
     rows: list[tuple[Math, Math]]
-    braced: bool = False
-    given: bool = False
+    braced: bool = False  # whether a brace joins the rows into a system
+    given: bool = False  # whether they repeat the user's input
     outward: bool = False  # whether its bounds are an enclosure, and so are rounded outward
 
 
 class MatrixBlock(NamedTuple):
-    """A labelled matrix, whose entries are put in the style only when they are shown."""
+    """A labelled matrix. It may be large, so `style` is applied only to the entries on show."""
 
     label: Glyph
     matrix: Matrix
@@ -136,7 +137,7 @@ class VectorBlock(NamedTuple):
     label: Glyph
     entries: Math
     size: int
-    direction: int = NEAREST  # in which its entries are rounded
+    direction: int = NEAREST  # the direction in which its entries are rounded
 
 
 class CutGrid(NamedTuple):
@@ -187,7 +188,7 @@ class Document(NamedTuple):
     figure: Callable[[], Figure] | None = None
     decimals: bool = False  # whether the data came in decimals
     digits: int | None = None  # the significant digits to which the blocks have been rounded
-    bare: list[Block] | None = None  # what stands for the whole in a user's own equation
+    bare: list[Block] | None = None  # the answer alone, for use inside a user's LaTeX equation
 
 
 def glyph(text: str) -> Glyph:
@@ -214,7 +215,7 @@ def note(sentence: str) -> Prose:
     In that notation, `z` stands for the level.
     """
     words: Words = []
-    for k, part in enumerate(sentence.split("$")):
+    for k, part in enumerate(sentence.split("$")):  # The odd parts lie between dollars.
         atoms = (LEVEL if piece == "z" else glyph(piece) for piece in re.split(r"\b(z)\b", part))
         words.append(list(atoms) if k % 2 else part)
     return Prose(words)

@@ -1,17 +1,12 @@
 """The part of a matrix, a vector or a table that fits, for text and LaTeX alike."""
 
-from fsle.render.document import (
-    Equations,
-    MatrixBlock,
-    VectorBlock,
-    indexed,
-)
+from fsle.render.document import Equations, MatrixBlock, VectorBlock, indexed
 from fsle.render.traversal import MOST_SHOWN
 
 
-def elision(table: MatrixBlock, columns: int = MOST_SHOWN) -> str:
+def elision(block: MatrixBlock, columns: int = MOST_SHOWN) -> str:
     """Return the sentence that says which part of a matrix is shown, or "" if all of it is."""
-    height, width = table.matrix.height, table.matrix.width
+    height, width = block.matrix.height, block.matrix.width
     if height <= MOST_SHOWN and width <= columns:
         return ""
     shown = f"{min(MOST_SHOWN, height)} rows and {min(columns, width)} columns"
@@ -24,7 +19,10 @@ def entry_by_entry(vector: VectorBlock) -> Equations:
 
 
 def column_groups(widths: list[float], room: float) -> list[list[int]]:
-    """Group a `CutGrid`'s columns to fit. Each group has column 0 and whole pairs of others."""
+    """Split the columns of a `CutGrid`, which have these widths, into groups that fit the room.
+
+    Each group repeats column 0, the levels, and keeps the two endpoints of an unknown together.
+    """
     groups = [[0]]
     for j in range(1, len(widths), 2):
         if len(groups[-1]) > 1 and sum(widths[k] for k in (*groups[-1], j, j + 1)) > room:

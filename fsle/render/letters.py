@@ -10,10 +10,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from fsle.grammar.identifiers import GREEK, key
-from fsle.render.decimals import (
-    DEFAULT_DIGITS,
-    decimal,
-)
+from fsle.render.decimals import DEFAULT_DIGITS, decimal
 from fsle.render.document import (
     ABOUT,
     Atom,
@@ -33,6 +30,7 @@ from fsle.symbolic.expression import LEVEL, symbols_of, walk
 
 # This matches a letter on its own: no part of a word or a command, nor the T of a transpose.
 _LETTER = re.compile(r"(?<![A-Za-z\\])(?!(?<=\^)T|(?<=\^\{)T|(?<=sf\{)T)[A-Za-z](?![A-Za-z])")
+# These are the replacements for a letter that is taken, in order of preference.
 _SMALL = "uvyhcfmtsrpqgdbaw" + "ξηρστφψχθμ"
 _CAPITAL = "MNPQRUVWKGHDFL" + "ΓΘΛΞΦΨΩ"
 _ROOT_NAMES = ("zeta", "kappa", "omega", "nu", "root")
@@ -54,7 +52,10 @@ def _vector_letter(unknowns: Sequence[str]) -> str | None:
 def _letter_changes(
     used: set[str], unknowns: Sequence[str], others: Iterable[str]
 ) -> dict[str, str]:
-    """Map `x` to the user's letter for the unknowns, and each taken letter to a free one."""
+    """Map `x` to the user's letter for the unknowns, and each taken letter to a free one.
+
+    `used` has fsle's own letters in the document, and `others` the user's remaining names.
+    """
     taken = set(map(letter_of, others))
     changes = {}
     if (vector := _vector_letter(unknowns)) and vector not in taken:
@@ -84,20 +85,20 @@ def rename_clashing_letters(
         return blocks
     changes = _letter_changes(used, unknowns, others)
 
-    def glyph(old: Glyph) -> Glyph:
+    def renamed_glyph(old: Glyph) -> Glyph:
         text = _LETTER.sub(lambda match: changes.get(match[0], match[0]), old.text)
         latex = _LETTER.sub(lambda match: _letter_latex(changes.get(match[0], match[0])), old.latex)
         return old if (text, latex) == old else Glyph(text, latex)
 
-    def atom(old: Atom) -> Atom:
-        return glyph(old) if isinstance(old, Glyph) else old
+    def renamed_atom(old: Atom) -> Atom:
+        return renamed_glyph(old) if isinstance(old, Glyph) else old
 
-    def block(old: Block) -> Block:
+    def renamed_block(old: Block) -> Block:
         if isinstance(old, MatrixBlock | VectorBlock):
-            return old._replace(label=glyph(old.label))
-        return map_math(old, lambda math: list(map(atom, math)))
+            return old._replace(label=renamed_glyph(old.label))
+        return map_math(old, lambda math: list(map(renamed_atom, math)))
 
-    return list(map(block, blocks))
+    return list(map(renamed_block, blocks))
 
 
 def _define_root(name: sp.Symbol, root: sp.CRootOf) -> list[Block]:

@@ -1,6 +1,7 @@
 """The style in which the constants of a document are shown, for text and LaTeX alike.
 
-This is where an enclosure is rounded outward.
+A `Style` turns an exact constant into what is shown, such as a decimal of five digits. This is
+where an enclosure is rounded outward: its lower bounds down, and its upper bounds up.
 """
 
 from typing import cast
@@ -35,14 +36,14 @@ from fsle.symbolic.digits import DOWN, NEAREST, UP
 from fsle.symbolic.expression import height
 from fsle.symbolic.polynomial import as_polynomial, polynomial_expression
 
-_LONG_QUOTIENT = 20  # A quotient is long if a coefficient has more bits than this.
+_LONG_QUOTIENT_BITS = 20  # A quotient is long if a coefficient has more bits than this.
 _ROUNDED = "Decimals are approximate, rounded to "
 _OUTWARD = " The bounds are rounded outward, which adds to their error."
 
 
 def is_long_quotient(formula: Expr) -> bool:
     """Tell whether a formula is a rational function with coefficients too long to compare."""
-    if not formula.is_Mul or height(formula) <= _LONG_QUOTIENT:
+    if not formula.is_Mul or height(formula) <= _LONG_QUOTIENT_BITS:
         return False
     numerator, denominator = map(as_polynomial, sp.fraction(formula))
     return numerator is not None and denominator is not None and denominator.degree() > 0
@@ -70,11 +71,14 @@ def _outward_points(points: Points, style: Style) -> Points:
     """Round the points outward. A triangle becomes a trapezoid if its peak has to be rounded."""
     lower = [round_formula(value, style, DOWN) for value in points.values[:2]]
     upper = [round_formula(value, style, UP) for value in points.values[-2:]]
-    return Points((*lower, *upper[lower[1] == upper[0] :]))
+    return Points((*lower, upper[1]) if lower[1] == upper[0] else (*lower, *upper))
 
 
 def _directed_atom(atom: Atom, style: Style, direction: int) -> Atom:
-    """Round an atom of an enclosure. A pair has its own directions, and a level has none."""
+    """Round an atom of an enclosure in the `direction`, or outward if it is a whole fuzzy number.
+
+    `NEAREST` marks what is no bound, such as a level. That is restyled only if it stays exact.
+    """
     if isinstance(atom, Pair):
         lower, upper = atom
         return Pair(_directed_bound(lower, style, DOWN), _directed_bound(upper, style, UP))
@@ -132,9 +136,10 @@ def in_style(blocks: list[Block], style: Style) -> list[Block]:
 
 
 def rounding_remark(digits: int | None, *, outward: bool = False) -> Prose:
-    """Say to how many digits decimals are rounded. Those of a table have places instead."""
-    count = f"{digits} significant digit{'s' * (digits > 1)}" if digits else "the places shown"
-    return say(_ROUNDED, f"{count}." + _OUTWARD * outward)
+    """Say to how many digits decimals are rounded. None is for a table with a fixed last place."""
+    plural = "" if digits == 1 else "s"
+    count = f"{digits} significant digit{plural}" if digits else "the places shown"
+    return say(_ROUNDED, f"{count}.{_OUTWARD if outward else ''}")
 
 
 def with_digits(blocks: list[Block], digits: int | None) -> list[Block]:

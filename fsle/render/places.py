@@ -20,7 +20,10 @@ _PLAIN = re.compile(r"([0-9]+)(?:\.([0-9]+))?")
 
 
 class _Decimal(NamedTuple):
-    """The powers of ten of a decimal's first and last digits, and the one that it is shown with."""
+    """The powers of ten of a decimal's first and last significant digits, and its shown exponent.
+
+    For 12.5e3 they are 4, 2 and 3. For zero, `first` is less than `last`.
+    """
 
     first: int
     last: int
@@ -49,7 +52,7 @@ def _with_places(cell: Expr, places: int, power: int, direction: int) -> Expr:
         digits = str(abs(scaled * fmpq(10) ** places).p).rjust(places + 1, "0")
         text = f"{digits[:-places]}.{digits[-places:]}" if places else digits
         is_exact = constant.is_Rational and scaled * fmpq(10) ** power == from_rational(constant)
-        return numeral(constant, "-" * (scaled < 0) + text, power, is_exact=bool(is_exact))
+        return numeral(constant, f"-{text}" if scaled < 0 else text, power, is_exact=bool(is_exact))
     return cell
 
 
@@ -60,17 +63,17 @@ def with_common_places(
 
     There are as many places as the cell with the most has, and each cell is rounded from its exact
     value, in its own direction. If the largest would then become unreadably long, the cells stay
-    as they are, unless the smallest `may_drop_digits`.
+    as they are. With `may_drop_digits`, the smallest lose their last digits instead.
     """
     decimals = list(map(_parse_decimal, cells))
     nonzero = [d for d in decimals if d and d.first >= d.last]
     if not nonzero or not any(cell.has(Numeral) for cell in cells):
         return list(cells)
     largest = max(nonzero)
-    most = max(MOST_TYPED, MOST_ADDED + max(d.first - d.last + 1 for d in nonzero))
-    needed = min(d.last for d in nonzero)
-    last = max(needed, largest.first - most + 1)
-    if last > needed and not may_drop_digits:
+    most_digits = max(MOST_TYPED, MOST_ADDED + max(d.first - d.last + 1 for d in nonzero))
+    finest = min(d.last for d in nonzero)
+    last = max(finest, largest.first - most_digits + 1)
+    if last > finest and not may_drop_digits:
         return list(cells)
     places = max(largest.power - last, 0)
     return [

@@ -56,5 +56,5 @@ def with_points(blocks: list[Block], *, intervals: bool = True) -> list[Block]:
         block = map_math(old, lambda math: [_as_points(atom, intervals) for atom in math])
         counts = {len(a.values) for math in maths(block) for a in math if isinstance(a, Points)}
         meanings = [unexplained.pop(count) for count in sorted(counts) if count in unexplained]
-        shown += [block, *[say(" ".join(meanings))] * bool(meanings)]
+        shown += [block, say(" ".join(meanings))] if meanings else [block]
     return shown

@@ -1,7 +1,7 @@
 """SymPy numbers that print however long they are.
 
-Python refuses to turn an integer of more than 4,300 digits into text, and that limit belongs to
-the program, not to a library. So a long number gets a subclass that prints through FLINT.
+Python refuses to turn an integer of more than 4,300 digits into text. That limit is global, so a
+library must not lift it. A long number therefore gets a subclass that prints through FLINT.
 """
 
 import sys
@@ -26,7 +26,7 @@ def _recast(number: Expr, kind: type) -> Expr:
 
 
 @cache
-def _printing(plain: type) -> type:
+def _printable_subclass(plain: type) -> type:
     """Make a subclass of `plain` that differs in printing alone, and compares and hashes alike."""
 
     from fsle.render.latex.formulas import Formulas
@@ -51,7 +51,7 @@ def _printing(plain: type) -> type:
 
 
 def printable(number: Expr) -> Expr:
-    """Return the number, as an instance of such a subclass if Python could not print it."""
+    """Return an equal number that prints, which is the number itself unless it is too long."""
     limit = sys.get_int_max_str_digits()
     is_long = limit and height(number) > 3 * limit  # a digit has more than three bits
-    return _recast(number, _printing(number.__class__)) if is_long else number
+    return _recast(number, _printable_subclass(number.__class__)) if is_long else number

@@ -35,7 +35,7 @@ from fsle.render.traversal import is_approximate, leading_entries, with_sides
 from fsle.symbolic.expression import LEVEL
 from fsle.symbolic.substitution import rename
 
-LINE = 100  # A table or a vector is broken if it is wider than this many characters.
+LINE_WIDTH = 100  # A table or a vector is broken if it is wider than this many characters.
 
 
 class _DecimalPrinter(Printer):
@@ -102,8 +102,8 @@ class Text:
 
     def _term(self, term: SignedTerm) -> str:
         negative, size = term.sign_and_size()
-        sign = ("", "-") if term.first else (" + ", " - ")
-        return sign[negative] + self._factor(size) + self._name(term.name)
+        plus, minus = ("", "-") if term.first else (" + ", " - ")
+        return (minus if negative else plus) + self._factor(size) + self._name(term.name)
 
     def _factor_text(self, size: Expr) -> str:
         if size == 1:
@@ -118,28 +118,30 @@ class Text:
 
     def _equations(self, block: Equations) -> str:
         rows = [(self.math(a), is_approximate(a + b), self.math(b)) for a, b in block.rows]
+        # A very long left side does not push the equals signs of the other rows to the right.
         width = max((len(left) for left, _, _ in rows if len(left) < 50), default=0)
         lines = (f"{a:{width}} {'~' if rounded else '='} {b}" if a else b for a, rounded, b in rows)
         return "\n".join(lines)
 
-    def _matrix(self, table: MatrixBlock) -> str:
-        entries = leading_entries(table)
+    def _matrix(self, block: MatrixBlock) -> str:
+        entries = leading_entries(block)
         cells = [list(map(self._expression, row)) for row in entries]
         lines = [f"[{line}]" for line in _columns(cells)]
-        label = table.label.text + (" ~ " if any(map(is_approximate, entries)) else " = ")
-        remark = elision(table)
-        return label + ("\n" + " " * len(label)).join(lines) + f"\n{remark}" * bool(remark)
+        label = block.label.text + (" ~ " if any(map(is_approximate, entries)) else " = ")
+        remark = elision(block)
+        return label + ("\n" + " " * len(label)).join(lines) + (f"\n{remark}" if remark else "")
 
     def _vector(self, vector: VectorBlock) -> str:
-        entries = [*map(self.atom, vector.entries), *["..."] * (len(vector.entries) < vector.size)]
+        dots = ["..."] if len(vector.entries) < vector.size else []
+        entries = [*map(self.atom, vector.entries), *dots]
         sign = "~" if is_approximate(vector.entries) else "="
         line = f"{vector.label.text} {sign} [{', '.join(entries)}]"
-        return line if len(line) <= LINE else self._equations(entry_by_entry(vector))
+        return line if len(line) <= LINE_WIDTH else self._equations(entry_by_entry(vector))
 
     def _grid(self, grid: CutGrid) -> str:
         cells = [list(map(self.atom, row)) for row in (grid.heads, *grid.rows)]
         widths = [max(map(len, column)) + 2.0 for column in zip(*cells, strict=True)]
-        groups = column_groups(widths, LINE)
+        groups = column_groups(widths, LINE_WIDTH)
         parts = (_columns([[row[j] for j in group] for row in cells]) for group in groups)
         return "\n\n".join("\n".join(lines) for lines in parts)
 

@@ -35,7 +35,7 @@ MOST_SHOWN = 12  # At most this many rows and columns of a matrix are shown.
 
 
 class _LowerBound(Curve):
-    """A curve that is written as its core minus its spread, where any other has plus."""
+    """A lower bound, which is written as core minus spread. A plain `Curve` uses a plus."""
 
     def expression(self, level: sp.Symbol, side: int = LOWER) -> Expr:
         return super().expression(level, side)
@@ -55,14 +55,14 @@ def with_sides(pair: Pair) -> Pair:
     return pair._replace(lower=_LowerBound(*pair.lower)) if isinstance(pair.lower, Curve) else pair
 
 
-def leading_entries(table: MatrixBlock) -> list[list[Expr]]:
+def leading_entries(block: MatrixBlock) -> list[list[Expr]]:
     """Return the top left entries of a matrix, in the block's style."""
-    width, rows = min(MOST_SHOWN, table.matrix.width), table.matrix.rows[:MOST_SHOWN]
+    width, rows = min(MOST_SHOWN, block.matrix.width), block.matrix.rows[:MOST_SHOWN]
     cells = [[readable_value(row.get(j, ZERO)) for j in range(width)] for row in rows]
-    if table.style is None:
+    if block.style is None:
         return cells
     columns = (
-        [style_constants(a, table.style) for a in column] for column in zip(*cells, strict=True)
+        [style_constants(a, block.style) for a in column] for column in zip(*cells, strict=True)
     )
     lined_up = (with_common_places(column, [NEAREST] * len(column)) for column in columns)
     return [list(row) for row in zip(*lined_up, strict=True)]
@@ -122,8 +122,9 @@ def expressions(math: Math) -> Iterator[Expr]:
 
 def is_approximate(math: Math) -> bool:
     """Tell whether the mathematics contains a rounded number."""
-    bounds = (part for atom in math for part in (atom if isinstance(atom, Pair) else [atom]))
-    return any(map(is_rounded, expressions([b for b in bounds if not isinstance(b, Curve)])))
+    atoms = (part for atom in math for part in (atom if isinstance(atom, Pair) else [atom]))
+    # A `Curve` is always exact, so its formulas need not be worked out.
+    return any(map(is_rounded, expressions([a for a in atoms if not isinstance(a, Curve)])))
 
 
 def map_bound(bound: Bound, function: Callable[[Expr], Expr]) -> Bound:

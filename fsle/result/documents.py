@@ -80,8 +80,8 @@ def answer_figure(answer: Answer) -> Figure:
 def chosen_figure(answer: Answer, only: object, *, subplots: bool) -> Figure:
     """Return the graph of the chosen unknowns, or of all of them if `only` is None.
 
-    The graph of a fit shows its equations, and that of a tolerable solution may show the plane,
-    unless the unknowns are asked for in either way.
+    The graph of a nearest fit compares the sides of its equations, and that of a tolerable solution
+    may show the plane of two unknowns. With `only` or `subplots`, both show each unknown instead.
     """
     figure = answer_figure(answer)
     if figure.against and (subplots or only is not None):
@@ -103,7 +103,7 @@ def answer_document(answer: Answer, blocks: list[Block]) -> Document:
 
 
 def _derivation(answer: Answer, system: list[Block], outcome: list[Block]) -> list[Block]:
-    """Return the system, the method's steps, and the outcome at the place that they mark for it."""
+    """Return the system and the method's steps, with the outcome at their `RESULT` or their end."""
     problem, question = answer.problem, answer.question
     has_matrix = problem.is_plain and not (problem.fuzzy and question.name == "solve")
     report = report_of(answer)
@@ -116,13 +116,13 @@ def _derivation(answer: Answer, system: list[Block], outcome: list[Block]) -> li
         *system,
         *sign_definitions(problem),
         *output_definitions(problem, question),
-        *[note(notation)] * bool(steps),
+        *([note(notation)] if steps else []),
     ]
     return [*opening, *steps[:place], RESULT, *outcome, *steps[place + 1 :]]
 
 
 def _bare(answer: Answer, outcome: list[Block]) -> list[Block]:
-    """Return what stands for the answer in a user's own equation.
+    """Return the answer alone, for use inside a user's LaTeX equation.
 
     That is the fuzzy numbers, with any conditions on the parameters. A candidate that was refused
     would pass for a solution there, so only the status is given.
@@ -134,7 +134,7 @@ def _bare(answer: Answer, outcome: list[Block]) -> list[Block]:
     conditions: Math = []
     for condition in answer.conditions:
         conditions += [_AND if conditions else _IF, condition.as_relational()]
-    return [numbers[0], *[Equations([([], conditions)])] * bool(conditions)]
+    return [numbers[0], Equations([([], conditions)])] if conditions else [numbers[0]]
 
 
 def answer_report(
@@ -150,7 +150,7 @@ def answer_report(
         return answer_document(answer, [*outcome, *assumptions_sentence(problem.parameters)])
     given = system_blocks(problem, brief=brief)
     if steps:
-        blocks = [*outcome[:1] * brief, *_derivation(answer, given, outcome)]
+        blocks = [*(outcome[:1] if brief else []), *_derivation(answer, given, outcome)]
     elif brief:
         blocks = [*outcome, say("The system, as it was understood:"), *given]
     else:

@@ -68,13 +68,14 @@ def read_terms(field: Field, height: int, width: int) -> TermTable:
 def write_elements(matrix: ElementMatrix, out: TextWriter) -> dict[str, Any]:
     """Return the record of a matrix of elements.
 
-    A whole number among the coefficients is a row of the table, which goes by its first name.
+    A whole number among the coefficients is the index of a row in a table of fuzzy parameters. The
+    field `table` identifies that table by the name of its first parameter.
     """
     assert matrix.left is not None
     record = filled(
         coefficients=[k if isinstance(k, int) else out.scalar(k) for k in matrix.coefficients],
         left=out.matrix(matrix.left),
-        right=matrix.right is not matrix.left and out.matrix(matrix.right),
+        right=None if matrix.right is matrix.left else out.matrix(matrix.right),
         constant=matrix.constant and out.matrix(matrix.constant),
     )
     return record | filled(table=matrix.table and matrix.table.names[0])
@@ -107,6 +108,7 @@ def read_elements(
 
 
 def _element_matrices(problem: Problem) -> dict[str, ElementMatrix]:
+    """Return the system's matrices of elements, by the names of the fields that store them."""
     sides = {"matrix": problem.left, "dual": problem.right}
     return {
         name: m for name, side in sides.items() for m in side[:1] if isinstance(m, ElementMatrix)

@@ -41,8 +41,11 @@ def _moved(places: dict[str, str], name: str) -> Any:
     return pkgutil.resolve_name(places[name])
 
 
+# `pickle` looks a class up by its old module. Give each such module a `__getattr__` that forwards
+# the lookup, and create the module if it no longer exists.
 for _name, _places in _MOVED.items():
-    vars(sys.modules.setdefault(_name, ModuleType(_name)))["__getattr__"] = partial(_moved, _places)
+    _module = sys.modules.setdefault(_name, ModuleType(_name))
+    vars(_module)["__getattr__"] = partial(_moved, _places)
 
 
 def _problem(old: Any) -> Problem:
@@ -63,7 +66,7 @@ def _evidence(old: Any) -> Evidence:
 
 
 def _answer(old: Any) -> Answer:
-    """Convert an `Answer` that was never initialised, and has the attributes of 0.1.0."""
+    """Convert an unpickled `Answer`, which has today's class but the attributes of 0.1.0."""
     question = Question("hull" if old.method == "hull" else "solve", old.only)
     verdict = old.method, old.status, _evidence(old), old.x, old.conditions, old.unique
     return Answer(_problem(old.problem), question, *verdict, old.proofs, old.given_proofs)

@@ -59,11 +59,11 @@ def _domain(plain: Any) -> Domain:
     return tuple((g, _rule(rule)) for g, rule in plain)
 
 
-def _plain_piece(proof: PieceProof) -> Any:
+def _plain_piece_proof(proof: PieceProof) -> Any:
     return _plain_rule(proof.slope), _plain_domain(proof.domain)
 
 
-def _piece(plain: Any) -> PieceProof:
+def _piece_proof(plain: Any) -> PieceProof:
     slope, domain = plain
     return PieceProof(_rule(slope), _domain(domain))
 
@@ -104,7 +104,7 @@ class _PickleWriter(TextWriter):
     def proofs(self, proofs: Iterable[NumberProof]) -> list[Any]:
         """Write each distinct proof once, since most numbers share one."""
         listed = list(proofs)
-        plain = {p: tuple(tuple(map(_plain_piece, side)) for side in p) for p in set(listed)}
+        plain = {p: tuple(tuple(map(_plain_piece_proof, side)) for side in p) for p in set(listed)}
         return [plain[proof] for proof in listed]
 
 
@@ -138,7 +138,7 @@ class _PickleReader(TextReader):
 
     def proofs(self, fields: list[Field]) -> tuple[NumberProof, ...]:
         distinct = {field.raw for field in fields}
-        proofs = {p: NumberProof(*(tuple(map(_piece, side)) for side in p)) for p in distinct}
+        proofs = {p: NumberProof(*(tuple(map(_piece_proof, side)) for side in p)) for p in distinct}
         return tuple(proofs[field.raw] for field in fields)
 
 
@@ -150,14 +150,14 @@ def number_state(bounds: Bounds, level: sp.Symbol) -> object:
 def number_from(state: Any) -> tuple[Bounds, sp.Symbol]:
     if not isinstance(state, dict):
         return old_pickles.number(state)
-    version_of(Field(state))
+    version_of(Field(state))  # This refuses a version that is too new.
     return _bounds(state["bounds"]), state["level"]
 
 
 def system_state(problem: Problem) -> object:
     problem = problem if problem.has_elements else problem.expanded
-    is_new = problem.has_elements or has_range(problem.parameters)
-    version = 3 if is_new else 1 if problem.is_crisp else 2
+    needs_version_3 = problem.has_elements or has_range(problem.parameters)
+    version = 3 if needs_version_3 else (1 if problem.is_crisp else 2)
     return {"version": version} | write_system(problem, _PickleWriter(problem.level))
 
 

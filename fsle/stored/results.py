@@ -45,17 +45,17 @@ def _has_absolute_values(answer: Answer) -> bool:
 
 
 def write_result(answer: Answer, out: TextWriter) -> dict[str, Any]:
-    """Write a result in the lowest version that can contain it, which the most releases read."""
+    """Write a result in the lowest version that can contain it, so that older releases read it."""
     system = write_system(answer.problem, out, answer.question.symbols)
     evidence = format_of(answer.evidence.kind)
     verdict = write_verdict(answer, out, evidence)
-    is_new = has_range(answer.problem.parameters) or _has_absolute_values(answer)
-    if _fits_version_1(answer) and not is_new:
+    needs_version_3 = has_range(answer.problem.parameters) or _has_absolute_values(answer)
+    if _fits_version_1(answer) and not needs_version_3:
         return {"version": 1} | system | verdict
     question = write_question(answer.question, answer.problem, out)
-    version = 3 if is_new or answer.problem.is_factored else max(2, evidence.version)
-    if answer.question.outputs and answer.question.outputs.constants:
-        version = 3
+    has_constants = answer.question.outputs and answer.question.outputs.constants
+    needs_version_3 |= answer.problem.is_factored or bool(has_constants)
+    version = 3 if needs_version_3 else max(2, evidence.version)
     return {"version": version} | system | question | {"kind": answer.evidence.kind} | verdict
 
 
@@ -105,6 +105,7 @@ def _parsed_record(text: str | bytes) -> Field:
         raise InputError(f"from_json needs the text of a result, not {type(text).__name__}")
     limits.require_length(len(text), limits.MOST_JSON_TEXT, "the result")
     text = text.removeprefix("\ufeff") if isinstance(text, str) else decode_text(text, "the result")
+    # Counting commas and brackets bounds the number of values before any of them is built.
     if text.count(",") + 2 * (text.count("[") + text.count("{")) > limits.MOST_JSON_VALUES:
         raise InputError(f"the result is past the limit of {limits.MOST_JSON_VALUES:,} values")
     try:

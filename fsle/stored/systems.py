@@ -55,7 +55,8 @@ def write_system(
 ) -> dict[str, Any]:
     """Return the record of a system.
 
-    A parameter of a table is listed among the symbols only if it is `in_outputs`.
+    A fuzzy parameter from a table is listed under `parameters` only if it is among `in_outputs`,
+    the symbols of the question's outputs.
     """
 
     def matrix(given: Matrix) -> Any:
@@ -64,9 +65,8 @@ def write_system(
         return out.matrix(given)
 
     first, *repeats = map(matrix, problem.left)
-    symbols = (
-        problem.symbols | {symbol for symbol, _ in outside_tables(problem.shared)} | in_outputs
-    )
+    fuzzy_parameters = {symbol for symbol, _ in outside_tables(problem.shared)}
+    symbols = problem.symbols | fuzzy_parameters | in_outputs
     return filled(
         unknowns=list(problem.unknowns),
         level=out.symbol(problem.level),
@@ -117,7 +117,7 @@ def reader_for(record: Field, reader: type[TextReader]) -> TextReader:
     parameters = list(map(reader.symbol, record.listed("parameters")))
     if any(symbol.is_real is False or not declared_signs(symbol) for symbol in parameters):
         raise record.get("parameters").error("a parameter must be real")
-    if len({key(symbol.name) for symbol in (level, *parameters)}) <= len(parameters):
+    if len({key(symbol.name) for symbol in (level, *parameters)}) < 1 + len(parameters):
         raise record.get("parameters").error("two symbols have one name")
     return reader(level, parameters)
 
@@ -153,14 +153,11 @@ def read_system(record: Field, values: TextReader, version: int) -> Problem:
             return factored.read_elements(field, values, parameters, height, width)
         return values.matrix(field, height, width, signed=not shared)
 
-    def matrices(fields: list[Field]) -> tuple[Matrix, ...]:
-        return tuple(map(matrix, fields))
-
+    # The fuzzy parameters come first, since the entries need to be defined only on their supports.
     parameters = concatenate(*map(read_parameters, shared))
-
     problem = Problem(
-        left=matrices([record.get("matrix"), *record.listed("repeats", 0, 1)]),
-        right=matrices(record.listed("dual", 0, 1, 2)),
+        left=tuple(map(matrix, [record.get("matrix"), *record.listed("repeats", 0, 1)])),
+        right=tuple(map(matrix, record.listed("dual", 0, 1, 2))),
         rhs=values.pairs(rhs),
         offsets=values.pairs(record.listed("offsets", 0, height)),
         unknowns=names,
@@ -173,21 +170,21 @@ def read_system(record: Field, values: TextReader, version: int) -> Problem:
     return problem
 
 
+def _write_outputs(outputs: Outputs, problem: Problem, out: TextWriter) -> dict[str, Any]:
+    if isinstance(outputs.matrix, ElementMatrix):
+        matrix = factored.write_forces(outputs.matrix, problem)
+    else:
+        matrix = out.matrix(outputs.matrix)
+    constants = filled(constants=out.vector(outputs.constants))
+    return {"names": list(outputs.names), "matrix": matrix} | constants
+
+
 def write_question(question: Question, problem: Problem, out: TextWriter) -> dict[str, Any]:
-    outputs, tolerance = question.outputs, question.tolerance
-
-    def matrix(given: Matrix) -> Any:
-        if isinstance(given, ElementMatrix):
-            return factored.write_forces(given, problem)
-        return out.matrix(given)
-
     return filled(
         question=question.name,
-        outputs=outputs
-        and {"names": list(outputs.names), "matrix": matrix(outputs.matrix)}
-        | filled(constants=out.vector(outputs.constants)),
-        tolerance=tolerance and out.scalar(tolerance),
-        product=question.name == "solve" and question.product,
+        outputs=_write_outputs(question.outputs, problem, out) if question.outputs else None,
+        tolerance=out.scalar(question.tolerance) if question.tolerance else None,
+        product=question.product if question.name == "solve" else None,
         shape=question.shape,
         at=out.vector(question.levels),
     )
@@ -203,6 +200,7 @@ def _read_outputs(field: Field, values: TextReader, problem: Problem) -> Outputs
         matrix = factored.read_forces(field.get("matrix"), problem)
     else:
         matrix = values.matrix(field.get("matrix"), len(names), width, signed=False)
+    # Forces have no constant terms. Other outputs have none, or one each.
     written = field.listed("constants", 0, 0 if isinstance(matrix, ElementMatrix) else len(names))
     constants = tuple(values.coefficient(term, signed=False) for term in written)
     symbols = written_symbols(matrix) | parameters_of(constants)

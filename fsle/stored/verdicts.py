@@ -75,7 +75,10 @@ def _condition(field: Field, values: TextReader) -> Condition:
 def read_nested_verdict(
     record: Field, values: TextReader, problem: Problem, formats: Mapping[str, Format[Any]]
 ) -> Answer:
-    """Read the verdict on a smaller system that another verdict contains, as version 1 has it."""
+    """Read a verdict that is part of another one's evidence, such as that on a special case.
+
+    As in version 1, it names no question and no kind of evidence. Its kind must be in `formats`.
+    """
     question, kind = implied_question_and_kind(record, problem)
     if kind not in formats:
         raise record.get("status").error("it does not fit the other fields")
@@ -83,7 +86,7 @@ def read_nested_verdict(
 
 
 def implied_question_and_kind(record: Field, problem: Problem) -> tuple[Question, str]:
-    """Tell from its fields what a record of version 1, which names neither, is about."""
+    """Infer the question and the kind of evidence of a record of version 1, which names neither."""
     question = _implied_question(record, problem)
     return question, _implied_kind(record, question)
 
