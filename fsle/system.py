@@ -48,7 +48,7 @@ class System(Displayed):
         A matrix of the same shape as `A`, for the dual system ``A x = dual x + w``. Fuzzy terms
         cannot be moved across the equals sign, so this differs from ``(A - dual) x = w``.
     unknowns : list of str or sympy.Symbol, optional
-        The names of the unknowns. They default to a data frame's column labels, or x1, x2, ...
+        The names of the unknowns. The default is the column labels of a frame `A`, or x1, x2, ...
         If they are given, `A` may also be a list of expressions that are linear in them.
     level : str or sympy.Symbol, optional
         The symbol for the membership level in the bounds. It defaults to the symbol named z, or

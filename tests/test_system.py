@@ -161,6 +161,11 @@ def test_outputs_in_a_wrong_form_are_shown_both_right_ones(outputs):
         fsle.hull([[1, 0], [0, 1]], [1, (1, 2)], outputs=outputs)
 
 
+def test_outputs_may_be_generated():
+    rows = (iter([1, k]) for k in range(2))
+    assert fsle.hull([[1, 0], [0, 1]], [1, (1, 2)], outputs=rows)[1].support == (2, 3)
+
+
 def test_a_name_that_a_hull_lacks_is_explained():
     result = fsle.hull([[1, 0], [0, 1]], [1, (1, 2)], outputs={"d": "x2 - x1"})
     with pytest.raises(fsle.InputError, match=r"the unknown 'x1' is not among .* outputs="):

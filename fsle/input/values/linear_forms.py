@@ -124,10 +124,10 @@ def read_outputs(outputs: Any, problem: Problem) -> Outputs:
             with naming(f"the output {quote(name)}"):
                 rows.append(_named_row(entry, problem))
     else:
-        if len(getattr(outputs, "shape", ())) != 2 and not any(
-            map(items_of, items_of(outputs) or ())
-        ):
-            raise InputError(_FORMS_OF_OUTPUTS)
+        if len(getattr(outputs, "shape", ())) != 2:
+            outputs = list(map(items_of, items_of(outputs) or ()))
+            if not any(outputs):
+                raise InputError(_FORMS_OF_OUTPUTS)
         reader = _reader_with_names(problem)
         columns = names_of(column_labels(outputs))
         if columns and problem.unknowns != unknown_names(None, width):
