@@ -1,5 +1,6 @@
 """The steps are redone as a referee would: each printed equation is read back and tested."""
 
+import itertools
 import random
 import re
 from fractions import Fraction
@@ -14,8 +15,11 @@ from fsle.render.report.elementary_signs import why_nonnegative
 from fsle.render.text import Text
 from tests.results import EVERY_RESULT, FIVE, FULLY
 
-PRIVATE_WORDS = r"never (falls|rises)|\b(stretch|slope|corner|rate|ends?|straight|ball)\b"
-BOUND_ON_LEVELS = re.compile(r"(lower|upper)\((x\d)\)(?: on (.*?) <=? z <= (.*?)(?:,| and))?")
+PRIVATE_WORDS = (
+    r"never (falls|rises)|singular value|"
+    r"\b(stretch|strains?|slope|corner|rate|ends?|straight|ball)\b"
+)
+BOUND_ON_LEVELS = re.compile(r"(lower|upper)\((x\d)\)(?=(?:[^z]*? on (\S+) <=? z <= (\S+),)?)")
 MIXED = [[(3, 4, 5), (-2, -1, 1)], [(-1, 0, 1), (-7, -6, -5)]]
 
 
@@ -109,6 +113,62 @@ def test_the_system_at_each_vertex_gives_its_bound(make):
     assert len(seen) == 2 * len(result.x)
 
 
+def worked_derivatives(result):
+    """Return the steps with names that SymPy reads, the factors, and the table's cells."""
+    steps = re.sub(r"a\[(\d),(\d)\]", r"a\1\2", str(result.steps()))
+    factors = {sp.Symbol(f): read(text) for f, text in re.findall(r"(?m)^(f\d+) += (.*)", steps)}
+    table = steps.split("are as follows.\n\n")[1].split("\n\n")[0].splitlines()[2:]
+    return steps, factors, [re.split(r"  +", line.strip()) for line in table]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_worked_derivatives_and_their_signs_are_true(seed):
+    r = random.Random(seed)
+    centres = {"a11": 7, "a12": r.randint(-2, 2), "a21": r.randint(-2, 2), "a22": -8}
+    centres |= {"w1": r.randint(-4, 4), "w2": r.randint(-4, 4)}
+    data = {p: (c - r.randint(1, 2), c, c + r.randint(1, 2)) for p, c in centres.items()}
+    a, b, c, d, *w = data.values()
+    steps, factors, table = worked_derivatives(fsle.hull([[a, b], [c, d]], w))
+    symbols = sp.symbols(list(data))
+    x = sp.Matrix(2, 2, symbols[:4]).solve(sp.Matrix(symbols[4:]))
+    supports = (points[::2] for points in data.values())
+    vertices = [dict(zip(symbols, v, strict=True)) for v in itertools.product(*supports)]
+    assert [row[0] for row in table] == list(data)
+    for p, *cells in table:
+        for value, cell in zip(x, cells, strict=True):
+            formula, _, relation = re.split(r"( |$)(?=[<>]|$)", cell, maxsplit=1)
+            printed = read(formula).xreplace(factors)
+            assert sp.cancel(printed - value.diff(sp.Symbol(p))) == 0
+            if relation:
+                side = 1 if relation == ">= 0" else -1
+                assert all(side * printed.xreplace(vertex) >= 0 for vertex in vertices)
+    for low, f, high in re.findall(r"(-?\d+) <= (f\d+) <= (-?\d+)", steps):
+        values = [factors[sp.Symbol(f)].xreplace(vertex) for vertex in vertices]
+        assert (min(values), max(values)) == (int(low), int(high))
+
+
+def test_the_derivatives_fix_every_parameter_of_a_full_system():
+    A, w = [[(4, 5, 6), (1, 2, 3)], [(1, 1, 2), (5, 6, 8)]], [(6, 16, 30), (11, 20, 38)]
+    steps, factors, _ = worked_derivatives(fsle.hull(A, w))
+    assert factors[sp.Symbol("f3")] == read("a11*w2 - a21*w1")
+    # With w1 at its lower endpoint and w2 at its upper one, this is the least value of f3.
+    least = sp.expand((4 + z) * (38 - 18 * z) - (2 - z) * (6 + 10 * z))
+    assert read(re.search("Then f3 >= (.*?) >= 0", steps)[1]) == least
+    assert "remains to fix" not in steps
+
+
+def test_a_nonlinear_factor_is_bounded_term_by_term():
+    # The least value of 3 + t**2 is at t = 0, which is no vertex.
+    system = fsle.parse("t ~ (-1, 0, 2); (3 + t**2) x = (1, 2, 3)")
+    assert "3 <= f1 <= 7" in fsle.hull(system).steps()
+
+
+def test_the_theorem_stands_in_for_derivatives_that_are_not_short():
+    parameters = {"p": (4, 9), "q": (2, 3)}
+    steps = fsle.hull([["sqrt(p)", 1], [1, "q"]], [1, 0], parameters=parameters).steps()
+    assert "This holds for q. This fails for p." in steps and "Cramer's rule gives" not in steps
+
+
 def test_the_range_of_the_determinant_shows_regularity():
     # The determinant of [[a, 1], [1, b]] runs from 3*4 - 1 to 5*7 - 1.
     assert "They are 11 and 34." in fsle.hull(*FULLY).steps()
@@ -179,8 +239,13 @@ def test_no_product_is_advised_that_the_refutation_covers(A, w, advised):
         ("many", "S Delta X = Delta Y"),
         ("forces", "N   = a*u\ngap = -u + v"),
         ("forces", "det A = a*b > 0"),
-        ("forces", "This holds for a and b."),
-        ("inner", "This fails for p."),
+        ("forces", "N   = w1 + w2\ngap = w2/b"),
+        ("entries", "For 0 <= z <= 4/7 we have f1 = 7*z - 4 <= 0, which selects the lower"),
+        ("curved", "81/2*(z - 1/3)**2"),
+        ("curved", "because each of its factors is nonnegative"),
+        ("transcendental", "because a sine or cosine is at most 1 in absolute value"),
+        ("special", "Let t = 1. Both A and B + C are singular."),
+        ("inner", "at the endpoints and at the critical points are compared"),
         ("special", "Provided that det A = t - 1 != 0"),
         ("special", "Their combination"),
         ("cells", "roots of 3*t - 1, t**2 + 3*t - 3, t - 1 and 3*t - 4."),

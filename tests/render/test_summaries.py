@@ -147,3 +147,9 @@ def test_a_shape_is_shown_once_under_a_free_letter():
     assert shown.count("log") == 1
     enclosure = repr(fsle.hull([[3]], [fsle.gaussian(0, 1, 0.01)], tolerance=1e-12))
     assert enclosure.count("0.333334*s") == 2
+
+
+@pytest.mark.parametrize("coefficient", [2, (1, 2, 3)])
+def test_the_summary_of_a_hull_counts_its_outputs(coefficient):
+    result = fsle.hull([[coefficient]], [(1, 2, 3)], outputs=[[k] for k in range(1, 13)])
+    assert "These are the first 10 of 12 outputs." in repr(result)

@@ -250,3 +250,20 @@ def test_the_command_gives_the_same_parts(tmp_path, capsys):
     assert "excludes --standalone" in output("--bare --standalone", status=2)
     assert "in points" in output("--width 9", status=2)
     assert "--width goes with" in output("--format csv --width 252", status=2)
+
+
+def test_a_name_of_several_letters_is_set_apart_from_its_factors():
+    system = fsle.parse("kd > 0; ks > 0; k > 0; d > 0; 2 kd ks u + 3 k d flow = (1, 2, 3)")
+    latex = system.to_latex()
+    assert r"2 \, \mathrm{kd} \, \mathrm{ks} \, \tilde{u}" in latex
+    assert r"3 d k \, \widetilde{\mathrm{flow}}" in latex
+    assert fsle.parse(latex) == system
+
+
+def test_a_long_formula_of_a_proof_is_displayed():
+    page = result("unbounded-slope").to_latex(steps=True, width=COLUMN)
+    assert "because it equals\n\\[" in page and "\\]\nin which no factor is negative" in page
+
+
+def test_a_table_that_fits_with_narrow_gaps_stays_whole():
+    assert result("tolerable").to_latex(steps=True, width=COLUMN).count(r"\begin{tabular}") == 1

@@ -38,7 +38,7 @@ from fsle.render.graphs.figures import Figure
 from fsle.render.report import derivation, number_proofs
 from fsle.render.report.documents import Report
 from fsle.render.report.mathematics import paragraph
-from fsle.render.report.sentences import fault_words, listing, side_of
+from fsle.render.report.sentences import at, fault_words, listing, side_of
 from fsle.symbolic.algebra import eliminant_of
 from fsle.symbolic.expression import LEVEL, height
 from fsle.symbolic.polynomial import polynomial_expression
@@ -195,12 +195,11 @@ def _outcome_words(answer: Answer, cell: Cell) -> Words:
     return [f"the {before}", [Name(answer.names[cell.fault.unknown])], after]
 
 
-def _witness(parameter: sp.Symbol, cell: Cell) -> Words:
-    """Say at which value, and at which levels, the bounds or the data fail on a cell."""
+def _witness_levels(cell: Cell) -> Words:
+    """Say at which levels the bounds or the data fail on a cell."""
     assert cell.fault is not None
     first, *second = (_short_or_decimal(expression(level)) for level in cell.fault.levels)
-    value, level = _rounded_equation(parameter, cell.value), [LEVEL, EQUALS, first]
-    return [value, " from ", level, " to ", second] if second else [value, " at ", level]
+    return [" between ", at(first), " and ", at(*second)] if second else [" at ", at(first)]
 
 
 def _witnesses(answer: Answer, cells: Sequence[Cell]) -> list[Block]:
@@ -209,13 +208,15 @@ def _witnesses(answer: Answer, cells: Sequence[Cell]) -> list[Block]:
     for outcome, run in groupby(cells, partial(_outcome_words, answer)):
         if failing := [cell for cell in run if cell.fault is not None]:
             shown = failing[: 1 if len(cells) > MOST_CELLS else None]
-            witnesses = [_witness(parameter, cell) for cell in shown]
+            words: Words = []
+            for levels, alike in groupby(shown, _witness_levels):
+                values = listing([[_rounded_equation(parameter, cell.value)] for cell in alike])
+                words += [";" * bool(words), *levels, " for ", *values]
             if rest := len(failing) - len(shown):
-                witnesses.append([f"likewise in {rest} more cell{'s' * (rest > 1)}"])
+                words.append(f", and likewise in {rest} more cell{'s' * (rest > 1)}")
             first, *others = outcome
             assert isinstance(first, str)
-            opening: Words = [first[0].upper() + first[1:], *others, " for "]
-            blocks.append(say(*opening, *listing(witnesses), "."))
+            blocks.append(say(first[0].upper() + first[1:], *others, *words, "."))
     return blocks
 
 

@@ -1,7 +1,7 @@
 """Describe a parametric hull: which endpoint of each parameter gives a bound, and why."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import product
@@ -27,7 +27,13 @@ from fsle.methods.parametric.evidence import (
     FaceTree,
     ParametricHull,
 )
-from fsle.methods.parametric.theory.parametric_matrix import Parameter, parameters, split_rhs
+from fsle.methods.parametric.theory.parametric_matrix import (
+    MatrixTerm,
+    Parameter,
+    ParametricMatrix,
+    parameters,
+    split_rhs,
+)
 from fsle.records.answer import Answer
 from fsle.records.problem import FuzzyTerm, Problem, supports_of
 from fsle.render.document import (
@@ -44,8 +50,14 @@ from fsle.render.document import (
 )
 from fsle.render.report import derivation, vertices
 from fsle.render.report.derivation import MOST_LISTED, ZADEH
+from fsle.render.report.derivative_signs import (
+    MOST_OUTPUTS,
+    MOST_PARAMETERS,
+    DerivativeSigns,
+    Variable,
+)
 from fsle.render.report.documents import Report
-from fsle.render.report.hulls import hull_figure
+from fsle.render.report.hulls import hull_figure, hull_outcome
 from fsle.render.report.mathematics import Equation, displayed, entry, paragraph, typed
 from fsle.render.report.sentences import amount, listing
 from fsle.render.report.vertices import Vertex
@@ -64,7 +76,7 @@ _VERTEX_THEOREM = (
     "coefficient or right-hand side does. By Cramer's rule each {subject} is then a quotient of "
     "two linear functions of $p[k]$, whose denominator does not vanish, and so is monotone in "
     "$p[k]$. Hence its extremes are attained at vertices of the box; for an interval matrix this "
-    "is a theorem of Rohn (1989)."
+    "is a theorem of Rohn (Linear Algebra and its Applications 126, 1989)."
 )
 _DIRECTION = " The direction of the monotonicity is the sign of the derivative"
 _FIXING = (
@@ -271,29 +283,96 @@ def _ranks(answer: Answer) -> Words:
     return words
 
 
-def _comparisons(labels: Sequence[Math], certificates: dict[Name, BoundCertificate]) -> Words:
-    """Say for which bounds the signs of the derivatives leave several points to be compared."""
+def _vertex_theorem(answer: Answer) -> Words:
+    return [_VERTEX_THEOREM.format(subject=derivation.range_noun(answer)), *_ranks(answer)]
+
+
+def _cases(labels: Sequence[Math], unfixed: Mapping[Name, set[int]]) -> Words:
+    """List the parameters that are left unfixed for each bound, with equal lists together."""
     bounds: dict[tuple[int, ...], list[Math]] = {}
-    has_edges = False
-    for bound, certificate in certificates.items():
-        letters = [set(column) for column in zip(*certificate.tree.leaves(), strict=True)]
-        has_edges |= any(FREE in used for used in letters)
-        if unfixed := tuple(k for k, used in enumerate(letters) if len(used) > 1 or FREE in used):
-            bounds.setdefault(unfixed, []).append([bound])
-    if not bounds:
-        return [" Here this fixes every parameter."]
+    for bound, indices in unfixed.items():
+        if indices:
+            bounds.setdefault(tuple(sorted(indices)), []).append([bound])
     cases: list[Words] = [
-        [*_list_symbols([labels[k] for k in unfixed]), " in the case of ", *_list_symbols(names)]
-        for unfixed, names in bounds.items()
+        [*_list_symbols([labels[k] for k in indices]), " in the case of ", *_list_symbols(names)]
+        for indices, names in bounds.items()
     ]
     shown = [word for case in cases[:MOST_NAMED] for word in ("; ", *case)][1:]
+    return shown + ["; and others"] * (len(cases) > MOST_NAMED)
+
+
+def _has_edges(certificates: Mapping[Name, BoundCertificate]) -> bool:
+    return any(FREE in face for c in certificates.values() for face in c.tree.leaves())
+
+
+def _comparisons(labels: Sequence[Math], certificates: Mapping[Name, BoundCertificate]) -> Words:
+    """Say for which bounds the signs of the derivatives leave several points to be compared."""
+    unfixed = {
+        bound: {
+            k
+            for k, letters in enumerate(zip(*certificate.tree.leaves(), strict=True))
+            if len(set(letters)) > 1 or FREE in letters
+        }
+        for bound, certificate in certificates.items()
+    }
+    if not (cases := _cases(labels, unfixed)):
+        return [" Here this fixes every parameter."]
     words: Words = [" The values at the vertices that remain are compared exactly"]
-    if has_edges:
+    if _has_edges(certificates):
         words.append(
             ", together with those at the critical points of a parameter that enters in another way"
         )
-    more = "; and others" * (len(cases) > MOST_NAMED)
-    return [*words, ". This comparison decides ", *shown, f"{more}."]
+    return [*words, ". This comparison decides ", *cases, "."]
+
+
+def _derivative_signs(answer: Answer, labels: Sequence[Math]) -> DerivativeSigns | None:
+    """Work out the derivatives of a small system, unless their formulas are long."""
+    size = len(answer.problem.unknowns)
+    is_small = size <= derivation.LARGEST_EXPANDED and len(labels) <= MOST_PARAMETERS
+    if not is_small or len(answer.names) > MOST_OUTPUTS:
+        return None
+
+    def row(terms: Sequence[MatrixTerm], i: int) -> list[Expr]:
+        entries = [sp.S.Zero] * (size + 1)
+        for term in terms:
+            if term.row == i:
+                entries[term.column] += expression(term.weight) * term.function
+        return entries
+
+    try:
+        matrix = ParametricMatrix(answer.problem)
+        weights = zip(answer.names, answer.question.affine_rows(answer.problem).rows, strict=True)
+        return DerivativeSigns(
+            [Variable(*p[:2], label) for p, label in zip(matrix.parameters, labels, strict=True)],
+            [row(matrix.matrix_terms + matrix.rhs_terms, i) for i in range(size)],
+            {name: row(matrix.output(output), size) for name, output in weights},
+        )
+    except Unsettled:
+        return None
+
+
+def _argument_on_faces(
+    answer: Answer,
+    signs: DerivativeSigns,
+    labels: Sequence[Math],
+    certificates: Mapping[Name, BoundCertificate],
+    attained: Sequence[Vertex],
+    levels: vertices.Levels,
+) -> list[Block]:
+    """Fix parameters by the worked derivatives, and say how any others are fixed."""
+    blocks, unfixed = signs.faces(attained, levels)
+    if not (cases := _cases(labels, unfixed)):
+        return blocks
+    has_edges = _has_edges(certificates)
+    # The extremes in a single parameter need no theorem, once its critical points are compared.
+    is_plain = has_edges and all(len(indices) <= 1 for indices in unfixed.values())
+    theorem: Words = [] if is_plain else [" ", *_vertex_theorem(answer)]
+    rest = (
+        " Unless an enclosure proves the sign of the derivative, the values at the endpoints"
+        f"{' and at the critical points' * has_edges} are compared exactly."
+    )
+    remaining = ["At some levels it remains to fix ", *cases, "."]
+    return [*blocks, paragraph(*remaining, *theorem, rest)]
 
 
 def parametric_hull_steps(answer: Answer, evidence: ParametricHull) -> list[Block]:
@@ -304,23 +383,26 @@ def parametric_hull_steps(answer: Answer, evidence: ParametricHull) -> list[Bloc
         for side, certificate in zip(("lower", "upper"), pair, strict=True)
     }
     attained = [v for item in certificates.items() for v in _vertices(quantities, *item)]
-    system_at = partial(_system_at, answer.problem, quantities)
     is_small = len(answer.problem.unknowns) <= vertices.LARGEST_SYSTEM
+    system_at = partial(_system_at, answer.problem, quantities) if is_small else None
     blocks = [
         *_box(answer, quantities),
         *_regularity(answer.problem, evidence.regularity),
         Heading("The vertices"),
-        paragraph(
-            _VERTEX_THEOREM.format(subject=derivation.range_noun(answer)),
-            *_ranks(answer),
-            _DIRECTION,
-        ),
-        displayed(
-            "partial x/partial p[k] = A^-1 (partial w/partial p[k] - (partial A/partial p[k]) x)"
-        ),
-        paragraph(_FIXING, *_comparisons(labels, certificates)),
-        *vertices.vertex_steps(labels, attained, system_at if is_small else None),
     ]
+    if signs := _derivative_signs(answer, labels):
+        argument = partial(_argument_on_faces, answer, signs, labels, certificates, attained)
+        blocks += signs.formulas() + vertices.vertex_steps(labels, attained, system_at, argument)
+    else:
+        blocks += [
+            paragraph(*_vertex_theorem(answer), _DIRECTION),
+            displayed(
+                "partial x/partial p[k] = A^-1 "
+                "(partial w/partial p[k] - (partial A/partial p[k]) x)"
+            ),
+            paragraph(_FIXING, *_comparisons(labels, certificates)),
+            *vertices.vertex_steps(labels, attained, system_at),
+        ]
     if (count := len(answer.x)) > MOST_LISTED:
         blocks.append(say(f"The system has {count} {derivation.range_noun(answer)}s in all."))
         blocks.append(advice("The JSON form has them all."))
@@ -330,7 +412,7 @@ def parametric_hull_steps(answer: Answer, evidence: ParametricHull) -> list[Bloc
 REPORTS: dict[str, Report[Any]] = {
     ParametricHull.kind: Report(
         parametric_hull_verdict,
-        derivation.show_x,
+        hull_outcome,
         parametric_hull_steps,
         hull_figure,
     )

@@ -38,7 +38,7 @@ MOST_NAMED = 8  # A vertex is written out for at most this many parameters.
 LARGEST_REPROVED = 1500  # For more unknowns and parameters, the strains are not enclosed afresh.
 _PLACES = {AT_LOW: "lower endpoint", AT_HIGH: "upper endpoint", AT_MIDDLE: "midpoint"}
 _STRAINS = (
-    "Let $m$ be the midpoint of the box, and $G = V A(m)^-1 U$. The strains satisfy "
+    "Let $m$ be the midpoint of the box, and $G = V A(m)^-1 U$. Then $v$ satisfies "
     "$v = V A(m)^-1 w(p) - G (D(p) - D(m)) v$ (Neumaier and Pownuk, 2007). Append the unknowns and "
     "the constant 1 to $v$, and let $v_0$ be an approximation to it at $m$. Bounding each term, "
     "and every rounding error, gives a matrix $H >= 0$ with $|v - v_0| <= H |v|$. If the spectral "
@@ -49,7 +49,7 @@ _ENERGY = (
     "Let $m$ be the midpoint of the box at $z = 0$. The matrix $A(m)$ is proved to be positive "
     "definite, and the variation of $A(p)$ to be smaller than it as a quadratic form. Hence all "
     "matrices in the box are nonsingular, and the Cauchy-Schwarz inequality in the energy norm "
-    "encloses the strains in an ellipsoid."
+    "encloses $v$ in an ellipsoid."
 )
 _REFINEMENTS = {
     HALVE_LEVELS: ("bisection of the levels", "bisections of the levels"),
@@ -125,7 +125,7 @@ def _strain_steps(answer: Answer, count: int) -> Block:
         estimator = Estimator(model, answer.question.tolerance)
         if (region := estimator.region(estimator.initial_subdomains()[0])) is None:
             return paragraph(
-                f"{_STRAINS} The box at $z = 0$ is too wide for this test, so the strains are "
+                f"{_STRAINS} The box at $z = 0$ is too wide for this test, so $v$ is "
                 "enclosed on each of the smaller subdomains below."
             )
         if region.ellipsoid is not None:
@@ -172,11 +172,10 @@ def steps(answer: Answer, evidence: ParametricEnclosure) -> list[Block]:
             "counting each fuzzy coefficient and each fuzzy right-hand side. At each level they "
             "fill a box, and the hull is the range over that box of the solution of the crisp "
             "system $A(p) x = w(p)$. The matrix is written as a constant plus terms of rank one, "
-            "$A(p) = A_0 + U D(p) V$, with a diagonal matrix $D$. The entries of $v = V x$ are "
-            "called the strains.",
+            "$A(p) = A_0 + U D(p) V$, with a diagonal matrix $D$. Put $v = V x$.",
             label_definitions(answer.problem, quantities),
         ),
-        Heading("The strains"),
+        Heading("Nonsingularity and a first enclosure"),
         _strain_steps(answer, count),
         Heading("The inner and the outer bounds"),
         *_identity(answer),

@@ -17,7 +17,7 @@ from fsle.render.document import (
     Sketch,
 )
 from fsle.render.latex.formulas import Formulas, TexBox, row
-from fsle.render.latex.names import name_latex
+from fsle.render.latex.names import name_latex, space_between
 from fsle.render.traversal import formulas_of, with_sides
 from fsle.symbolic.expression import LEVEL, varies
 
@@ -65,10 +65,11 @@ def _term(term: SignedTerm, formulas: Formulas) -> TexBox:
     negative, size = term.sign_and_size()
     name = name_latex(term.name, "fuzzy")
     sign = ("", "-")[negative] if term.first else (" + ", " - ")[negative]
-    if size == 1:
+    if size is sp.S.One:
         return row(sign, name)
     factor = formulas.factor(size)
-    return row(sign, factor, " " if formulas.fits(row(factor, name)) else r" \cdot ", name)
+    product = row(factor, space_between(factor.latex, name), name)
+    return row(sign, product) if formulas.fits(product) else row(sign, factor, r" \cdot ", name)
 
 
 def atom_box(atom: Atom, formulas: Formulas) -> TexBox:

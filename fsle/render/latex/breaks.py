@@ -16,6 +16,7 @@ INDENT = 1.3  # A continued line starts with a quad, and the space around its op
 SHORT = 12.0  # Brackets around at most this many ems are broken only if nothing else helps.
 # These are the costs of a line, of a break at each kind of place, and of a line that is too long.
 _LINE, _SUM, _COMMA, _PRODUCT, _BRACKET, _LAST_RESORT, _OVERFULL = 10, 4, 1, 40, 15, 500, 10**5
+_PLAIN_BRACKET = re.compile(r"(?<!\\left)[(\[]")
 
 
 class Lines(NamedTuple):
@@ -113,7 +114,7 @@ def break_lines(latex: str, room: float, most_lines: float = inf) -> Lines:
 
 def with_grown_brackets(latex: str, room: float) -> str:
     """Let short brackets grow with the fractions in them, as those of an interval should."""
-    if "\\frac" not in latex:
+    if "\\frac" not in latex or not _PLAIN_BRACKET.search(latex):
         return latex
     items = tex_items(latex)
     sizes: dict[int, str] = {}

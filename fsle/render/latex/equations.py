@@ -14,7 +14,7 @@ from fsle.render.document import Equations, Math, Name, Pair, Points, ShownBound
 from fsle.render.latex.atoms import MOST_CASES, case_boxes, math_box
 from fsle.render.latex.breaks import INDENT, Lines, break_lines, with_grown_brackets
 from fsle.render.latex.formulas import Formulas, TexBox
-from fsle.render.latex.widths import Kind, tex_items, width_of
+from fsle.render.latex.widths import starts_with_relation, width_of
 from fsle.render.traversal import formulas_of, is_approximate, with_sides
 
 MOST_LINES = 14  # One display has at most this many lines, since it cannot cross a page.
@@ -104,8 +104,7 @@ def _subinterval_latex(levels: str, formulas: Formulas) -> str:
 def _continuation(line: str, *, indent_relation: bool) -> str:
     """Return the source of a line that continues a formula, from its alignment mark on."""
     line = line.removeprefix("\\quad ")
-    is_relation = tex_items(line)[0].kind is Kind.RELATION
-    return f"&{line}" if is_relation and not indent_relation else f"&\\quad {line}"
+    return f"&{line}" if not indent_relation and starts_with_relation(line) else f"&\\quad {line}"
 
 
 def _at_relations(rows: list[_Row], room: float, most_lines: float) -> list[Lines] | None:
@@ -148,7 +147,8 @@ def _fit_rows(
             for left, right in bounds
             for row in _by_pieces(left, right, limited, room, given=block.given)
         ]
-    aligned = _at_relations(rows, room, most_lines)
+    # Labels stand below one another, so labelled equations are not aligned at their relations.
+    aligned = None if "\\colon" in rows[0].left else _at_relations(rows, room, most_lines)
     if aligned and not any(row.cost for row in aligned):
         return rows, aligned
     flush = _flush_left(rows, room, most_lines)

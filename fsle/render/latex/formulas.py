@@ -7,6 +7,7 @@ without fractions, radicals or brackets that grow, so that it can be broken over
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from sympy import Expr
 
 from fsle.grammar.numerals import digits_of
 from fsle.render.decimals import Numeral
-from fsle.render.latex.names import name_latex
+from fsle.render.latex.names import name_latex, space_between
 from fsle.render.latex.widths import width_of
 from fsle.symbolic.expression import LEVEL, symbols_of, varies
 
@@ -46,8 +47,8 @@ class TexBox(NamedTuple):
 
 def row(*parts: TexBox | str) -> TexBox:
     """Set parts side by side."""
-    boxes = [part if isinstance(part, TexBox) else TexBox(part) for part in parts]
-    return TexBox("".join(box.latex for box in boxes), any(box.tall for box in boxes))
+    latex = "".join([part if isinstance(part, str) else part.latex for part in parts])
+    return TexBox(latex, True in [part.tall for part in parts if not isinstance(part, str)])
 
 
 def joined(parts: Iterable[TexBox], between: str) -> TexBox:
@@ -60,17 +61,23 @@ class Formulas:
     No part that cannot be broken is wider than `widest` ems, as far as that is possible.
     """
 
-    def __init__(self, level: sp.Symbol, widest: float = inf):
+    def __init__(self, level: sp.Symbol, widest: float = inf, unlimited: Formulas | None = None):
         self.level, self.widest, self.is_limited = level, widest, widest < inf
-        self.unlimited: Formulas = Formulas(level) if self.is_limited else self
+        self.unlimited: Formulas = unlimited or (Formulas(level) if self.is_limited else self)
+        self._known: dict[Expr, TexBox] = {}
 
     def limited(self, widest: float) -> Formulas:
-        return Formulas(self.level, widest)
+        return Formulas(self.level, widest, self.unlimited)
 
     def fits(self, box: TexBox) -> bool:
         return not self.is_limited or box.width <= self.widest
 
     def __call__(self, expr: Expr) -> TexBox:
+        if (box := self._known.get(expr)) is None:
+            box = self._known[expr] = self._typeset(expr)
+        return box
+
+    def _typeset(self, expr: Expr) -> TexBox:
         if self.is_limited and self.fits(box := self.unlimited(expr)):
             return box
         if expr.is_Symbol and expr.name == "...":
@@ -123,10 +130,10 @@ class Formulas:
         return self.brackets(self(expr)) if expr.is_Add or _has_leading_minus(expr) else self(expr)
 
     def times(self, boxes: list[TexBox]) -> TexBox:
-        parts: list[TexBox | str] = []
-        for box in boxes:
+        parts: list[TexBox | str] = [*boxes[:1]]
+        for before, box in pairwise(boxes):
             dot = box.latex[0].isdigit() or self.is_limited
-            parts += [" \\cdot " if dot else " ", box] if parts else [box]
+            parts += [" \\cdot " if dot else space_between(before.latex, box.latex), box]
         return row(*parts) if parts else TexBox("1")
 
     def _product(self, expr: Expr) -> TexBox:
@@ -215,6 +222,8 @@ class Formulas:
 
 def _has_leading_minus(expr: Expr) -> bool:
     """Tell whether the expression is written with a leading minus."""
+    if isinstance(expr, sp.Rational):
+        return bool(expr.p < 0)
     return bool(isinstance(expr, Expr) and expr.as_coeff_Mul()[0] < 0)
 
 

@@ -28,11 +28,13 @@ from fsle.render.document import (
 )
 from fsle.render.excerpts import entry_by_entry
 from fsle.render.latex import equations, tables
+from fsle.render.latex.atoms import math_box
 from fsle.render.latex.breaks import SHORT
 from fsle.render.latex.equations import MOST_LINES
 from fsle.render.latex.formulas import Formulas
 from fsle.render.latex.matrices import matrix_box, vector_box
 from fsle.render.latex.names import BREAK
+from fsle.render.latex.widths import width_of
 from fsle.render.latex.words import in_formula, in_text, merge_math
 
 SCREEN = 50.0  # This is the width in ems that is assumed for a notebook.
@@ -40,6 +42,7 @@ _FOR, _AND = Glyph("", r"\text{for } "), Glyph("", r" \text{ and } ")
 # This keeps fractions in neighbouring lines of text from touching.
 _LINES_APART = r"\setlength{\lineskip}{2.5pt}\setlength{\lineskiplimit}{1pt}"
 _BETWEEN_ARRAYS = 1.5  # This is the width of a comma and a quad, in ems.
+_WELL_OVER = 1.3  # A formula that fills more lines of text than this is displayed.
 _MARK = 0.3  # This is the width of a full stop or a comma, in ems.
 # This matches all that closes a display after its last symbol.
 _CLOSING = re.compile(
@@ -81,6 +84,27 @@ def _as_display(block: Block) -> Block:
             case [list() as math, "." | "," as mark]:
                 return Equations([([], [*math, Glyph(mark, mark)])])
     return block
+
+
+def _with_long_formulas_displayed(block: Block, formulas: Formulas, line: float) -> list[Block]:
+    """Display each formula of a paragraph that ends a clause and is well over a line long."""
+    if not isinstance(block, Prose) or block.strong:
+        return [block]
+    blocks: list[Block] = []
+    words: Words = []
+    for word in merge_math(block.words):
+        if (
+            len(words) > 1
+            and isinstance(math := words[-1], list)
+            and type(word) is str
+            and word[0] in ".,"
+            and width_of(math_box(math, formulas).latex, inline=True) > _WELL_OVER * line
+        ):
+            blocks += [Prose(words[:-1]), Equations([([], [*math, Glyph(word[0], word[0])])])]
+            words = [word[1:]]
+        else:
+            words.append(word)
+    return [*blocks, Prose(words)] if blocks else [block]
 
 
 def _gather_environment(formulas: list[str]) -> str:
@@ -136,7 +160,7 @@ class LatexLayout:
 
     def __init__(self, level: sp.Symbol, *, page: bool, line: float = SCREEN):
         self._page, self._line, self._formulas = page, line, Formulas(level)
-        self._level = level
+        self._level, self._inline = level, self._formulas.limited(min(SHORT, line / 2))
 
     def _arrange_side_by_side(self, blocks: list[Block]) -> list[Block | _Arrays]:
         """Typeset matrices and vectors, and set them side by side as far as they fit."""
@@ -174,7 +198,7 @@ class LatexLayout:
             words = [
                 w for w in _with_strong_opening(item, "\\textbf{", "}") if not isinstance(w, Advice)
             ]
-            return in_text(words, formulas.limited(min(SHORT, line / 2))).strip()
+            return in_text(words, self._inline).strip()
         if isinstance(item, CutGrid):
             if (grid := tables.fitted_grid(item, formulas, line)) is None:
                 return self._on_page(Equations(item.as_rows()))
@@ -218,7 +242,8 @@ class LatexLayout:
 
     def _sentences(self, blocks: list[Block]) -> list[tuple[Block | _Arrays, str]]:
         """Return the parts of a page with prose, where displays are punctuated as sentences."""
-        parts = self._parts(blocks)
+        split = (_with_long_formulas_displayed(b, self._inline, self._line) for b in blocks)
+        parts = self._parts([block for pieces in split for block in pieces])
         followers = [*(item for item, _ in parts[1:]), None]
         return [
             (item, _punctuated(latex, after) if isinstance(item, Equations | _Arrays) else latex)
@@ -276,7 +301,4 @@ class LatexLayout:
         shown = (item for item in items if isinstance(item, Equations | _Arrays))
         formulas = [formula for item in shown for formula in self._in_formulas(item)]
         # No `\[` remains, which a search for displays would find in the extra space after a row.
-        formula = (
-            _gather_environment(formulas).replace("\\\\[3pt]", "\\\\").replace("\\\\[", "\\\\*[")
-        )
-        return "".join(comments) + formula
+        return "".join(comments) + _gather_environment(formulas).replace("\\\\[", "\\\\*[")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from fsle.grammar.identifiers import GREEK, GREEK_VARIANTS, TEX_ESCAPES, key, stem_and_index
 
@@ -25,6 +26,10 @@ _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omic
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u0327"
 WIDEST_ACCENTED = 14.0  # ems; the rest of a longer name follows the accent, and can break
 BREAK = "\\allowbreak "
+# These match a name of several letters at the start of a formula, and at its end.
+_WORD = r"(?:\\mathrm\{[A-Za-z]{2,}\}|\\text\{[^{}]*\})"
+_FIRST_WORD = re.compile(rf"\\widetilde|(?:\\[A-Za-z]+ )*{_WORD}")
+_LAST_WORD = re.compile(rf"{_WORD}(?:[_^](?:\w|\{{(?:[^{{}}]|\{{\w+\}})*\}}))*\Z")
 
 
 def _is_typesettable(c: str) -> bool:
@@ -75,6 +80,12 @@ def _chunks(name: str) -> list[str]:
     return chunks
 
 
+def space_between(first: str, second: str) -> str:
+    """Return what separates two factors: a thin space beside a name of several letters."""
+    return r" \, " if _LAST_WORD.search(first) or _FIRST_WORD.match(second) else " "
+
+
+@lru_cache(maxsize=4096)
 def name_latex(name: str, mark: str = "plain") -> str:
     """Return the name with the tilde, underline or overline of its mark."""
     stem, index = stem_and_index(key(name)) or (key(name), "")

@@ -22,7 +22,7 @@ _GAP, _NUMBER_GAP, _WORD_GAP = 1.2, 0.55, 0.85
 _STRUT = r"\rule{0pt}{2.5ex}"  # It keeps a row clear of the rule above it.
 _TALL_STRUT = r"\rule[-1ex]{0pt}{3.5ex}"  # It keeps fractions and overlines clear of other rows.
 _MATH = re.compile(r"(?<!\\)\$(.*?)(?<!\\)\$", re.DOTALL)
-_TALL = re.compile(r"\\(?:frac|overline)")
+_TALL = re.compile(r"\\(?:frac|overline)|_\{\w+\}\^")
 _NUMBER = re.compile(r"\$(-?[0-9.]+)(?: \\cdot 10\^\{(-?[0-9]+)\})?\$")
 _MARKDOWN_RULES = {"l": "|:--", "c": "|:-:", "r": "|--:"}
 
@@ -124,7 +124,7 @@ def table_cells(table: Table, formulas: Formulas) -> Cells:
 
 def _alignment(column: tuple[str, ...]) -> str:
     """Align a column of numbers on the right, one of signs in the centre, any other on the left."""
-    if all(re.fullmatch(r"\$(?:[-+*]|\\ast|\\pm|\\mp)\$|", cell) for cell in column[1:]):
+    if all(re.fullmatch(r"\$\{?(?:[-+*]|\\ast|\\pm|\\mp)\}?\$|", cell) for cell in column[1:]):
         return "c"
     numbers = (re.fullmatch(r"\$?(?:[-0-9.{} ]|\\frac)*\$?", cell) for cell in column[1:])
     return "r" if all(numbers) else "l"
@@ -152,6 +152,8 @@ def fitted_table(table: Table, formulas: Formulas, room: float) -> list[Tabular]
     """Typeset a table as one or more tables that fit."""
     rows, cells = [table.heads, *table.rows], table_cells(table, formulas)
     natural, columns = _widths(cells), list(zip(*cells, strict=True))
+    if _table_width(natural, _NUMBER_GAP) <= room:
+        return [Tabular([cells], list(map(_alignment, columns)), _gap(natural, room))]
     least = [min(max(map(_least_width, c)), most) for c, most in zip(columns, natural, strict=True)]
     # The second column is repeated too if it is needed to tell the rows apart, and has room.
     is_ambiguous = len(set(columns[0])) < len(cells) and len(columns) > 2

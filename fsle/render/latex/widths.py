@@ -99,6 +99,16 @@ def text_width(text: str) -> float:
     return sum(_UPRIGHT.get(c, _OTHER) for c in re.sub(r"\\[a-zA-Z]+ ?|\\.", "m", text))
 
 
+@lru_cache(maxsize=1024)
+def _italic_width(token: str) -> float:
+    return sum(_ITALIC.get(c, _OTHER) for c in token)
+
+
+def starts_with_relation(latex: str) -> bool:
+    token = _TOKEN.search(latex)
+    return token is not None and _SYMBOLS.get(token[0], (None,))[0] is Kind.RELATION
+
+
 def _space(before: Kind | None, after: Kind) -> float:
     if before is None:
         return 0.0
@@ -158,7 +168,7 @@ class _WidthScanner:
             width = sum(item.width for item in self.items(style))
             self._next()
         elif token[0] != "\\":
-            width = scale * sum(_ITALIC.get(c, _OTHER) for c in token)
+            width = scale * _italic_width(token)
         elif token in ("\\frac", "\\tfrac", "\\dfrac"):
             inner = {"t": 2, "d": 1}.get(token[1], style + 1)
             width = max(self._argument(inner), self._argument(inner)) + 2 * _NULL_DELIMITER

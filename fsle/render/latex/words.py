@@ -27,6 +27,8 @@ def in_text(words: Words, formulas: Formulas) -> str:
         latex = math_box(word, formulas).latex
         if formulas.is_limited:
             latex = with_short_brackets_whole(latex, formulas.widest)
+            if latex.endswith((r"\ge 0", r"\le 0")):  # A line should not start with this zero.
+                latex = latex.removesuffix(" 0") + r"\nobreak 0"
         parts.append(f"${latex}$")
     return "".join(parts)
 

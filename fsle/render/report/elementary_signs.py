@@ -14,7 +14,6 @@ from fsle.render.document import PLUS, Glyph, Math, Words, glyph
 from fsle.render.report.mathematics import MINUS, linear_sum
 from fsle.render.report.sentences import at, listing
 from fsle.symbolic.expression import LEVEL, ONE, ZERO, from_rational
-from fsle.symbolic.polynomial import polynomial_expression
 
 HIGHEST_DEGREE = 8
 MOST_BITS = 64  # This limits the numerator and the denominator of each coefficient.
@@ -55,7 +54,7 @@ def _by_square(p: fmpq_poly, strict: bool) -> Words | None:
     vertex = -p[1] / (2 * p[2])
     if p(vertex) < 0 or (strict and not p(vertex)):
         return None
-    base: Math = [polynomial_expression(fmpq_poly([-vertex, 1]))]
+    base: Math = [LEVEL, MINUS if vertex > 0 else PLUS, expression(abs(vertex))]
     return ["equals ", _in_powers([p(vertex), ZERO, p[2]], base)]
 
 

@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from fsle.exact.curve import Curve
+from fsle.exact.evident_signs import holds_by_form
 from fsle.exact.piece import (
     Piece,
     basis_expression,
@@ -56,7 +57,7 @@ from fsle.symbolic.polynomial import as_polynomial, polynomial_expression
 _ProvedInequality = tuple[Rule, Expr, Expr, Expr, bool]
 _ProvedNumber = tuple[str, Bounds, NumberProof]
 MOST_LISTED = 8
-_POSITIVE, _PRIME = glyph(" > 0"), Glyph("'", "{}'")
+_POSITIVE, _PRIME = glyph(" > 0"), Glyph("'", "'")
 MOST_PROVED = 12  # The proofs of at most this many numbers are written out.
 MOST_PIECES = 12  # So are those of at most this many pieces of a nonlinear bound.
 _CRITERION = (
@@ -64,7 +65,10 @@ _CRITERION = (
     "nonincreasing, both are left-continuous on $(0, 1]$ and right-continuous at $0$, and the "
     "lower bound does not exceed the upper one at $z = 1$."
 )
-_CONTINUITY = " Each formula here is continuous on its subinterval, which is closed on the right."
+_CONTINUOUS = " All the bounds here are continuous."
+_CONTINUOUS_PIECES = (
+    " Each formula here is continuous on its subinterval, which is closed on the right."
+)
 _EVIDENT = ("form", "positive")  # A reader sees these rules at once, on any subinterval.
 _BY_TERMS = ("form", "sum", "dominates")  # These rules refer to the terms as they stand.
 
@@ -116,12 +120,29 @@ def _roots_reason(rule: Rule, f: Expr) -> Words:
     ]
 
 
+def _evident_reason(f: Expr, a: Expr, b: Expr, strict: bool) -> Words | None:
+    """Give a reason that is seen at once, in place of an enclosure of the whole function."""
+    if f.is_Add or f.is_Mul:
+        if all(holds_by_form(part, a, b, strict=strict) for part in f.args):
+            sign = "positive" if strict else "nonnegative"
+            return [f"each of its {'terms' if f.is_Add else 'factors'} is {sign}"]
+        constant, rest = f.as_coeff_Add()
+        weights, waves = zip(*(term.as_coeff_Mul() for term in sp.Add.make_args(rest)), strict=True)
+        slack = constant - sum(map(abs, weights))
+        are_waves = all(wave.func in (sp.sin, sp.cos) for wave in waves)
+        if are_waves and slack.is_Rational and slack.p >= strict:
+            return ["a sine or cosine is at most 1 in absolute value"]
+    return None
+
+
 def _reason(
     rule: Rule, f: Expr, a: Expr, b: Expr, strict: bool, premises: list[_ProvedInequality]
 ) -> Words:
     """Say why `f` is nonnegative from `a` to `b`, and add what that rests on to `premises`."""
     if (p := as_polynomial(f)) is not None and (why := why_nonnegative(p, a, b, strict)):
         return ["it ", *why]
+    if rule.name in ("ball", "form") and (why := _evident_reason(f, a, b, strict)):
+        return why
     match rule.name:
         case "zero":
             return ["it is identically zero"]
@@ -346,10 +367,13 @@ class _Arguments:
         if varying.keys() == {1}:
             return [*words, _proviso(varying[1]), "."]
         rule = proof.slope
-        key = _ray(varying), rule.name if rule.name in _EVIDENT else (a, b)
+        is_evident = rule.name in _EVIDENT or (
+            rule.name == "ball" and _evident_reason(df, a, b, False) is not None
+        )
+        key = _ray(varying), None if is_evident else (a, b)
         if earlier := self._derivatives.get(key):
             where: Words = ["above"] if earlier == name else ["for ", [earlier]]
-            return [*words, ", by the argument ", *where, "."]
+            return [*words, ", by the argument ", *where, ".", *self._domain(proof, a, b)]
         self._derivatives[key] = name
         return (
             words
@@ -418,7 +442,9 @@ def _order_at_one(name: str, bounds: Bounds) -> Words:
 def fuzzy_numbers(numbers: Sequence[_ProvedNumber], *, criterion: bool = True) -> list[Block]:
     """Prove that each of the named pairs is a fuzzy number, after stating the `criterion`."""
     nontrivial = [number for number in numbers if not _is_obvious(number[1])]
-    opening = paragraph(_CRITERION, _CONTINUITY * bool(nontrivial)) if criterion else say()
+    has_pieces = any(len(c.merged().pieces) > 1 for _, bounds, _ in nontrivial for c in bounds)
+    continuity = _CONTINUOUS_PIECES if has_pieces else _CONTINUOUS * bool(nontrivial)
+    opening = paragraph(_CRITERION, continuity) if criterion else say()
     if len(nontrivial) < len(numbers):
         which = "For a linear bound" if nontrivial else "Here all bounds are linear, and"
         opening.words.extend(phrase(f" {which} the coefficient of $z$ has the required sign."))

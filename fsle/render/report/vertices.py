@@ -54,7 +54,7 @@ class Vertex(NamedTuple):
 SystemAt = Callable[[Vertex], list[Equation]]
 
 
-class _Levels:
+class Levels:
     """Writes subintervals, and gives a name to each level that is too long to be repeated."""
 
     def __init__(self) -> None:
@@ -68,20 +68,27 @@ class _Levels:
     def between(self, start: Scalar, end: Scalar) -> Math:
         return subinterval(self._level(start), self._level(end))
 
-    def with_bound(self, vertex: Vertex) -> Words:
-        return [[vertex.bound], " on ", self.between(vertex.start, vertex.end)]
+    def of_bounds(self, vertices: Sequence[Vertex]) -> Words:
+        """List bounds with their levels. Those that apply at all levels come last."""
+        bounds: dict[tuple[Scalar, Scalar], list[Words]] = {}
+        for bound, _, start, end in vertices:
+            bounds.setdefault((start, end), []).append([[bound]])
+        everywhere = bounds.pop((ZERO, ONE), [])
+        groups: list[Words] = [
+            [*listing(names), " on ", self.between(*levels)] for levels, names in bounds.items()
+        ]
+        if everywhere:
+            groups.append([*listing(everywhere), " at all levels" * bool(groups)])
+        return [word for group in groups for word in (", and for ", *group)][1:]
 
     def definitions(self) -> list[Block]:
         """Define the names that have been given so far."""
         rows: list[Equation] = [([name], [expression(t)]) for t, name in self._names.items()]
-        return (
-            [say("The subintervals below are delimited by the levels"), Equations(rows)]
-            if rows
-            else []
-        )
+        opening = say(f"The subintervals below are delimited by the level{'s' * (len(rows) > 1)}")
+        return [opening, Equations(rows)] if rows else []
 
 
-def _merge_subintervals(vertices: Sequence[Vertex]) -> list[Vertex]:
+def merge_subintervals(vertices: Sequence[Vertex]) -> list[Vertex]:
     """Join neighbouring subintervals on which a bound keeps its vertex."""
     merged: list[Vertex] = []
     for vertex in vertices:
@@ -103,8 +110,12 @@ def _sign_string(coordinates: Sequence[Glyph | Expr]) -> Words:
 
 
 def _legend(labels: Sequence[Math], vertices: Sequence[Vertex]) -> Block:
-    words: Words = ["In the table, ", [LOWER_ENDPOINT], " stands for the lower endpoint of a "]
-    words += ["cut and ", [UPPER_ENDPOINT], " for the upper one."]
+    words: Words = ["The bounds are attained at the following points, where ", [LOWER_ENDPOINT]]
+    words += [
+        " stands for the lower endpoint of a cut and ",
+        [UPPER_ENDPOINT],
+        " for the upper one.",
+    ]
     coordinates = [c for vertex in vertices for c in vertex.coordinates]
     if ANY_VALUE in coordinates:
         words += [" A star marks a parameter on which the value does not depend."]
@@ -121,9 +132,9 @@ def _legend(labels: Sequence[Math], vertices: Sequence[Vertex]) -> Block:
     return say(*words)
 
 
-def _table(labels: Sequence[Math], vertices: Sequence[Vertex], levels: _Levels) -> list[Block]:
+def _table(labels: Sequence[Math], vertices: Sequence[Vertex], levels: Levels) -> list[Block]:
     """Tabulate the vertices, whose coordinates are the parameters with these labels."""
-    merged = _merge_subintervals(vertices)
+    merged = merge_subintervals(vertices)
     shown, has_columns = merged[:MOST_ROWS], len(labels) <= MOST_COLUMNS
     has_levels = any(vertex.start for vertex in merged)
     heads: list[Words] = [["Bound"], ["Levels"]] if has_levels else [["Bound"]]
@@ -142,7 +153,7 @@ def crisp_equation(unknowns: Sequence[str], row: dict[int, Expr], right: Expr) -
     return linear_sum((a, [Name(unknowns[j], "plain")]) for j, a in sorted(row.items())), [right]
 
 
-def _systems(vertices: Sequence[Vertex], system_at: SystemAt, levels: _Levels) -> list[Block]:
+def _systems(vertices: Sequence[Vertex], system_at: SystemAt, levels: Levels) -> list[Block]:
     """Show the crisp system at each vertex. One that gives several bounds is shown once."""
     systems: list[list[Equation]] = []
     uses: list[list[Vertex]] = []
@@ -157,20 +168,24 @@ def _systems(vertices: Sequence[Vertex], system_at: SystemAt, levels: _Levels) -
             break
     blocks: list[Block] = []
     for system, users in zip(systems, uses, strict=True):
-        bounds: list[Words] = [
-            [[v.bound]] if not v.start and v.end == ONE else levels.with_bound(v)
-            for v in _merge_subintervals(users)
-        ]
-        blocks.append(say("For ", *listing(bounds), ", the crisp system is"))
+        bounds = levels.of_bounds(merge_subintervals(users))
+        blocks.append(say("For ", *bounds, ", the crisp system is"))
         blocks.append(Equations(system, braced=True))
     return blocks + [say("The other crisp systems are formed in the same way.")] * (not is_complete)
 
 
 def vertex_steps(
-    labels: Sequence[Math], vertices: Sequence[Vertex], system_at: SystemAt | None
+    labels: Sequence[Math],
+    vertices: Sequence[Vertex],
+    system_at: SystemAt | None,
+    argument: Callable[[Levels], list[Block]] | None = None,
 ) -> list[Block]:
-    """Tabulate the vertices, and show the crisp systems there unless `system_at` is None."""
-    levels = _Levels()
+    """Tabulate the vertices, and show the crisp systems there unless `system_at` is None.
+
+    An `argument` for the vertices stands before the table, and shares its names for the levels.
+    """
+    levels = Levels()
     table = _table(labels, vertices, levels)
     systems = _systems(vertices, system_at, levels) if system_at else []
-    return [*levels.definitions(), *table, *systems]
+    reasons = argument(levels) if argument else []
+    return [*levels.definitions(), *reasons, *table, *systems]

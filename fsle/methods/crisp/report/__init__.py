@@ -13,6 +13,7 @@ from fsle.methods.crisp.report.steps import (
     candidate_steps,
     general_method,
     singular_matrices,
+    why_no_inverse,
 )
 from fsle.records.answer import Answer
 from fsle.records.bounds import Fault, stacked
@@ -40,7 +41,7 @@ from fsle.render.report.sentences import (
 )
 from fsle.symbolic.expression import ONE, ZERO
 
-MOST_SINGULAR = 3  # The refutations at so many singular values are written out.
+MOST_SINGULAR = 3  # The refutations of so many singular cases are written out.
 _COUNTS = {
     True: "exactly one fuzzy solution",
     False: "many fuzzy solutions; this is one of them",
@@ -141,10 +142,10 @@ def faults_verdict(answer: Answer, evidence: Faults) -> Words:
 
 def singular_steps(answer: Answer, cases: Sequence[tuple[Expr, Answer]]) -> list[Block]:
     """Refute the system at the values of its only parameter at which a matrix is singular."""
-    blocks: list[Block] = [Heading("The singular values")] if cases else []
+    blocks: list[Block] = [Heading("The singular cases")] if cases else []
     for value, case in cases[:MOST_SINGULAR]:
         where: Math = [*answer.problem.parameters, EQUALS, value]
-        blocks.append(say("Let ", where, ", where a matrix is singular."))
+        blocks.append(paragraph("Let ", where, f". {why_no_inverse(case.problem)}"))
         if isinstance(case.evidence, Farkas):
             blocks += contradiction(case.problem, case.evidence)
         else:
@@ -152,7 +153,7 @@ def singular_steps(answer: Answer, cases: Sequence[tuple[Expr, Answer]]) -> list
             blocks += [b for b in report.steps(case, case.evidence) if not isinstance(b, Heading)]
             _no_solution, *reason = report.verdict(case, case.evidence)
             blocks.append(say("There is no solution, since ", *reason))
-    others = say("The other singular values are refuted in the same way.")
+    others = say("The other singular cases are refuted in the same way.")
     return blocks + [others] * (len(cases) > MOST_SINGULAR)
 
 

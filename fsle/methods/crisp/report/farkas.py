@@ -80,8 +80,9 @@ def contradiction(problem: Problem, farkas: Farkas) -> list[Block]:
             first = f"These are the first {derivation.MOST_LISTED} entries of each vector."
             blocks.append(say(first))
     if is_listed:
+        which = "Written out, they are" if len(used) == len(weights) else "Among them are"
         blocks += [
-            say("Among them are" if cancels else "The equations with a nonzero weight are"),
+            say(which if cancels else "The equations with a nonzero weight are"),
             Equations([labelled(k, _equation(problem, index)) for k, index in enumerate(used)]),
             say("Their combination ", combination([weights[index] for index in used]), " reads"),
         ]

@@ -126,7 +126,7 @@ def singular_matrices(problem: Problem) -> tuple[bool, bool]:
     return sums, widths
 
 
-def _why_no_inverse(problem: Problem) -> str:
+def why_no_inverse(problem: Problem) -> str:
     height, width = len(problem.rhs), len(problem.unknowns)
     if height != width:
         return f"The matrices are {height} by {width}, and so are not square."
@@ -141,7 +141,7 @@ def general_method(problem: Problem) -> list[Block]:
         "$(B + C) d = upper(w) - lower(w)$."
     )
     method = f"We separate the sums of the bounds from their widths, as do {MIKAEILVAND}."
-    return [*_method_heading(problem, method), paragraph(f"{needs} {_why_no_inverse(problem)}")]
+    return [*_method_heading(problem, method), paragraph(f"{needs} {why_no_inverse(problem)}")]
 
 
 def _general(answer: Answer) -> list[Block]:

@@ -187,8 +187,9 @@ class EndpointEquations:
         names = self._problem.unknowns[:MOST_LISTED]
         data = cut_at(self._problem.given, level)
         if all(is_zero(upper - lower) for lower, upper in (*cut, *data)):
+            noun = "equation is" if self._count == 1 else "equations are"
             blocks: list[Block] = [
-                say(*opening, " all cuts are single points, and the equations are"),
+                say(*opening, f" all cuts are single points, and the {noun}"),
                 Equations(self._equations(patterns, 0, value, "plain"), braced=True),
             ]
             values: list[Math] = [[expression(point)] for point, _ in cut[:MOST_LISTED]]
@@ -197,7 +198,7 @@ class EndpointEquations:
             values = [interval(*x) for x in cut[:MOST_LISTED]]
         solution = Equations([([Name(n, "plain")], x) for n, x in zip(names, values, strict=True)])
         rest = say(f"These are the first {len(names)} of {len(cut)} unknowns.")
-        blocks += [*self._omission_remark(), say("They are solved by"), solution]
+        blocks += [*self._omission_remark(), say("A solution is"), solution]
         return blocks + [rest] * (len(names) < len(cut))
 
     def by_subintervals(self, answer: Answer, evidence: ExactProductSolution) -> list[Block]:
