@@ -31,7 +31,7 @@ from fsle.grammar.source import naming
 from fsle.input.assembly import assemble, with_parameters
 from fsle.input.elements import Elements, Forces, read_forces
 from fsle.input.values.exact_values import crisp_value, is_frame, items_of
-from fsle.input.values.labels import column_labels, names_of, with_columns
+from fsle.input.values.labels import column_labels, names_of
 from fsle.input.values.levels import cut_level
 from fsle.input.values.linear_forms import read_outputs
 from fsle.input.values.loading import is_file_name
@@ -253,9 +253,7 @@ def hull(
                 "outputs cannot be elements; for the force in each, pass their .forces"
             )
         elif outputs is not None:
-            # Where nothing names the unknowns, the labels of `dual` still give their order.
-            in_order = with_columns(outputs, names_of(column_labels(dual)) or [])
-            combinations = read_outputs(in_order, problem)
+            combinations = read_outputs(outputs, problem, names_of(column_labels(dual)))
         require_used(problem, combinations.affine if combinations else None)
         chosen = _chosen_indices(
             only, combinations.names if combinations else problem.unknowns, problem.unknowns

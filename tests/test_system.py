@@ -172,3 +172,11 @@ def test_a_name_that_a_hull_lacks_is_explained():
         result["x1"]
     with pytest.raises(fsle.InputError, match="no output is named 'e'"):
         result["e"]
+
+
+def test_labelled_outputs_are_not_paired_by_order_in_silence_beside_a_dual_matrix():
+    dual = pd.DataFrame([[0.5, 0], [0, 0.75]], columns=["farm", "mill"])
+    system = fsle.System([[1, 0], [0, 1]], [1, 1], dual=dual)
+    with pytest.warns(fsle.FsleWarning, match="paired by order"):
+        result = fsle.hull(system, outputs=pd.DataFrame([[1, 0]], columns=["mill", "farm"]))
+    assert result[0].support == (2, 2)

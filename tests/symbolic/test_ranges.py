@@ -76,11 +76,15 @@ def test_a_range_is_read_shown_and_read_back(text, declaration, level):
         ("0 < c < 1; x = (c, 2 - c)", "c"),
         ("0 <= r <= 1; x = (0, 1, 2)", "r"),
         ("0 < z <= 1; k > 0; z k + x = (z, 2 - z)", "z"),
-        ("0 < z <= 1; k > 0; z k + x = (0, 1, 2)", "z"),
     ],
 )
 def test_the_range_of_the_level_declares_the_level(text, level):
     assert fsle.parse(text).level.name == level
+
+
+def test_a_range_that_could_limit_an_unknown_declares_the_level_with_a_warning():
+    with pytest.warns(fsle.FsleWarning, match="read as declaring the level"):
+        assert fsle.parse("0 < z <= 1; k > 0; z k + x = (0, 1, 2)").level.name == "z"
 
 
 @pytest.mark.parametrize(

@@ -113,8 +113,11 @@ def _named_row(entry: Any, problem: Problem) -> Row:
     return _row({j: reader.value(a) for j, a in terms.items()}, reader, problem)
 
 
-def read_outputs(outputs: Any, problem: Problem) -> Outputs:
-    """Read outputs from `{name: expression}`, or from a matrix whose rows are named y1, y2, ..."""
+def read_outputs(outputs: Any, problem: Problem, dual_columns: list[str] | None = None) -> Outputs:
+    """Read outputs from `{name: expression}`, or from a matrix whose rows are named y1, y2, ...
+
+    Where nothing names the unknowns, the column labels of `dual` still give their order.
+    """
     width, rows = len(problem.unknowns), []
     if isinstance(outputs, Mapping):
         if not outputs:
@@ -130,10 +133,13 @@ def read_outputs(outputs: Any, problem: Problem) -> Outputs:
                 raise InputError(_FORMS_OF_OUTPUTS)
         reader = _reader_with_names(problem)
         columns = names_of(column_labels(outputs))
-        if columns and problem.unknowns != unknown_names(None, width):
+        is_named = problem.unknowns != unknown_names(None, width)
+        labels = list(problem.unknowns) if is_named or not dual_columns else dual_columns
+        if columns and (is_named or problem.right):  # a `System` forgets the labels of `dual`
             what = "the unknowns and the columns of outputs"
-            match_labels(list(map(key, problem.unknowns)), list(map(key, columns)), what)
-        raw = reader.matrix(with_columns(outputs, list(problem.unknowns)), "outputs")
+            match_labels(list(map(key, labels)), list(map(key, columns)), what)
+        in_order = with_columns(with_columns(outputs, labels), list(problem.unknowns))
+        raw = reader.matrix(in_order, "outputs")
         if raw.width != width:
             raise InputError(f"outputs has {raw.width} columns, but there are {width} unknowns")
         labelled = names_of(row_labels(outputs))
