@@ -22,7 +22,7 @@ from fsle.aliases import (
     Widget,
 )
 from fsle.errors import InputError, UndecidedError
-from fsle.exact.closed_form import LOWER, UPPER, readable_value
+from fsle.exact.closed_form import LOWER_SIGN, UPPER_SIGN, readable_value
 from fsle.exact.scalar import Scalar, is_zero
 from fsle.grammar.identifiers import key
 from fsle.grammar.limits import checked_digits, checked_effort
@@ -162,7 +162,7 @@ class FuzzyNumber(Graphed):
         >>> fsle.triangular(1, 2, 4).lower
         z + 1
         """
-        return self._bounds.lower.expression(self._level, LOWER)
+        return self._bounds.lower.expression(self._level, LOWER_SIGN)
 
     @property
     def upper(self) -> Expr:
@@ -174,7 +174,7 @@ class FuzzyNumber(Graphed):
         >>> fsle.triangular(1, 2, 4).upper
         4 - 2*z
         """
-        return self._bounds.upper.expression(self._level, UPPER)
+        return self._bounds.upper.expression(self._level, UPPER_SIGN)
 
     def _cut(self, level: object) -> tuple[Expr, Expr]:
         point = cut_level(level)

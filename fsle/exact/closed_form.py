@@ -37,7 +37,7 @@ from fsle.symbolic.factored import (
     product_of,
 )
 
-LOWER, UPPER = -1, 1  # the sign with which a bound adds its spread to its core
+LOWER_SIGN, UPPER_SIGN = -1, 1  # the sign with which a bound adds its spread to its core
 LONGEST_REWRITTEN = 200_000  # A formula with more numbers and symbols than this is left as it is.
 MOST_GROUPED = 12  # A formula with more basis functions only has its coefficients factored.
 _COMPLEMENT = fmpq_poly([1, -1])
@@ -142,7 +142,7 @@ def _closed_form(
 
 
 def closed_forms(pieces: Sequence[Piece], level: sp.Symbol, side: int) -> list[Expr]:
-    """Write the pieces of a bound for people to read. `side` is `LOWER` or `UPPER`."""
+    """Write the pieces of a bound for people to read. `side` is `LOWER_SIGN` or `UPPER_SIGN`."""
     core = None
     if any(parameters_of(piece.values()) for piece in pieces):
         with suppress(Undefined, Unsettled):

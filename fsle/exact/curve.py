@@ -12,7 +12,7 @@ from flint import fmpq
 from sympy import Expr
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from fsle.exact.closed_form import UPPER, closed_forms
+from fsle.exact.closed_form import UPPER_SIGN, closed_forms
 from fsle.exact.piece import (
     Piece,
     combine_pieces,
@@ -71,11 +71,10 @@ class Curve(NamedTuple):
         knots = (*(self.knots[i] for i in kept), ONE)
         return Curve((*(pieces[i] for i in kept), pieces[-1]), knots)
 
-    def expression(self, level: sp.Symbol, side: int = UPPER) -> Expr:
+    def expression(self, level: sp.Symbol, side: int = UPPER_SIGN) -> Expr:
         """Write the curve for people to read, as a `Piecewise` if it needs several formulas.
 
-        A formula with parameters is written as its core minus its spread if `side` is the `LOWER`
-        of `closed_form`, and as its core plus its spread if it is `UPPER`.
+        A formula with parameters is written as its core plus or minus its spread, as `side` says.
         """
         pieces, knots = self.merged() if len(self.pieces) > 1 else self
         formulas = closed_forms(pieces, level, side)

@@ -16,8 +16,7 @@ from fsle.exact.scalar import Scalar, is_nonnegative
 from fsle.symbolic.algebra import tidy
 from fsle.symbolic.expression import LEVEL, ONE
 
-# These index the endpoints of a pair. The `LOWER` and `UPPER` of `closed_form` are signs instead.
-LOWER, UPPER = ENDPOINTS = (0, 1)
+LOWER, UPPER = ENDPOINTS = (0, 1)  # the indices of the two endpoints in any pair
 # This returns the sign of a piece, which is constant strictly between the two given levels.
 SignOn = Callable[[Piece, Scalar, Scalar], int]
 

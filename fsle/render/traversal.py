@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import sympy as sp
 from sympy import Expr
 
-from fsle.exact.closed_form import LOWER, UPPER, closed_forms, readable_value
+from fsle.exact.closed_form import LOWER_SIGN, UPPER_SIGN, closed_forms, readable_value
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import expression
 from fsle.render.decimals import is_rounded, style_constants
@@ -37,7 +37,7 @@ MOST_SHOWN = 12  # At most this many rows and columns of a matrix are shown.
 class _LowerBound(Curve):
     """A lower bound, which is written as core minus spread. A plain `Curve` uses a plus."""
 
-    def expression(self, level: sp.Symbol, side: int = LOWER) -> Expr:
+    def expression(self, level: sp.Symbol, side: int = LOWER_SIGN) -> Expr:
         return super().expression(level, side)
 
 
@@ -46,7 +46,7 @@ def formulas_of(bound: Curve | ShownBound) -> ShownBound:
     if isinstance(bound, ShownBound):
         return bound
     pieces, knots = bound.merged()
-    side = LOWER if isinstance(bound, _LowerBound) else UPPER
+    side = LOWER_SIGN if isinstance(bound, _LowerBound) else UPPER_SIGN
     return ShownBound(tuple(closed_forms(pieces, LEVEL, side)), tuple(map(expression, knots[:-1])))
 
 

@@ -17,7 +17,7 @@ from flint import fmpq
 from sympy import Expr
 
 from fsle.errors import InputError, UndecidedError
-from fsle.exact.closed_form import LOWER, UPPER, closed_forms
+from fsle.exact.closed_form import LOWER_SIGN, UPPER_SIGN, closed_forms
 from fsle.exact.curve import Curve
 from fsle.exact.matrix import Matrix, Row
 from fsle.exact.piece import (
@@ -97,7 +97,7 @@ class Field(NamedTuple):
         return [Field(item, f"{self.place}[{k}]") for k, item in enumerate(entries)]
 
     def listed(self, name: str, *lengths: int) -> list[Field]:
-        """Return the entries of a named list, which may be left out when it is empty."""
+        """Return the `items` of the list `name`. A list that is left out counts as empty."""
         return self.get(name, []).items(*lengths)
 
     def among(self, words: Collection[str]) -> str:
@@ -119,7 +119,10 @@ def filled(**fields: Any) -> dict[str, Any]:
 
 
 class TextReader:
-    """Reads and validates exact values, written in a record's level symbol and parameters."""
+    """Reads and validates exact values, written in a record's level symbol and parameters.
+
+    Each method that takes a `Field` reads the kind of value after which it is named.
+    """
 
     def __init__(self, level: sp.Symbol, parameters: list[sp.Symbol]):
         named = {symbol.name: symbol for symbol in parameters} | {level.name: LEVEL}
@@ -181,10 +184,8 @@ class TextReader:
 
     def level(self, field: Field) -> Scalar:
         with field.blamed():
-            if (
-                parameters_of([level := self.scalar(field)])
-                or min(sign(level), sign(ONE - level)) < 0
-            ):
+            level = self.scalar(field)
+            if parameters_of([level]) or min(sign(level), sign(ONE - level)) < 0:
                 raise field.error("a level is a number from 0 to 1")
         return level
 
@@ -224,16 +225,16 @@ class TextReader:
         if depth > DEEPEST_PROOF:
             raise field.error("the proof is nested too deeply")
         factors = (factor.items(2) for factor in field.listed("factors"))
-        most = limits.HIGHEST_DEGREE * 8
+        limit = limits.HIGHEST_DEGREE * 8  # on the exponent of a factor
         return Rule(
             field.get("rule").among(RULES),
             tuple(self.rule(part, depth + 1) for part in field.listed("parts")),
             tuple(expression(self.level(level)) for level in field.listed("levels")),
-            tuple((self.expression(factor), n.below(most, -most)) for factor, n in factors),
+            tuple((self.expression(factor), n.below(limit, -limit)) for factor, n in factors),
             tuple(map(self.expression, field.listed("terms"))),
         )
 
-    def domain(self, rows: list[Field]) -> tuple[tuple[Expr, Rule], ...]:
+    def domain(self, rows: list[Field]) -> Domain:
         return tuple((self.expression(r.get("positive")), self.rule(r.get("by"))) for r in rows)
 
     def _piece_proof(self, field: Field) -> PieceProof:
@@ -309,19 +310,20 @@ class TextWriter:
             return text_of(rename(closed, LEVEL, self._level), self._level)
         return text_of(piece_expression(piece, self._level))
 
-    def curve(self, curve: Curve, side: int = UPPER) -> Any:
+    def curve(self, curve: Curve, side: int = UPPER_SIGN) -> Any:
         """Write a curve with all its knots, since each piece has its own proof."""
         pieces = curve.pieces
         closed = closed_forms(pieces, LEVEL, side) if curve.parameters() else [None] * len(pieces)
         formulas = list(map(self._formula, pieces, closed))
         if len(formulas) == 1:
             return formulas[0]
-        limits = [f"{self.expression(LEVEL)} <= {self.scalar(knot)}" for knot in curve.knots[:-1]]
-        cases = (f"({a}, {b})" for a, b in zip(formulas, [*limits, "True"], strict=True))
+        tests = [f"{self.expression(LEVEL)} <= {self.scalar(knot)}" for knot in curve.knots[:-1]]
+        cases = (f"({f}, {test})" for f, test in zip(formulas, [*tests, "True"], strict=True))
         return f"Piecewise({', '.join(cases)})"
 
     def pairs(self, pairs: Iterable[Bounds]) -> list[Any]:
-        return [{"lower": self.curve(a, LOWER), "upper": self.curve(b, UPPER)} for a, b in pairs]
+        written = ((self.curve(a, LOWER_SIGN), self.curve(b, UPPER_SIGN)) for a, b in pairs)
+        return [{"lower": lower, "upper": upper} for lower, upper in written]
 
     def rule(self, rule: Rule) -> dict[str, Any]:
         return filled(
@@ -335,11 +337,11 @@ class TextWriter:
     def domain(self, rows: Domain) -> list[Any]:
         return [{"positive": self.expression(g), "by": self.rule(rule)} for g, rule in rows]
 
-    def _piece(self, proof: PieceProof) -> dict[str, Any]:
+    def _piece_proof(self, proof: PieceProof) -> dict[str, Any]:
         return filled(slope=self.rule(proof.slope), domain=self.domain(proof.domain))
 
     def proofs(self, proofs: Iterable[NumberProof]) -> list[Any]:
         return [
-            {side: list(map(self._piece, pieces)) for side, pieces in p._asdict().items()}
+            {side: list(map(self._piece_proof, pieces)) for side, pieces in p._asdict().items()}
             for p in proofs
         ]
