@@ -36,6 +36,21 @@ def test_small_models_of_every_kind(monkeypatch, kind, seed, tolerance):
     assert is_true(given, verified(result), LEVELS[::3])
 
 
+def test_a_tolerance_below_the_rounding_does_not_spoil_the_enclosure(monkeypatch):
+    """The output is 1e9 (p - 1) x1 + x2, which loses nine digits. Its extremes are at vertices."""
+    parameters = {"p": (1 - R(1, 10**7), 1, 1 + R(2, 10**7)), "q": (R(9, 10), 1, R(6, 5))}
+    system, outputs = ([["3*p", 1], [-1, "2*q"]], [1, 2]), {"y": "10**9*(p - 1)*x1 + x2"}
+    result = enclosed(monkeypatch, *system, parameters=parameters, outputs=outputs, tolerance=1e-12)
+    values = [
+        (10**9 * (p - 1) * (2 * q - 2) + 6 * p + 1) / (6 * p * q + 1)
+        for p in parameters["p"]
+        for q in parameters["q"]
+    ]
+    (lower, upper), (error,) = verified(result)["y"].support, result.error
+    assert 0 <= min(values) - lower <= error and 0 <= upper - max(values) <= error
+    assert error < 1
+
+
 def assert_near_vertices(result, B, k, w, output, levels=(0, 0.4, 1), **which):
     for level in levels:
         (lower, upper), (low, high) = (

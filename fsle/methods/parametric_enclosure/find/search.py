@@ -45,6 +45,9 @@ _GOAL = 0.6  # the fraction of the allowed error to aim at; the rest is left for
 _LEAST_ALLOWED = 2.0**-400  # an error well above the allowances for underflow
 _BATCH = 64  # objectives whose vertices are sought together
 _NEGLIGIBLE = 100  # A move to another vertex must gain more than the allowed error divided by this.
+# The remainder contains the rounding of the cuts, so no bisection brings it far below the rounding
+# of the estimate. Up to this multiple of that, it counts as small whatever the tolerance.
+_NEAR_ROUNDING = 4
 _NARROWED = 0.7  # Narrowing must reduce the extent of the coordinates to this fraction.
 # The levels are bisected once their extent is this fraction of that of the coordinates. The second
 # value applies while the remainder is large, since bisecting the levels reduces that as well.
@@ -174,9 +177,9 @@ class Search:
             return Step(HALVE_LEVELS) if subdomain.end - subdomain.start > SHORTEST else None
         by_levels, by_coordinates = extents(self._model, subdomain, slopes.magnitude)
         # The part that is set aside keeps its remainder for good, so that must be small already.
-        has_small_remainder = estimate.remainder < self.allowed * _GOAL / 4
+        allowance = max(self.allowed * _GOAL / 4, _NEAR_ROUNDING * estimate.rounding)
+        has_small_remainder = estimate.remainder < allowance
         if has_small_remainder and by_levels < 2 * by_coordinates.sum():
-            allowance = self.allowed * _GOAL / 4
             smaller, _ = narrow(region, reference, estimate, slopes, allowance)
             _, remaining = extents(self._model, smaller, slopes.magnitude)
             if remaining.sum() < _NARROWED * by_coordinates.sum():
