@@ -174,7 +174,9 @@ def float_estimates(
 ) -> list[Estimate] | None:
     """Multiply the rows by the right-hand factors and undo the scaling. An overflow gives None.
 
-    `weights` is the vector `v` to which the errors of the rows refer.
+    `weights` is the vector `v` to which the errors of the rows refer. It bounds the row sums of all
+    columns together, so `|Y| v` times the relative error of one sum, and of rounding the factors,
+    bounds the total rounding in a row of the products.
     """
     count = data.signed.width
     with np.errstate(all="ignore"):

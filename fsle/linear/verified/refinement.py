@@ -51,7 +51,12 @@ def correct_in_floats(
     """Make one step of refinement in floats, which about doubles the digits that are proved.
 
     `Y` and `A` are each split into a head and a tail, as Ozaki, Ogita, Oishi and Rump do. The heads
-    have so few bits that their product is exact, and the products with a tail are small.
+    have so few bits that their product is exact, and the products with a tail are small. With `F`
+    for the computed residual, the error that is left is
+
+        C A^-1 - (Y + F R) = (E - F) A^-1 + F (A^-1 - R).
+
+    Times `v`, the first part is at most `|E - F| u`, and `proved.errors` bounds `|A^-1 - R| v`.
     """
     scaled, bound, approximation = proved.scaled, proved.bound, rows.values
     matrix, target = scaled.matrix, scaled.left

@@ -93,7 +93,11 @@ class CutEndpoints(NamedTuple):
         return Intervals.of(Balls(np.stack([middle - slope, middle + slope]), error))
 
     def hull(self, low: Floats, high: Floats) -> Intervals:
-        """Enclose all values of the parameters with coordinates between `low` and `high`."""
+        """Enclose all values of the parameters with coordinates between `low` and `high`.
+
+        A parameter is nondecreasing in its coordinate, so the two extreme paths bound it. Their
+        lines may overshoot a nonlinear endpoint, and so are cut back to the widest cut.
+        """
         least, greatest = self.at(low).range.low, self.at(high).range.high
         return Intervals(np.maximum(least, self.widest.low), np.minimum(greatest, self.widest.high))
 

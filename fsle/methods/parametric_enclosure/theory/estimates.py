@@ -180,7 +180,12 @@ class Estimator:
         slopes: Intervals,
         wanted: Mask,
     ) -> list[Estimate]:
-        """Complete an expansion to estimates. `slopes` has a row for each parameter in `wanted`."""
+        """Complete an expansion to estimates. `slopes` has a row for each parameter in `wanted`.
+
+        Any other parameter has an increase that is zero or has underflowed, which `underflow`
+        covers. The radius of the highest coefficient shrinks with the levels, like the remainder,
+        so it is counted there and not as rounding.
+        """
         subdomain, widths = region.subdomain, np.maximum(region.endpoints.widths().high, 0)
         underflow = TINY * widths.sum(axis=1, keepdims=True)
         increases = greatest_increases(subdomain, coordinates, slopes, wanted)
