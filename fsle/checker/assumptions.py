@@ -1,6 +1,7 @@
 """The checker's assertions, which hold outright or under the conditions that an answer states."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 
 import sympy as sp
@@ -8,6 +9,7 @@ import sympy as sp
 from fsle.errors import VerificationError
 from fsle.exact.box_signs import Ranges, signs_within
 from fsle.exact.scalar import Scalar, Symbolic, expression, sign, signs
+from fsle.grammar.source import quote
 from fsle.linear.conditions import Condition, are_inconsistent, domain_conditions, implies
 from fsle.symbolic.expression import ONE, ZERO
 from fsle.symbolic.functions import FUNCTIONS, NONNEGATIVE, first_unsupported
@@ -18,6 +20,21 @@ def insist(fact: object, otherwise: str) -> None:
     """Raise `VerificationError` with the message `otherwise` unless the fact is true."""
     if not fact:
         raise VerificationError(otherwise)
+
+
+@contextmanager
+def concerning(name: str, *levels: Scalar, side: str = "") -> Iterator[None]:
+    """Say in a `VerificationError` which unknown or output failed, and at which one or two levels.
+
+    `side` is "lower" or "upper" if only one of its bounds is being checked.
+    """
+    try:
+        yield
+    except VerificationError as error:
+        subject = f"the {side} bound of {quote(name)}" if side else quote(name)
+        template = ("", " at the level {}", " between the levels {} and {}")[len(levels)]
+        where = template.format(*map(expression, levels))
+        raise VerificationError(f"for {subject}{where}, {error}") from None
 
 
 class Assumptions:

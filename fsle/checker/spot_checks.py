@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from flint import acb, arb, fmpq
 
-from fsle.checker.assumptions import insist
+from fsle.checker.assumptions import concerning, insist
 from fsle.checker.balls import BITS, BallInterval, ParameterPoint
 from fsle.checker.crisp_systems import LARGEST_IN_ARB
 from fsle.checker.stated import CrispSystem, WeightedEquation, differ
@@ -104,12 +104,13 @@ def check_range(claimed: BallInterval, reached: BallInterval, error: arb | None 
 
 def check_crisp_hull(answer: Answer) -> None:
     """Compare the hull for a crisp matrix, or its enclosure, with the ranges of some outputs."""
-    outputs, errors = chosen_outputs(answer), answer.evidence.error(answer)
+    outputs, errors, names = chosen_outputs(answer), answer.evidence.error(answer), answer.names
     for point in parameter_points(answer):
         system = CrispSystem(answer.problem, point, list(outputs.values()))
         for level in FEW_LEVELS:
             for k, reached in zip(outputs, system.ranges(level), strict=True):
-                check_range(point.cut(answer.x[k], level), reached, point.real(errors[k]))
+                with concerning(names[k], level):
+                    check_range(point.cut(answer.x[k], level), reached, point.real(errors[k]))
 
 
 def check_one_negative(margins: Sequence[Margin], assumed: Sequence[Condition]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from flint import arb, fmpq
 
 from fsle.checker.answers import Checker
-from fsle.checker.assumptions import Assumptions, check_levels, insist
+from fsle.checker.assumptions import Assumptions, check_levels, concerning, insist
 from fsle.checker.balls import ParameterPoint
 from fsle.checker.crisp_systems import solve_transposed
 from fsle.checker.spot_checks import FALSE_WITNESS, check_crisp_hull
@@ -32,13 +32,23 @@ NOT_SHOWN = "the bounds are not shown to contain the hull within their error"
 def _check_bounds(answer: Answer, evidence: Enclosure, basis: ShapeBasis) -> None:
     """Check that `x` has the stated weights, and that these make it monotone."""
     lower, upper = [row.lower for row in evidence.rows], [row.upper for row in evidence.rows]
-    for weights in lower + upper:
-        insist(len(weights) == len(basis.curves), "the weights do not fit the right-hand side")
-        insist(all(a >= 0 for a in weights[1:]), "a bound is not shown to be monotone")
-    for stated, rebuilt in zip(answer.x, basis.bounds(lower, upper), strict=True):
+    do_fit = all(len(weights) == len(basis.curves) for weights in lower + upper)
+    insist(do_fit, "the weights do not fit the right-hand side")
+    rows = zip(answer.names, evidence.rows, answer.x, basis.bounds(lower, upper), strict=True)
+    for name, row, stated, rebuilt in rows:
         gaps = (piece for gap in map(minus, stated, rebuilt) for piece in gap.pieces)
-        same = all(is_zero(c) for piece in gaps for c in piece.values())
-        insist(same, "the bounds do not agree with their weights")
+        with concerning(name):
+            is_monotone = all(a >= 0 for a in row.lower[1:] + row.upper[1:])
+            insist(is_monotone, "a bound is not shown to be monotone")
+            same = all(is_zero(c) for piece in gaps for c in piece.values())
+            insist(same, "the bounds do not agree with their weights")
+
+
+def _insist_of_each(answer: Answer, facts: list[bool], otherwise: str) -> None:
+    """Raise `VerificationError` for the first unknown or output whose fact is false."""
+    if not all(facts):
+        with concerning(answer.names[facts.index(False)]):
+            insist(False, otherwise)
 
 
 def _room(row: EnclosingWeights, estimate: EstimatedWeights) -> fmpq:
@@ -56,8 +66,8 @@ def check_enclosure(answer: Answer, evidence: Enclosure, given: Assumptions) -> 
     largest = max(
         estimator.basis.least_at_zero(w) for row in evidence.rows for w in (row.lower, row.upper)
     )
-    within = all(row.error <= tolerance * largest for row in evidence.rows)
-    insist(within, "an error exceeds the tolerance")
+    within = [row.error <= tolerance * largest for row in evidence.rows]
+    _insist_of_each(answer, within, "the error exceeds the tolerance")
     try:
         for estimated in estimator:
             rooms = [
@@ -66,7 +76,7 @@ def check_enclosure(answer: Answer, evidence: Enclosure, given: Assumptions) -> 
             ]
             if all(room >= radius for room, radius in rooms):
                 return
-            insist(all(room >= -radius for room, radius in rooms), NOT_SHOWN)
+            _insist_of_each(answer, [room >= -radius for room, radius in rooms], NOT_SHOWN)
     except PossiblySingular:
         insist(False, "the matrix is not shown to be nonsingular")
     insist(False, NOT_SHOWN)
@@ -96,7 +106,8 @@ def check_negative_width(answer: Answer, evidence: NegativeWidth, given: Assumpt
                 return
             if room < -radius:
                 break
-    insist(False, "the width is not shown to be as small as the witness states")
+    with concerning(answer.problem.unknowns[evidence.unknown], evidence.level):
+        insist(False, "the width is not shown to be as small as the witness states")
 
 
 def second_opinion_on_negative_width(answer: Answer, evidence: NegativeWidth) -> None:

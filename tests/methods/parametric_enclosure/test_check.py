@@ -33,15 +33,19 @@ def changed(text, path, value):
 @pytest.mark.parametrize(
     "path, value, says",
     [
-        (("x", 0, "upper"), lambda old: f"({old}) - 1/10", "contain the hull"),
-        (("x", 0, "lower"), lambda old: f"({old}) - 1", "within their error"),
-        (("x", 0, "upper"), "1000 + z", "monotone"),
+        (("x", 0, "upper"), lambda old: f"({old}) - 1/10", "upper bound of 'y1' .* the hull"),
+        (("x", 0, "lower"), lambda old: f"({old}) - 1", "lower bound of 'y1' .* their error"),
+        (("x", 0, "upper"), "1000 + z", "between the levels 0 and 1, .* monotone"),
         (("x", 0, "upper"), "1000 - sqrt(z)", "polynomial"),
         (("error", 0), "0", "within their error"),
         (("shared", 0, "points", 0, 2), 9.0, "contain the hull|nonsingular"),
         (("references", 0), lambda old: old[1:], "does not fit"),
         (("references", 0), lambda old: "m" * len(old), "contain the hull|within their error"),
-        (("partitions", 0, "steps"), lambda old: [{"action": "levels"}, *old], "do not cover"),
+        (
+            ("partitions", 0, "steps"),
+            lambda old: [{"action": "levels"}, *old],
+            "'y1', .* not cover",
+        ),
         (("partitions", 0, "steps"), lambda old: old + old, "does not fit"),
         (("partitions", 0, "steps", 0), {"action": "halve", "parameter": 999}, "does not fit"),
     ],
@@ -91,14 +95,14 @@ def test_the_second_opinion_finds_a_fault_that_the_replay_shares(monkeypatch):
     )
     result = enclosed(monkeypatch, *HANSEN, tolerance=1e-2)
     check.check_enclosure(result._answer, result._answer.evidence, None)
-    with pytest.raises(fsle.VerificationError, match="outside the bounds"):
+    with pytest.raises(fsle.VerificationError, match=r"'x1' at the level 0, .* outside the bounds"):
         result.verify()
 
 
 def test_the_second_opinion_finds_an_error_that_is_too_small(stored):
     forged = changed(stored, ("x", 0, "upper"), lambda old: f"({old}) + 1")
     answer = fsle.from_json(json.dumps(forged))._answer
-    with pytest.raises(fsle.VerificationError, match="not reached"):
+    with pytest.raises(fsle.VerificationError, match=r"upper bound of 'y1' at .* not reached"):
         check.second_opinion(answer, answer.evidence)
 
 

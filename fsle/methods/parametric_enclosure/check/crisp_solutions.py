@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from fsle.checker.assumptions import insist
+from fsle.checker.assumptions import concerning, insist
 from fsle.checker.balls import UNKNOWN, ParameterPoint
 from fsle.checker.crisp_systems import LARGEST_IN_ARB, BallRow, solve_transposed
 from fsle.checker.spot_checks import FEW_LEVELS, MOST_OUTPUTS, check_range, spread_out
@@ -26,6 +26,7 @@ from fsle.methods.parametric_enclosure.theory.partitions import (
     reference_coordinates,
 )
 from fsle.records.answer import Answer
+from fsle.records.bounds import Bounds
 from fsle.records.factored import (
     ElementMatrix,
     Table,
@@ -167,7 +168,7 @@ def second_opinion(answer: Answer, evidence: ParametricEnclosure) -> None:
         estimator = estimator_of(answer)
         numbers = [2 * k + side for k in chosen for side in (0, 1)]
         visited = {n: list(follow_steps(estimator, n, evidence.partitions[n])) for n in numbers}
-    parameters = estimator.model.cuts.count
+    parameters, names = estimator.model.cuts.count, answer.names
     for turn, level in enumerate(FEW_LEVELS):
         cuts, claimed = systems.cuts(level), ParameterPoint({}).cuts(answer.x, level)
         position = float(estimator.model.cuts.levels.position(level))
@@ -185,11 +186,13 @@ def second_opinion(answer: Answer, evidence: ParametricEnclosure) -> None:
                     complete[number] = range(len(tried), len(tried) + len(own))
                 tried += own[: _MOST_TRIED[is_small]]
         solved = {key: systems.outputs(level, cuts, list(key)) for key in set(map(tuple, tried))}
-        for values in solved.values():
-            for cut, value in zip(claimed, values, strict=True):
-                check_range(cut, (value, value))
+        for name, cut, *values in zip(names, claimed, *solved.values(), strict=True):
+            with concerning(name, level):
+                for value in values:
+                    check_range(cut, (value, value))
         for number, places in complete.items():
             k, side = divmod(number, 2)
             gaps = (abs(claimed[k][side] - solved[tuple(tried[i])][k]) for i in places)
             is_short = all(gap > evidence.errors[k] for gap in gaps)
-            insist(not is_short, "evaluation shows that a bound is not reached")
+            with concerning(names[k], level, side=Bounds._fields[side]):
+                insist(not is_short, "evaluation shows that a bound is not reached")

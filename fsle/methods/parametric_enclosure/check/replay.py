@@ -6,12 +6,13 @@ envelopes.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from flint import fmpq
 
-from fsle.checker.assumptions import Assumptions, insist
+from fsle.checker.assumptions import Assumptions, concerning, insist
+from fsle.errors import VerificationError
 from fsle.exact.curve import Curve, negated
 from fsle.exact.piece import (
     least_bernstein_sign,
@@ -34,6 +35,7 @@ from fsle.methods.parametric_enclosure.theory.partitions import (
 from fsle.methods.parametric_enclosure.theory.subdomains import Subdomain
 from fsle.progress import track
 from fsle.records.answer import Answer
+from fsle.records.bounds import Bounds
 
 NOT_WITHIN = "the bounds are not shown to be within their error of the hull"
 
@@ -43,7 +45,9 @@ def estimator_of(answer: Answer) -> Estimator:
     return Estimator(model_of(answer.problem, answer.question), answer.question.tolerance)
 
 
-def _envelopes(estimator: Estimator, evidence: ParametricEnclosure) -> Iterator[Envelope]:
+def _envelopes(
+    estimator: Estimator, evidence: ParametricEnclosure, names: Sequence[str]
+) -> Iterator[Envelope]:
     """Yield the envelope of each objective, from estimates that are all computed afresh.
 
     Objectives that have a subdomain and a reference in common are estimated together. Until then,
@@ -54,7 +58,9 @@ def _envelopes(estimator: Estimator, evidence: ParametricEnclosure) -> Iterator[
     waiting: dict[Subdomain, dict[Reference, list[tuple[int, list[Estimate]]]]]
     waiting = defaultdict(lambda: defaultdict(list))
     for number, partition in enumerate(evidence.partitions):
-        for subdomain, step, rest in follow_steps(estimator, number, partition):
+        with concerning(names[number // 2], side=Bounds._fields[number % 2]):
+            visited = list(follow_steps(estimator, number, partition))
+        for subdomain, step, rest in visited:
             if rest is not None:
                 covering[number].append(rest)
             elif step.references:
@@ -76,38 +82,40 @@ def _envelopes(estimator: Estimator, evidence: ParametricEnclosure) -> Iterator[
         yield Envelope(outer, inner, partition.resolution)
 
 
-def _check_bound(curve: Curve, error: fmpq, envelope: Envelope, levels: LevelScale) -> None:
+def _check_bound(
+    name: str, side: str, curve: Curve, error: fmpq, envelope: Envelope, levels: LevelScale
+) -> None:
     """Check that a curve is nonincreasing, above the outer polygon, and near the inner one."""
     for start, end, piece in curve.subintervals():
-        polynomial = rational_polynomial(piece)
-        if polynomial is None or not (isinstance(start, fmpq) and isinstance(end, fmpq)):
-            return insist(False, "a bound of an enclosure is not a rational polynomial")
-        insist(start < end, MISFIT)
-        is_monotone = (
-            least_bernstein_sign(polynomial_derivative(nonconstant_part(piece, -1)), start, end)
-            >= 0
-        )
-        jump = polynomial(start) - curve.at(start)
-        insist(is_monotone and sign(jump) <= 0, "a bound is not shown to be monotone")
-        positions = [levels.position(level) for level in (start, end)]
-        a, b = map(float, positions)
-        insist(
-            np.isin([a, b], envelope.grid).all() and [rational(a), rational(b)] == positions, MISFIT
-        )
-        shortfall, distance = envelope.margins(levels, polynomial, a, b)
-        insist(shortfall <= 0, NOT_CONTAINED)
-        insist(np.isfinite(distance) and rational(distance) <= error, NOT_WITHIN)
-    return None
+        with concerning(name, start, end, side=side):
+            polynomial = rational_polynomial(piece)
+            if polynomial is None or not (isinstance(start, fmpq) and isinstance(end, fmpq)):
+                raise VerificationError("a bound of an enclosure is not a rational polynomial")
+            insist(start < end, MISFIT)
+            negated_derivative = polynomial_derivative(nonconstant_part(piece, -1))
+            is_monotone = least_bernstein_sign(negated_derivative, start, end) >= 0
+            jump = polynomial(start) - curve.at(start)
+            insist(is_monotone and sign(jump) <= 0, "a bound is not shown to be monotone")
+            positions = [levels.position(level) for level in (start, end)]
+            a, b = map(float, positions)
+            are_floats = [rational(a), rational(b)] == positions
+            insist(are_floats and np.isin([a, b], envelope.grid).all(), MISFIT)
+            shortfall, distance = envelope.margins(levels, polynomial, a, b)
+            insist(shortfall <= 0, NOT_CONTAINED)
+            insist(np.isfinite(distance) and rational(distance) <= error, NOT_WITHIN)
 
 
 def check_enclosure(answer: Answer, evidence: ParametricEnclosure, given: Assumptions) -> None:
     """Check that the bounds contain the hull, and are within their errors of it."""
     with np.errstate(all="ignore"):
-        estimator = estimator_of(answer)
-        for number, envelope in enumerate(_envelopes(estimator, evidence)):
-            lower, upper = answer.x[number // 2]
-            if estimator.model.is_homogeneous:
-                insist(not any(lower.pieces + upper.pieces), "the hull is zero, and a bound is not")
-                continue
-            curve, error = upper if number % 2 else negated(lower), evidence.errors[number // 2]
-            _check_bound(curve, error, envelope, estimator.model.cuts.levels)
+        estimator, names = estimator_of(answer), answer.names
+        model = estimator.model
+        for number, envelope in enumerate(_envelopes(estimator, evidence, names)):
+            k, side = number // 2, Bounds._fields[number % 2]
+            lower, upper = answer.x[k]
+            curve = upper if side == "upper" else negated(lower)
+            if model.is_homogeneous:
+                with concerning(names[k], side=side):
+                    insist(not any(curve.pieces), "the hull is zero, and a bound is not")
+            else:
+                _check_bound(names[k], side, curve, evidence.errors[k], envelope, model.cuts.levels)

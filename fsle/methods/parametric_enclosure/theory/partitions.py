@@ -31,6 +31,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsle.checker.assumptions import insist
+from fsle.errors import VerificationError
 from fsle.linear.verified.balls import Balls, Floats
 from fsle.methods.parametric_enclosure.evidence import (
     AT_HIGH,
@@ -114,9 +115,11 @@ class Visit(NamedTuple):
 
 def proved_region(estimator: Estimator, subdomain: Subdomain) -> Region:
     """Return the region of a subdomain, or raise `VerificationError` if it has none."""
-    region = estimator.region(subdomain)
-    insist(region is not None, "the matrices are not shown to be nonsingular")
-    assert region is not None
+    if (region := estimator.region(subdomain)) is None:
+        start, end = map(estimator.model.cuts.levels.level, (subdomain.start, subdomain.end))
+        raise VerificationError(
+            f"the matrices are not shown to be nonsingular between the levels {start} and {end}"
+        )
     return region
 
 
