@@ -265,5 +265,9 @@ def test_a_long_formula_of_a_proof_is_displayed():
     assert "because it equals\n\\[" in page and "\\]\nin which no factor is negative" in page
 
 
+def test_a_polynomial_in_a_parameter_has_descending_powers():
+    assert r"t^{2} + 3\,t - 3" in result("cells").to_latex(steps=True)
+
+
 def test_a_table_that_fits_with_narrow_gaps_stays_whole():
     assert result("tolerable").to_latex(steps=True, width=COLUMN).count(r"\begin{tabular}") == 1

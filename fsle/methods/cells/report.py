@@ -37,11 +37,10 @@ from fsle.render.document import (
 from fsle.render.graphs.figures import Figure
 from fsle.render.report import derivation, number_proofs
 from fsle.render.report.documents import Report
-from fsle.render.report.mathematics import paragraph
+from fsle.render.report.mathematics import Term, linear_sum, paragraph
 from fsle.render.report.sentences import at, fault_words, listing, side_of
 from fsle.symbolic.algebra import eliminant_of
 from fsle.symbolic.expression import LEVEL, height
-from fsle.symbolic.polynomial import polynomial_expression
 from fsle.symbolic.ranges import REVERSED
 
 MOST_CASES = 4  # A refutation names at most this many cases, and leaves more to the steps.
@@ -104,7 +103,9 @@ def _polynomial(parameter: sp.Symbol, p: fmpq_poly) -> str | Math:
     """Write a polynomial with coprime integer coefficients, or only its degree if it is long."""
     if p.degree() * p.numer().height_bits() > _LONGEST_POLYNOMIAL:
         return f"a polynomial of degree {p.degree()}"
-    return [polynomial_expression(p / p[p.degree()], parameter).primitive()[1]]
+    constant, *others = (sp.Integer(int(c)) for c in (p / p[p.degree()]).numer().coeffs())
+    terms: list[Term] = [(c, [parameter**n]) for n, c in enumerate(others, 1)]
+    return linear_sum([*reversed(terms), (sp.sign(constant), [abs(constant)])], len(terms) + 1)
 
 
 def _define_irrational(parameter: sp.Symbol, name: Glyph, value: Expr) -> Words:

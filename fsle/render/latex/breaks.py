@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
-from fsle.render.latex.widths import Item, Kind, tex_items, width_of
+from fsle.render.latex.widths import Item, Kind, least_width, tex_items
 
 INDENT = 1.3  # A continued line starts with a quad, and the space around its operator, in ems.
 SHORT = 12.0  # Brackets around at most this many ems are broken only if nothing else helps.
@@ -84,12 +84,17 @@ def break_lines(latex: str, room: float, most_lines: float = inf) -> Lines:
 
     A formula that surely needs more than `most_lines` is returned whole, and marked as forced.
     """
-    if room == inf or (width := width_of(latex)) <= room:
+    if room == inf:
         return Lines([latex], 0)
-    if width > most_lines * room:
-        return Lines([latex], _OVERFULL, is_forced=True)
+    too_long = Lines([latex], _OVERFULL, is_forced=True)
+    if least_width(latex) > most_lines * room:
+        return too_long
     items = tex_items(latex)
     offsets = [0.0, *accumulate(item.width for item in items)]
+    if offsets[-1] <= room:
+        return Lines([latex], 0)
+    if offsets[-1] > most_lines * room:
+        return too_long
     costs = {0: 0.0, **_costs(items, offsets), len(items): 0.0}
     places = list(costs)
     best = {0: (0.0, 0)}  # the least cost of the lines before a place, and the start of the last

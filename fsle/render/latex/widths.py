@@ -99,9 +99,17 @@ def text_width(text: str) -> float:
     return sum(_UPRIGHT.get(c, _OTHER) for c in re.sub(r"\\[a-zA-Z]+ ?|\\.", "m", text))
 
 
-@lru_cache(maxsize=1024)
 def _italic_width(token: str) -> float:
+    if len(token) == 1 or token.isdigit():  # All digits are equally wide.
+        return len(token) * _ITALIC.get(token[0], _OTHER)
     return sum(_ITALIC.get(c, _OTHER) for c in token)
+
+
+def least_width(latex: str) -> float:
+    """Estimate a width from below, quickly, by the digits of a formula that stacks nothing."""
+    if "frac" in latex or "\\begin" in latex:
+        return 0.0
+    return sum(map(latex.count, "0123456789")) * _SCRIPT * _ITALIC["0"]
 
 
 def starts_with_relation(latex: str) -> bool:

@@ -171,8 +171,8 @@ def sign_definitions(problem: Problem) -> list[Block]:
         words += ["A term ", [glyph("a"), TIMES, glyph("x")]]
         words += [" is the product of a fuzzy coefficient $a$ and an unknown $x$. "]
     if problem.shared:
-        words += ["A line ", [glyph("p"), _RANGES_OVER, *typed("(lower(p), upper(p))")]]
-        words += [" says that the parameter $p$ ranges over the cuts of this fuzzy number."]
+        words += ["The notation ", [glyph("p"), _RANGES_OVER, *typed("(lower(p), upper(p))")]]
+        words += [" means that the parameter $p$ ranges over the cuts of this fuzzy number."]
     return [paragraph(*words)] if words else []
 
 
