@@ -1,7 +1,9 @@
 """Reading the pickles of 0.1.0, which name classes from inside fsle and contain their fields.
 
-A class that they name and that has moved gets a line in `_MOVED`. The state of a public object is a
-pair, whose second part has its slots. The last four functions each read one such state.
+A class that they name and that has moved gets a line in `_MOVED`. So does a public function or
+method of any release, which a pickle names by its module, as in `partial(fsle.solve, effort=2)`.
+In 0.1.0 the state of a public object is a pair, whose second part has its slots. The last four
+functions each read one such state.
 """
 
 import pkgutil
@@ -18,12 +20,29 @@ from fsle.records.answer import Answer, Evidence, Undecided
 from fsle.records.bounds import Bounds
 from fsle.records.problem import Problem, Question
 
+
+def _public(names: str) -> dict[str, str]:
+    """Return the present places of public functions, whose names are separated by spaces."""
+    return {name: f"fsle:{name}" for name in names.split()}
+
+
 _FIELDS = f"{__name__}:Fields"
 _MOVED = {
     "fsle.exact.conditions": {"Condition": "fsle.linear.conditions:Condition"},
+    "fsle.makers": _public("crisp from_cuts gaussian interval lr spreads trapezoidal triangular"),
+    "fsle.questions": _public("hull nearest solve"),
+    "fsle.readers.files": _public("parse read read_matrix"),
+    "fsle.readers.stored": _public("from_json"),
     "fsle.records.answer": {"Doubt": _FIELDS, "Farkas": _FIELDS},
-    "fsle.render.display": {"Steps": "fsle.result:Steps"},
-    "fsle.solvers.entry": {"substituted": _FIELDS},  # a callback, which is dropped
+    "fsle.referee": _public("check"),
+    "fsle.render.display": {
+        "Displayed": "fsle.render.displayed:Displayed",
+        "Steps": "fsle.result:Steps",
+    },
+    "fsle.result.findings": {"Findings": "fsle:Result"},
+    "fsle.result.table": {"CutTable": "fsle.result.cut_table:CutTable"},
+    # `substituted` is a callback, which is dropped.
+    "fsle.solvers.entry": _public("hull solve") | {"substituted": _FIELDS},
 }
 
 
@@ -35,7 +54,7 @@ class Fields(tuple[Any, ...]):
 
 
 def _moved(places: dict[str, str], name: str) -> Any:
-    """Resolve a name that a pickle looks up in the module where 0.1.0 had it."""
+    """Resolve a name that a pickle looks up in the module where an earlier release had it."""
     if name not in places:
         raise AttributeError(name)
     return pkgutil.resolve_name(places[name])

@@ -101,3 +101,28 @@ def test_tables_and_outcomes_pickle_through_public_classes():
     table, outcome = result.table([0, "sqrt(1/2)"], digits=3), fsle.check(result.system, [1, 1])
     assert (copied(table).to_csv(), copied(table).rows) == (table.to_csv(), table.rows)
     assert copied(outcome) == outcome
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("makers", "crisp from_cuts gaussian interval lr spreads trapezoidal triangular"),
+        ("questions", "hull nearest solve"),
+        ("readers.files", "parse read read_matrix"),
+        ("readers.stored", "from_json"),
+        ("referee", "check"),
+        ("solvers.entry", "hull solve"),
+    ],
+)
+def test_a_function_that_an_earlier_release_pickled_loads(module, names):
+    for name in names.split():
+        assert pickle.loads(f"cfsle.{module}\n{name}\n.".encode()) is getattr(fsle, name)
+
+
+def test_a_method_that_an_earlier_release_pickled_loads():
+    def method(module, name):
+        return pickle.loads(f"\x80\x04cfsle.{module}\n{name}\n.".encode("latin-1"))
+
+    assert method("render.display", "Displayed.to_latex") is fsle.Result.to_latex
+    assert method("result.findings", "Findings.weak") is fsle.Result.weak
+    assert method("result.table", "CutTable.to_csv") is type(RESULTS["solved"]().table()).to_csv
