@@ -1,6 +1,7 @@
 """A whole result as a versioned record, and that record as JSON text."""
 
 import json
+from itertools import chain
 from typing import Any
 
 import sympy as sp
@@ -9,9 +10,10 @@ from fsle.errors import InputError
 from fsle.exact.scalar import expression
 from fsle.grammar import limits
 from fsle.input.values.loading import decode_text
+from fsle.linear.conditions import domain_conditions
 from fsle.methods.table import KINDS, format_of
 from fsle.records.answer import Answer, Undecided
-from fsle.records.bounds import stacked
+from fsle.records.bounds import coefficients_of, stacked
 from fsle.records.problem import SOLVE, Question
 from fsle.stored.codec import Field, TextReader, TextWriter
 from fsle.stored.systems import read_question, read_system, reader_for, write_question, write_system
@@ -44,18 +46,38 @@ def _has_absolute_values(answer: Answer) -> bool:
     return any(expression(c).has(sp.Abs) for f in curves for p in f.pieces for c in p.values())
 
 
+def _relies_on_supports(answer: Answer) -> bool:
+    """Tell whether a value such as `1/(k - 1)` needs more than the signs of fuzzy parameters."""
+    problem, outputs = answer.problem, answer.question.outputs
+    if not problem.shared:
+        return False
+    matrices = (*problem.left, *problem.right, *([outputs.matrix] if outputs else []))
+    entries = (entry for matrix in matrices for entry in matrix.entries())
+    return bool(domain_conditions(chain(entries, coefficients_of(stacked(problem.given)))))
+
+
+def _lowest_version(answer: Answer) -> int:
+    """Return the lowest version that can contain a result, so that older releases read it."""
+    problem, question = answer.problem, answer.question
+    if (
+        question.name == "tolerable"
+        or (question.outputs and question.outputs.constants)
+        or problem.is_factored
+        or has_range(problem.parameters)
+        or _has_absolute_values(answer)
+        or _relies_on_supports(answer)
+    ):
+        return 3
+    return 1 if _fits_version_1(answer) else max(2, format_of(answer.evidence.kind).version)
+
+
 def write_result(answer: Answer, out: TextWriter) -> dict[str, Any]:
-    """Write a result in the lowest version that can contain it, so that older releases read it."""
+    """Write a result in the lowest version that can contain it."""
     system = write_system(answer.problem, out, answer.question.symbols)
-    evidence = format_of(answer.evidence.kind)
-    verdict = write_verdict(answer, out, evidence)
-    needs_version_3 = has_range(answer.problem.parameters) or _has_absolute_values(answer)
-    if _fits_version_1(answer) and not needs_version_3:
+    verdict = write_verdict(answer, out, format_of(answer.evidence.kind))
+    if (version := _lowest_version(answer)) == 1:
         return {"version": 1} | system | verdict
     question = write_question(answer.question, answer.problem, out)
-    has_constants = answer.question.outputs and answer.question.outputs.constants
-    needs_version_3 |= answer.problem.is_factored or bool(has_constants)
-    version = 3 if needs_version_3 else max(2, evidence.version)
     return {"version": version} | system | question | {"kind": answer.evidence.kind} | verdict
 
 

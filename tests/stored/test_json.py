@@ -63,3 +63,20 @@ def test_a_polynomial_is_read_without_the_parser_only_as_it_is_printed(level):
         assert read is None if level == "e" else read == polynomial
     for text in "", "-", "t + 1", f"{level} + {level}", f"2**{level}", f"{level}/0", "1e3", "1/2/3":
         assert polynomial_from_text(text, level) is None
+
+
+def test_an_undecided_tolerable_solution_needs_version_3():
+    result = fsle.tolerable([[1]], [("min(z, cos(z))", 2)])
+    assert (result.status, json.loads(result.to_json())["version"]) == ("undecided", 3)
+
+
+@pytest.mark.parametrize(("value", "version"), [("1/k", 2), ("1/(k - 1)", 3), ("sqrt(k - 1)", 3)])
+def test_a_value_that_is_defined_only_on_the_support_needs_version_3(value, version):
+    """Release 0.2.0 knows only the sign of a fuzzy parameter when it reads a value."""
+    k = {"k": (2, 3, 4)}
+    for result in (
+        fsle.hull([[value]], [1], parameters=k),
+        fsle.hull([[1]], [value], parameters=k),
+        fsle.hull([[1]], [1], outputs={"N": f"x1*({value})"}, parameters=k),
+    ):
+        assert json.loads(result.to_json())["version"] == version
