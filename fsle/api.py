@@ -69,8 +69,9 @@ def solve(
     A : matrix or System
         The coefficients: a list of rows, a NumPy array, a sparse or SymPy matrix, or a data frame.
         A `System` stands for `A`, `w`, `dual`, `unknowns` and `level` together.
-    w : list, array, series or data frame
-        The right-hand side, with one entry for each equation. An entry of `w` or of a matrix is:
+    w : list, array, series or data frame, optional
+        The right-hand side, with one entry for each equation. It is left out if `A` is a `System`.
+        An entry of `w` or of a matrix is:
 
         - a crisp number: ``2``, ``0.1`` (read as 1/10), ``"1/3"`` or ``sympy.sqrt(2)``;
         - ascending points: ``(1, 2, 4)`` is triangular, and ``(1, 2, 3, 5)`` trapezoidal;
@@ -176,8 +177,9 @@ def hull(
         The coefficients: a list of rows, a NumPy array, a sparse or SymPy matrix, or a data frame.
         A `System` stands for `A`, `w`, `dual`, `unknowns` and `level` together.
         The matrix must be square. `elements` makes that of a truss, a circuit or a mesh.
-    w : list, array, series or data frame
-        The right-hand side, with one entry for each equation. An entry of `w` or of a matrix is:
+    w : list, array, series or data frame, optional
+        The right-hand side, with one entry for each equation. It is left out if `A` is a `System`.
+        An entry of `w` or of a matrix is:
 
         - a crisp number: ``2``, ``0.1`` (read as 1/10), ``"1/3"`` or ``sympy.sqrt(2)``;
         - ascending points: ``(1, 2, 4)`` is triangular, and ``(1, 2, 3, 5)`` trapezoidal;
@@ -284,8 +286,9 @@ def nearest(
         The coefficients: a list of rows, a NumPy array, a sparse or SymPy matrix, or a data frame.
         A `System` stands for `A`, `w`, `dual`, `unknowns` and `level` together.
         The matrix may have any shape and rank, but must be crisp and free of parameters.
-    w : list, array, series or data frame
-        The right-hand side, with one entry for each equation. An entry of `w` or of a matrix is:
+    w : list, array, series or data frame, optional
+        The right-hand side, with one entry for each equation. It is left out if `A` is a `System`.
+        An entry of `w` or of a matrix is:
 
         - a crisp number: ``2``, ``0.1`` (read as 1/10), ``"1/3"`` or ``sympy.sqrt(2)``;
         - ascending points: ``(1, 2, 4)`` is triangular, and ``(1, 2, 3, 5)`` trapezoidal;
@@ -359,8 +362,9 @@ def tolerable(
         The coefficients, of any shape: a list of rows, a NumPy array, a sparse or SymPy matrix, or
         a data frame. Each fuzzy entry varies on its own. A `System` stands for `A`, `w`,
         `unknowns` and `level` together.
-    w : list, array, series or data frame
-        The right-hand side, with one entry for each equation. An entry of `w` or of a matrix is:
+    w : list, array, series or data frame, optional
+        The right-hand side, with one entry for each equation. It is left out if `A` is a `System`.
+        An entry of `w` or of a matrix is:
 
         - a crisp number: ``2``, ``0.1`` (read as 1/10), ``"1/3"`` or ``sympy.sqrt(2)``;
         - ascending points: ``(1, 2, 4)`` is triangular, and ``(1, 2, 3, 5)`` trapezoidal;

@@ -29,8 +29,8 @@ from fsle.stored import pickles
 class System(Displayed):
     """The fuzzy linear system ``A x = w``, or ``A x = dual x + w``.
 
-    A system is immutable. Pass it to `solve`, `hull`, `nearest` or `check`, or print it to see its
-    fuzzy numbers as the bounds that were understood. Each fuzzy entry varies on its own.
+    A system is immutable. Pass it to `solve`, `hull`, `nearest`, `tolerable` or `check`, or print
+    it to see the bounds that were understood. Each fuzzy entry varies on its own.
 
     Parameters
     ----------

@@ -83,11 +83,17 @@ def _add_question(command: argparse.ArgumentParser, name: str) -> None:
     add(
         "--matrix",
         metavar="FILE",
-        help="read the matrix from this Matrix Market or CSV file; the main file then contains "
+        help="read the matrix from this Matrix Market file or table; the main file then contains "
         "only the right-hand sides",
     )
     if name == "solve":
-        add("--method", choices=("auto", *CLASSICAL), default="auto")
+        add(
+            "--method",
+            choices=("auto", *CLASSICAL),
+            default="auto",
+            help="auto (the default) takes any system; a published method needs a crisp matrix A "
+            "such that A and |A| are nonsingular",
+        )
         add(
             "--product",
             choices=PRODUCTS,
@@ -138,8 +144,8 @@ def _add_display(command: argparse.ArgumentParser, name: str) -> None:
     add(
         "--format",
         choices=formats,
-        help="the output format; by default text, unless the file after -o ends in "
-        ".tex, .json or .csv",
+        help="the output format; by default text, unless an option for LaTeX is given or the file "
+        "after -o ends in .tex, .json or .csv",
     )
     add(
         "--levels",

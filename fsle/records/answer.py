@@ -24,7 +24,18 @@ CLASSICAL = ("mikaeilvand", "ezzati", "friedman")  # the methods that are named 
 
 
 class Status(StrEnum):
-    """The verdict. `SOLVED` and `NO_SOLUTION` are proved."""
+    """The verdict of a result. Each member equals its name in lower case.
+
+    All but `UNDECIDED` are proved. `Result.status` says what each means.
+
+    Examples
+    --------
+    >>> import fsle
+    >>> fsle.solve([[2]], [(0, 2, 6)]).status is fsle.Status.SOLVED
+    True
+    >>> fsle.Status.NO_SOLUTION == "no_solution"
+    True
+    """
 
     SOLVED = "solved"
     NO_SOLUTION = "no_solution"
