@@ -90,6 +90,7 @@ class SignedTerm(NamedTuple):
     coefficient: Expr
     name: str
     first: bool
+    mark: str = "fuzzy"  # as for a `Name`
 
     def sign_and_size(self) -> tuple[bool, Expr]:
         """Return whether the coefficient is written with a minus, and what follows that sign."""

@@ -50,25 +50,25 @@ def is_small(block: Equations) -> bool:
 class _ShownSide(NamedTuple):
     """One side of an equation: the coefficient of each unknown by its name, and the constant."""
 
-    terms: list[tuple[str, Atom]]
+    terms: list[tuple[Name, Atom]]
     constant: Atom | None
 
 
 def _split_side(side: Math) -> _ShownSide:
     """Separate the terms of one side of an equation from its constant."""
-    terms: list[tuple[str, Atom]] = []
+    terms: list[tuple[Name, Atom]] = []
     for k, atom in enumerate(side):
         if isinstance(atom, SignedTerm):
-            terms.append((atom.name, atom.coefficient))
+            terms.append((Name(atom.name, atom.mark), atom.coefficient))
         elif isinstance(atom, Name) and side[k - 1] is TIMES:
-            terms.append((atom.name, side[k - 2]))
+            terms.append((atom, side[k - 2]))
     has_constant = not isinstance(side[-1], SignedTerm | Name) and side[-1] != 0
     return _ShownSide(terms, side[-1] if has_constant else None)
 
 
-def _unknowns_in_order(sides: Iterable[_ShownSide]) -> list[str]:
+def _unknowns_in_order(sides: Iterable[_ShownSide]) -> list[Name]:
     """Order the unknowns as every side does, or raise `CycleError` if a side repeats one."""
-    order: TopologicalSorter[str] = TopologicalSorter()
+    order: TopologicalSorter[Name] = TopologicalSorter()
     for side in sides:
         names = [name for name, _ in side.terms]
         for name in names:
@@ -78,12 +78,14 @@ def _unknowns_in_order(sides: Iterable[_ShownSide]) -> list[str]:
     return list(order.static_order())
 
 
-def _side_as_matrices(sides: list[_ShownSide], unknowns: list[str], text: Text) -> tuple[Math, int]:
+def _side_as_matrices(
+    sides: list[_ShownSide], unknowns: list[Name], text: Text
+) -> tuple[Math, int]:
     """Write one side of all the equations as `A x + w`, and return that with its width."""
     zero, summands = sp.S.Zero, []
     if any(side.terms for side in sides):
         matrix = [[dict(side.terms).get(name, zero) for name in unknowns] for side in sides]
-        summands.append([matrix, [[Name(name)] for name in unknowns]])
+        summands.append([matrix, [[name] for name in unknowns]])
     if not summands or any(side.constant is not None for side in sides):
         summands.append([[[zero if side.constant is None else side.constant] for side in sides]])
     math: Math = []

@@ -41,6 +41,7 @@ _PLAIN_NOTATION = (
     "and $w = (lower(w), upper(w))$ that of the right-hand sides."
 )
 _GENERAL_NOTATION = "Let $x = (lower(x), upper(x))$ be the vector of the unknowns."
+_CRISP_NOTATION = "Write the system as $A x = w$, where $x$ is a vector of crisp unknowns."
 _IF, _AND = Glyph("if ", r"\text{if } "), Glyph(" and ", r" \quad \text{and } ")
 
 
@@ -107,7 +108,9 @@ def _derivation(answer: Answer, system: list[Block], outcome: list[Block]) -> li
     problem, question = answer.problem, answer.question
     has_matrix = problem.is_plain and not (problem.fuzzy and question.name == "solve")
     report = report_of(answer)
-    notation = report.notation or (_PLAIN_NOTATION if has_matrix else _GENERAL_NOTATION)
+    notation = _PLAIN_NOTATION if has_matrix else _GENERAL_NOTATION
+    if report.crisp_unknowns:
+        notation = _CRISP_NOTATION
     steps = report.steps(answer, answer.evidence)
     place = steps.index(RESULT) if RESULT in steps else len(steps)
     opening = [
@@ -144,11 +147,11 @@ def answer_report(
 
     On a page the system comes first. In a `brief` summary for a screen, the verdict does.
     """
-    problem = answer.problem
-    outcome = [verdict(answer), *report_of(answer).outcome(answer, answer.evidence, brief)]
+    problem, report = answer.problem, report_of(answer)
+    outcome = [verdict(answer), *report.outcome(answer, answer.evidence, brief)]
     if not system:
         return answer_document(answer, [*outcome, *assumptions_sentence(problem.parameters)])
-    given = system_blocks(problem, brief=brief)
+    given = system_blocks(problem, brief=brief, crisp_unknowns=report.crisp_unknowns)
     if steps:
         blocks = [*(outcome[:1] if brief else []), *_derivation(answer, given, outcome)]
     elif brief:

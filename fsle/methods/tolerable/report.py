@@ -27,7 +27,6 @@ from fsle.render.report.sentences import amount, at, listing
 
 MOST_TABULATED = 42
 
-_NOTATION = "Write the system as $A x = w$, where $x$ is a vector of crisp unknowns."
 _DEFINITION = (
     "A crisp vector $x$ is tolerable if every $(A x)_i$ lies in the cut of $w_i$, whatever "
     "values the coefficients take in their cuts. Its margin $t$ is the least distance from an "
@@ -153,6 +152,6 @@ def tolerable_figure(answer: Answer, evidence: Tolerable) -> Figure:
 
 REPORTS: dict[str, Report[Any]] = {
     Tolerable.kind: Report(
-        tolerable_verdict, tolerable_outcome, tolerable_steps, tolerable_figure, _NOTATION
+        tolerable_verdict, tolerable_outcome, tolerable_steps, tolerable_figure, crisp_unknowns=True
     )
 }

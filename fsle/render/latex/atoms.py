@@ -63,7 +63,7 @@ def _bound(bound: Curve | ShownBound, formulas: Formulas) -> TexBox:
 
 def _term(term: SignedTerm, formulas: Formulas) -> TexBox:
     negative, size = term.sign_and_size()
-    name = name_latex(term.name, "fuzzy")
+    name = name_latex(term.name, term.mark)
     sign = ("", "-")[negative] if term.first else (" + ", " - ")[negative]
     if size is sp.S.One:
         return row(sign, name)

@@ -66,5 +66,4 @@ class Report(Generic[EvidenceT]):
     outcome: Callable[[Answer, EvidenceT, bool], list[Block]]
     steps: Callable[[Answer, EvidenceT], list[Block]]
     figure: Callable[[Answer, EvidenceT], Figure]
-    # A sentence that introduces the letters of the steps, if the usual one does not apply.
-    notation: str = ""
+    crisp_unknowns: bool = False  # Such unknowns have no bounds, and are written without a tilde.

@@ -38,7 +38,7 @@ _RANGES_OVER = Glyph(" ~ ", r" \sim ")
 
 
 def _side(
-    problem: Problem, i: int, fuzzy: list[FuzzyTerm], most: int | None, *, right: bool
+    problem: Problem, i: int, fuzzy: list[FuzzyTerm], most: int | None, mark: str, *, right: bool
 ) -> Math:
     """Write one side of equation `i`, whose fuzzy terms are `fuzzy`, with at most `most` terms."""
     matrices, constants = (problem.right, problem.rhs) if right else (problem.left, problem.offsets)
@@ -50,9 +50,9 @@ def _side(
     math: Math = []
     for j, a in terms[:most]:
         if isinstance(a, Bounds):
-            math += [PLUS] * bool(math) + [Pair(*a), TIMES, Name(problem.unknowns[j])]
+            math += [PLUS] * bool(math) + [Pair(*a), TIMES, Name(problem.unknowns[j], mark)]
         else:
-            math.append(SignedTerm(expression(a), problem.unknowns[j], not math))
+            math.append(SignedTerm(expression(a), problem.unknowns[j], not math, mark))
     math += [MORE_TERMS] * (len(terms[:most]) < len(terms))
     if constant is not None and (any(constant.lower.pieces + constant.upper.pieces) or not math):
         math += [PLUS] * bool(math) + [Pair(*constant)]
@@ -142,16 +142,17 @@ def _shared_parameters(problem: Problem, most: int | None) -> list[Block]:
     return blocks
 
 
-def system_blocks(problem: Problem, *, brief: bool) -> list[Block]:
+def system_blocks(problem: Problem, *, brief: bool, crisp_unknowns: bool = False) -> list[Block]:
     """Show a system whole, or with `brief` only its first equations and terms."""
+    mark = "plain" if crisp_unknowns else "fuzzy"
     count, most = len(problem.rhs), MOST_IN_SUMMARY if brief else None
     fuzzy = defaultdict(list)
     for term in problem.fuzzy:
         fuzzy[term.row].append(term)
     rows = [
         (
-            _side(problem, i, fuzzy[i], most, right=False),
-            _side(problem, i, fuzzy[i], most, right=True),
+            _side(problem, i, fuzzy[i], most, mark, right=False),
+            _side(problem, i, fuzzy[i], most, mark, right=True),
         )
         for i in range(count)[:most]
     ]

@@ -156,3 +156,10 @@ def test_chosen_unknowns_are_drawn_in_place_of_the_plane():
 def test_a_summary_in_points_keeps_an_interval_as_a_pair():
     A = fsle.plus_minus([[1.25, 5.125, 3.375]], "1%")
     assert repr(fsle.System(A, [(11.2, 15.9)])).endswith("3.40875)*x3 = (11.2, 15.9)")
+
+
+def test_the_crisp_unknowns_are_typeset_without_a_tilde():
+    result = fsle.tolerable([[(1, 2), 1], [3, -1]], [(0, 9), (-4, 4)])
+    assert r"\otimes x_1 + x_2" in result.to_latex()
+    assert "tilde" not in result.to_latex() + result._repr_markdown_()
+    assert "tilde" in result.system.to_latex()
