@@ -127,12 +127,13 @@ def _magnitude(value: Scalar) -> Scalar:
 def _around(function: str, **arguments: object) -> FuzzyNumber:
     """Return the triangle with a peak and then one or two spreads, which may be percentages."""
     _, *spread_names = arguments
-    percentages = {
-        name: text.strip().removesuffix("%").removeprefix("±")
+    written = {
+        name: text.strip().removeprefix("±")
         for name in spread_names
-        if isinstance(text := arguments[name], str) and text.rstrip().endswith("%")
+        if isinstance(text := arguments[name], str)
     }
-    peak, *amounts = _values(function, **(arguments | percentages))
+    percentages = {name: text[:-1] for name, text in written.items() if text.endswith("%")}
+    peak, *amounts = _values(function, **(arguments | written | percentages))
     _require_spreads(function, *amounts)
     sizes = [
         _magnitude(peak) * amount * fmpq(1, 100) if name in percentages else amount

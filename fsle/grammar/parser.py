@@ -139,7 +139,10 @@ class Parser:
                 self._plus_then_minus(terms, sign)
             else:
                 layout = LOPSIDED if attached_signs[-1] else layout
+                is_doubled = self.sees("+", "-") and not self._open
                 term = self._product()
+                if is_doubled and tolerances.could_be_mistyped(self._written_since(terms[-1].at)):
+                    self._guess(terms[-1].at, "a difference", tolerances.EXPLICIT_SUM)
                 terms.append(Node("-", sign.at, args=(term,)) if sign.text == "-" else term)
         if self._open and len(terms) > 1:  # (0.5(2) + 3) x is arithmetic on a coefficient
             terms = list(map(self._as_arithmetic, terms))

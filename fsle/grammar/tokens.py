@@ -71,6 +71,12 @@ _TOKEN = re.compile(
 )
 _FLATTENED_POWER = re.compile(r"[×·⋅]\s?10(?:[−–-][0-9]|[1-9](?![0-9.]))")
 _LAST_DIGITS_AND_EXPONENT = re.compile(r"([0-9]+\.[0-9]+)(\([0-9]+\))([eE][-+−]?[0-9]+)")
+_AMOUNT = r"\s*[0-9]+(?:\.[0-9]+)?\s*%?\s*"
+_BRACKETED_TOLERANCE = re.compile(
+    r"(?:(?<=[0-9])|(?<=[0-9] ))\("
+    rf"((?:±|\+/?[-−]|\+{_AMOUNT}/\s*[-−]|[-−]{_AMOUNT}/\s*\+){_AMOUNT})"
+    r"\)(?![ \t]*[\w(\[*/^])"
+)
 _HINTS = {
     "∞": "a bound must be finite",
     "∓": "write ± for a tolerance",
@@ -86,6 +92,9 @@ def token_at(text: str, at: int, spaced: bool) -> tuple[list[Token], int]:
         numeral, *bracket = scan(concise[1] + concise[3] + concise[2])
         moved = (token._replace(at=concise.start(2)) for token in bracket)
         return [numeral._replace(at=at, spaced=spaced), *moved], concise.end()
+    if text[at] == "(" and (tolerance := _BRACKETED_TOLERANCE.match(text, at)):  # 30 (±2)
+        inside = [token._replace(at=at + 1 + token.at) for token in scan(tolerance[1])]
+        return inside, tolerance.end()
     if _FLATTENED_POWER.match(text, at):
         raise Mistake(at, "this could be a power of ten that lost its superscript; use ^ or *")
     if (match := _TOKEN.match(text, at)) is None:

@@ -86,8 +86,12 @@ def deviations(total: Node, written: str) -> Node | None:
     below, above = (first, last) if minus_first else (last.args[0], first)
     if not {below.kind, above.kind} <= {"number", "percent"}:
         return None
-    tolerance = Node("tolerance", nominal.at, args=(nominal, below, above))
     certain = "%" in written or bool(re.fullmatch(r"\S+ [-+][^ /]+ ?/ ?[-+]\S+", written))
+    if first.kind == "number" and written.endswith("%"):  # in +10/-5%, one sign serves both
+        shared = Node("percent", first.at, args=(first,))
+        below, above = (shared, above) if minus_first else (below, shared)
+        certain = float(first.text) == 0
+    tolerance = Node("tolerance", nominal.at, args=(nominal, below, above))
     return ambiguous(tolerance, total, written, certain=certain)
 
 
@@ -110,6 +114,11 @@ def has_bracketed_numeral(product: Node) -> bool:
     return product.text == ADJACENT and not rest and value.kind == "number" and is_bracketed
 
 
+def could_be_mistyped(written: str) -> bool:
+    """Tell whether a difference has the form of `30 -+ 2` or `30 + - 2`."""
+    return bool(re.fullmatch(r"-?[0-9.]+ ?(?:-\+ ?|\+ - )[0-9.]+", written))
+
+
 def could_be_coefficient(nominal: Node, amount: Node) -> bool:
     """Tell whether `nominal +- amount` has the form of `4 +- 0.1 x`."""
     is_multiple = amount.kind == "*" and amount.args[0].kind == "number"
@@ -122,6 +131,9 @@ def guess_about(node: Node, *, as_tolerance: bool) -> Guess:
     if arithmetic.kind == "*":
         meanings = "a product", "a value with a tolerance in its last digits"
         explicit = EXPLICIT_PRODUCT
+    elif len(tolerance.args) == 3 and "%" in node.text:
+        meanings = "a sum with a quotient", "a value with a percentage to each side"
+        explicit = "write 40 +10%/-5%, or spreads(40, 5%, 10) if one is an amount"
     elif len(tolerance.args) == 3:
         meanings = "a sum with a quotient", "a value with a tolerance to each side"
         explicit = EXPLICIT_DEVIATIONS

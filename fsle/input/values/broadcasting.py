@@ -51,7 +51,12 @@ def _align_to_labels(value: Any, template: Any, name: str) -> Any:
     for k, (wanted, present) in enumerate(zip(axes, value.axes, strict=True)):
         if order := _order(wanted, present):
             value = value.take(order, axis=k)
-        elif not (_is_unlabelled(present) or _is_unlabelled(wanted)):
+        elif _is_unlabelled(present) or _is_unlabelled(wanted):
+            continue
+        elif k == 1 and len(present) == len(wanted) and set(present).isdisjoint(wanted):
+            reading = f"{name} has other column labels, so the columns are paired by order"
+            assume(reading, "use the same labels, or to_numpy() to go by position")
+        else:
             stray = next((label for label in present if label not in wanted), None)
             cause = (
                 "some are missing or repeated"

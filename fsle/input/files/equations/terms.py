@@ -34,6 +34,8 @@ from fsle.input.values.exact_values import COMPLEX_ADVICE
 from fsle.symbolic.expression import symbols_of
 
 _TILDE = re.compile(r"(?:\\[a-zA-Z]+[\s{]*){0,4}?\\(?:wide)?tilde")
+_ENDS_IN_GAP = re.compile(r"(?:[\s&~]|\\[,;:]|quad)(?:\\text[a-z]*\{|\\mathrm\{|\\left)?\Z")
+_TEXT = re.compile(r"\\(?:text|mathrm|mbox)")
 _IMAGINARY = re.compile(r"[ij][0-9]*|im")
 
 
@@ -246,13 +248,17 @@ def refuse_run_together(parsed: Statements, sides: Sides) -> None:
 
 
 def _unit(side: Node, text: str) -> Node | None:
-    """Return the name in a side such as `5 kN` or `(1, 2, 3) kN`, which may be a unit."""
+    """Return the name in `5 kN`, `(1, 2, 3) kN` or `5 (top)`, which may be a unit or a remark."""
     if side.kind != "*" or side.text != ADJACENT:
         return None
     first, second, *rest = side.args
+    last = side.args[-1]
+    if last.kind == "group" and last.args[0].kind in ("name", "quoted"):
+        return last.args[0] if _ENDS_IN_GAP.search(text, max(last.at - 12, 0), last.at) else None
     if [first.kind, second.kind] == ["number", "name"] and not rest:
         gap = text[first.at + len(first.text) : second.at]
-        return second if gap.replace("\\,", " ").isspace() else None
+        is_text = _ENDS_IN_GAP.search(gap) and _TEXT.search(text[first.at : second.at + 7])
+        return second if is_text or gap.replace("\\,", " ").isspace() else None
     names = [arg for arg in side.args if arg.kind in ("name", "quoted")]
     return names[0] if names and any(map(is_fuzzy_node, side.args)) else None
 
@@ -272,7 +278,7 @@ def refuse_units(parsed: Statements, sides: Sides, text: str) -> None:
                 reading = f"{quote(unit.text)} is read as an unknown, not as a unit"
                 sides.evaluator.guess(Guess(unit.at, reading, "remove it, or write a *"))
                 continue
-            cause = f"{quote(unit.text)} could be a unit or an unknown"
+            cause = f"{quote(unit.text)} could be a remark, a unit or an unknown"
             raise Mistake(unit.at, f"{cause}; remove it, or write a *")
 
 
