@@ -29,7 +29,7 @@ from fsle.input.values.loading import (
     load_source,
     other_readings,
 )
-from fsle.input.values.readings import tentatively
+from fsle.input.values.readings import assume, tentatively
 from fsle.system import System
 
 
@@ -43,6 +43,9 @@ class DataFrame(Protocol):
 
 
 Source: TypeAlias = FilePath | IO[str] | IO[bytes] | DataFrame
+_BULLET = re.compile(r"(?m)^ *- ")
+_EQUALS = re.compile(r"=(?![,;])")  # a sign that fills a cell is no equation
+_ONLY_CELLS = re.compile(r"[\w ]*+,[\w\s,.+-]*+")  # a table, although its header is unknown
 _FENCED = re.compile(r"(?ms)^ *(```|~~~)[^\n]*+\n(.*?)(?:^ *\1|\Z)")
 
 
@@ -83,6 +86,8 @@ def parse(text: str | Iterable[str], *, effort: int = 1) -> System:
     whole = "\n".join(line.removesuffix("\n") for line in lines)
     if "=" not in whole and is_file_name(whole):
         raise InputError(f"{quote(whole)} looks like the name of a file; for that, use read")
+    if "=" not in whole and (tables := markdown_tables(whole, "the text")):
+        return System._of(problem_among(tables, "the text", checked_effort(effort)))
     return read_equations(whole, "", checked_effort(effort))
 
 
@@ -156,11 +161,11 @@ def _is_table(file: File, text: str) -> bool:
         return any(map(find_header, markdown.values()))
     # The title of a table or a note below it may have an equals sign, but hardly both.
     first_lines, last_line = text[:4096].splitlines()[:3], text.rstrip()[-4096:].splitlines()[-1:]
-    is_equations = "=" in "".join(first_lines) and "=" in "".join(last_line)
+    is_equations = all(_EQUALS.search("".join(lines)) for lines in (first_lines, last_line))
     if not fenced and (is_equations or ("=" in text and is_latex(text))):
         return False
     with reporting(text, file.name):
-        return bool(find_header(text_table(text, file.name)))
+        return bool(find_header(text_table(text, file.name)) or _ONLY_CELLS.fullmatch(text))
 
 
 def _is_other_system(ours: System | None, theirs: System) -> bool:
@@ -186,6 +191,17 @@ def _refuse_other_code_pages(file: File, system: System | None, effort: int) -> 
                 f"{code_page} the unknowns are {', '.join(map(quote, other.unknowns[:5]))}; save "
                 "it as UTF-8"
             )
+
+
+def _without_bullets(file: File, text: str) -> str:
+    """Blank the bullets of a Markdown list of equations, which would be read as minus signs."""
+    equations = [line for line in text.splitlines() if "=" in line]
+    is_list = len(equations) > 1 and all(map(_BULLET.match, equations))
+    if file.suffix != ".md" or not is_list or _FENCED.search(text) or is_latex(text):
+        return text
+    reading = "the '- ' before each equation is read as the bullet of a list"
+    assume(reading, "remove it, or write a minus sign without a space after it", file.name)
+    return _BULLET.sub(lambda bullet: " " * len(bullet[0]), text)
 
 
 def _equations(file: File, text: str, effort: int) -> System:
@@ -254,7 +270,7 @@ def read(path: Source, *, matrix: Source | None = None, effort: int = 1) -> Syst
         if not file.data.startswith(ARCHIVE):
             text = _system_text(file)
             if matrix is None and not _is_table(file, text):
-                return _equations(file, text, effort)
+                return _equations(file, _without_bullets(file, text), effort)
         tables, name = _tables(file), file.name
     if matrix is None:
         return System._of(problem_among(tables, name, effort))

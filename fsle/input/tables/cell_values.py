@@ -16,7 +16,7 @@ from fsle.grammar.tolerances import may_contain_tolerance
 from fsle.input.entries import Entry, by_roles, is_fuzzy_node, points_of, read_entry, written_entry
 from fsle.input.tables.cells import Cell, Table
 from fsle.input.values.exact_values import COMPLEX_ADVICE, Reader, Value, is_fuzzy, value_symbols
-from fsle.input.values.headings import BOUNDS, WHOLE, Scheme
+from fsle.input.values.headings import BOUNDS, WHOLE, Scheme, is_in_percent, is_relative
 from fsle.symbolic.expression import to_rational
 
 SPREADSHEET_ERROR = re.compile(
@@ -29,7 +29,12 @@ _DEBT = re.compile(r"\([0-9]+[.,]?[0-9]*\)")
 _DIGIT_RUN = re.compile(r"(?<![\w.,])[0-9]+(?:[.,][0-9]+)+")
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+") for mark in ".,"}
 _SPACED = re.compile("[-+−]?[1-9][0-9]{0,2}(?:[ \xa0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]+)?")
-_RANGE = re.compile(r"([0-9]+\.?[0-9]*) ?[-–] ?([0-9]+\.?[0-9]*)")
+_NUMERAL = r"[0-9]+(?:\.(?!\.)[0-9]*)?"
+_RANGE = re.compile(
+    rf"(?:{_NUMERAL} ?([(\[]))?({_NUMERAL}) ?(?:[-–~…]|\.\.\.?|to) ?({_NUMERAL})(?(1)[)\]])"
+)
+_PLUS_MINUS = re.compile(r"(?:±|\+/?[-−])\s*")
+_INEQUALITY = re.compile(r"[<>]=?|[≤≥]")
 _PERCENTAGE = re.compile(r"([-+−]?[0-9.,]+)\s*%")
 _COMPLEX = re.compile(r"\(?[-+]?[0-9.]+ ?[-+] ?[0-9.]*\*?[ij]\)?")
 _ARGUMENT_LIST = re.compile(r"(?i)min|max|piecewise|root|log\s*\([^()]*,")
@@ -136,16 +141,20 @@ class CellReader:
             )
         if _COMPLEX.fullmatch(written):
             raise InputError(f"{shown} is complex; {COMPLEX_ADVICE}")
+        if _INEQUALITY.fullmatch(written):
+            raise InputError("fsle solves equations; for a range, head two columns 'lower,upper'")
+        if written in ("-", "–", "—"):
+            raise InputError("a dash could mean zero or a missing value; write 0 if it is zero")
         if _SPACED.fullmatch(written):
             return re.sub(r"[^-+−0-9.,]", "", written).replace(",", ".")
-        text = written
+        text = written.replace("\\pm", "±").replace("\\%", "%")
         if not _commas_separate(text):
             text = _DIGIT_RUN.sub(self._plain_digits, text)
         elif self._mark == "," and _is_bracketed(text) and re.search("[0-9],[0-9]", text):
             raise InputError("this table has decimal commas, so separate the points by ';'")
-        if (endpoints := _RANGE.fullmatch(text)) and float(endpoints[1]) < float(endpoints[2]):
+        if (endpoints := _RANGE.fullmatch(text)) and float(endpoints[2]) < float(endpoints[3]):
             cause = f"{shown} could be a range or a difference"
-            raise InputError(f"{cause}; write [{endpoints[1]}, {endpoints[2]}], or one number")
+            raise InputError(f"{cause}; write [{endpoints[2]}, {endpoints[3]}], or one number")
         return text
 
     def _percentage(self, cell: Cell) -> fmpq:
@@ -200,20 +209,21 @@ class CellReader:
 
     def _spread(self, cell: Cell, heading: str, centre: Value, centre_is_percent: bool) -> Value:
         """Return a spread as an amount. A percentage is relative to the centre."""
-        cell = (
-            cell._replace(text=cell.text.lstrip("± "), value=None) if cell.text[0] == "±" else cell
-        )
+        if sign := _PLUS_MINUS.match(cell.text):
+            cell = cell._replace(text=cell.text[sign.end() :], value=None)
         amount = self._crisp(cell, is_bound=False)
-        if not (in_cell := is_percentage(cell)) and "%" not in heading:
+        in_cell, in_heading = is_percentage(cell), is_in_percent(heading)
+        if not (in_cell or in_heading or is_relative(heading)):
             return amount
-        if centre_is_percent:
+        if centre_is_percent and not is_relative(heading):
             reading = "the centre is a percentage too, so this spread is read as percentage points"
             self._assume_once(cell, reading, "write both as plain numbers")
             return amount
         if not in_cell:
-            reading = f"the spreads under {quote(heading)} are read as percentages of the centre"
+            shares = "percentages" if in_heading else "fractions"
+            reading = f"the spreads under {quote(heading)} are read as {shares} of the centre"
             self._assume_once(cell, reading, "write the % in each cell instead")
-        share = self._percentage(cell) if in_cell else amount / 100
+        share = self._percentage(cell) if in_cell else amount / (100 if in_heading else 1)
         factors = (to_rational(v) if isinstance(v, fmpq) else v for v in (share, centre))
         return self.reader.value(next(factors) * sp.Abs(next(factors)))
 
@@ -231,7 +241,7 @@ class CellReader:
         if "spread" not in roles[-1]:
             return [self._crisp(row[j], roles == BOUNDS) for j in columns]
         centre = self._crisp(first, is_bound=False)
-        is_percent = is_percentage(first) or "%" in header[columns[0]].text
+        is_percent = is_percentage(first) or is_in_percent(header[columns[0]].text)
         spreads = [self._spread(row[j], header[j].text, centre, is_percent) for j in columns[1:]]
         with pointing(first.at):
             return by_roles(roles, [centre, *spreads], self.reader)

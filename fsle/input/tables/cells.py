@@ -23,7 +23,7 @@ from fsle.input.values.readings import assume
 DELIMITERS = "\t;,|"
 NO_DELIMITER = ""  # stands for the delimiter of a table that is in cells already
 _ROOM = 2**32  # offsets for the text of one cell, and for the cells of one row
-_MARKDOWN_RULE = re.compile(r"(?m)^(?=[^\r\n|]*+\|)(?=[^\r\n-]*+-)[ \t|:-]++(?=[\r\n]|\Z)")
+_MARKDOWN_RULE = re.compile(r"(?m)^(?=[^\r\n|]*+\|)(?=[^\r\n-]*+-)[ \t|:+-]++(?=[\r\n]|\Z)")
 _MARKDOWN_CELL = re.compile(r"((?:\\\||[^|])*+)(\||\Z)")
 _EMPHASIS = re.compile(r"(\*\*|__|[`$*])(.+)\1")
 
@@ -65,6 +65,7 @@ class Table(NamedTuple):
     place: Callable[[int], str]
     source: tuple[str, str] | None = None  # the text, and the name of its file
     is_frame: bool = False
+    hidden: frozenset[int] = frozenset()  # the offsets of the cells that a sheet does not show
 
     @contextmanager
     def reporting(self) -> Iterator[None]:

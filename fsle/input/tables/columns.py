@@ -8,12 +8,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from fsle.grammar.identifiers import key, stem_and_index
 from fsle.grammar.source import Mistake, quote
-from fsle.input.tables.cell_values import DATE, MISSING, SPREADSHEET_ERROR, is_all_text, is_text
+from fsle.input.tables.cell_values import (
+    DATE,
+    MISSING,
+    SPREADSHEET_ERROR,
+    is_all_text,
+    is_text,
+    symbols_in,
+)
 from fsle.input.tables.cells import Cell, Rows, Table, texts
 from fsle.input.tables.equation_rows import is_total_label
 from fsle.input.values import headings
@@ -28,10 +35,13 @@ _NUMBERING_WORDS = "i j k n num idx item case joint member line pos step year mo
 _NUMBERING_HEADINGS = frozenset(_NUMBERING_WORDS.split())
 _TRUTH = dict.fromkeys(("true", "yes", "wahr", "vrai", "verdadero"), 1)
 _TRUTH |= dict.fromkeys(("false", "no", "falsch", "faux", "falso"), 0)
+# Labels such as `15 °C`, `10-20`, `65+`, `08:00`, `#1` and `2.1.3`.
 _STARTS_WITH_DIGIT = re.compile(
-    r"[0-9]+(?![0-9.,]*[eE][-+]?[0-9])(?:[^\[(*+]*[^\W\d].*|[-–][0-9]+|\+)"
+    r"[0-9]+(?![0-9.,]*[eE][-+]?[0-9])(?:[^\[(*+]*(?:[^\W\d]|[°℃℉:]).*|[-–][0-9]+|\+)"
+    r"|[#№§] ?[0-9]+|[0-9]+\.[0-9]{1,2}(?:\.[0-9]+)+"
 )
-_AMOUNT_WITH_UNIT = re.compile(r"[-+]?[0-9][0-9.,]*\s*[^\s0-9.,].*")
+_PHRASE = re.compile(r"\S+ \D")
+_AMOUNT_WITH_UNIT = re.compile(r"[-+]?[0-9][0-9.,]*\s*[^\s0-9.,:].*")
 
 
 class Unknown(NamedTuple):
@@ -205,6 +215,29 @@ def _role_words(grid: Grid, scheme: Scheme | None) -> set[str]:
     return {stem_and_role_word(name)[1] or word_of(name) for name in names}
 
 
+def _warn_of_unnamed_groups(grid: Grid, columns: list[int]) -> None:
+    """Warn of a square matrix of ascending points under headings such as `p_1, p_2, q_1, q_2`."""
+    size, rest = divmod(len(columns), max(len(grid.body), 1))
+    if rest or size not in (2, 3, 4) or len(grid.body) < 2:
+        return
+    groups = [tuple(columns[k : k + size]) for k in range(0, len(columns), size)]
+    stems = [re.sub(r"[\W_][^\W_]*$|[0-9]$", "", grid.header[j].text) for j in columns]
+    has_stems = [len(list(run)) for _, run in groupby(stems)] == [size] * len(groups)
+    are_points = (_holds_fuzzy_numbers(grid, Scheme(WHOLE * size, group)) for group in groups)
+    if has_stems and all(are_points):
+        _warn_of_separate_unknowns(grid, groups[0])
+
+
+def _listed(grid: Grid, columns: Sequence[int]) -> str:
+    return ", ".join(quote(grid.header[j].text) for j in sorted(columns))
+
+
+def _warn_of_separate_unknowns(grid: Grid, columns: Sequence[int]) -> None:
+    reading = f"the columns {_listed(grid, columns)} are read as separate unknowns"
+    explicit = "rename them, or if they are one fuzzy coefficient write it in one cell"
+    grid.table.assume(grid.header[min(columns)].at, reading, explicit)
+
+
 def _group_columns(grid: Grid, columns: list[int], rhs: Scheme | None) -> list[Unknown]:
     """Return the unknowns of these columns, where several may hold one fuzzy coefficient.
 
@@ -228,6 +261,7 @@ def _group_columns(grid: Grid, columns: list[int], rhs: Scheme | None) -> list[U
     """
     separate, rhs_words = list(map(grid.unknown, columns)), _role_words(grid, rhs)
     if not (fuzzy := _fuzzy_candidates(grid, columns, rhs_words)):
+        _warn_of_unnamed_groups(grid, columns)
         return separate
     taken = {j for unknown in fuzzy for j in unknown.scheme.columns}
     crisp = [grid.unknown(j) for j in columns if j not in taken]
@@ -236,13 +270,15 @@ def _group_columns(grid: Grid, columns: list[int], rhs: Scheme | None) -> list[U
     is_marked = like_rhs or grid.is_stacked
     is_ordered = all(_holds_fuzzy_numbers(grid, unknown.scheme) for unknown in fuzzy)
     first = fuzzy[0]
-    listed = ", ".join(quote(grid.header[j].text) for j in sorted(first.scheme.columns))
+    listed = _listed(grid, first.scheme.columns)
     if like_rhs and grouped[: len(crisp)] == crisp and len(crisp) == len(grid.body) and is_ordered:
         cause = f"the columns {listed} look like another right-hand side"
         raise Mistake(first.at, f"{cause}; {COLUMNS_ADVICE}")
-    # `T_left, T_mid, T_right` more often name three places than the points of one number.
+    # Alone, `T_left, T_mid, T_right` or `vl, vr` more often name places than points of one number.
     words = _role_words(grid, first.scheme)
-    are_places = len(fuzzy) == 1 and not is_marked and "left" in words and "peak" not in words
+    is_joined = headings.ROLE_WITHOUT_BREAK.fullmatch(grid.header[first.scheme.columns[0]].text)
+    could_be_places = bool(is_joined) or ("left" in words and "peak" not in words)
+    are_places = len(fuzzy) == 1 and not is_marked and could_be_places
     is_likely = is_ordered and not are_places
     is_square_as_it_stands = len(separate) in grid.square_widths
     if is_square_as_it_stands and not is_likely:
@@ -253,17 +289,15 @@ def _group_columns(grid: Grid, columns: list[int], rhs: Scheme | None) -> list[U
     # `T_min, T_max` may well be two quantities, such as two regressors.
     are_extremes = len(fuzzy) == 1 and not is_marked and words == {"min", "max"}
     is_square = width in grid.square_widths
-    if is_square and (is_marked or (is_likely and len(grouped) > 1 and not are_extremes)):
+    is_clear = is_likely and len(grouped) > 1 and not (are_extremes or is_square_as_it_stands)
+    if is_square and (is_marked or is_clear):
         return grouped
     if is_likely and (is_marked or not is_square_as_it_stands) and (is_square or not are_extremes):
         reading = f"the columns {listed} are read as one fuzzy coefficient of {quote(first.name)}"
         explicit = "write it in one cell, as in (1, 2, 3), or rename them if they are unknowns"
         grid.table.assume(first.at, reading, explicit)
         return grouped
-    reading = f"the columns {listed} are read as separate unknowns"
-    grid.table.assume(
-        first.at, reading, "rename them, or if they are one fuzzy coefficient write it in one cell"
-    )
+    _warn_of_separate_unknowns(grid, first.scheme.columns)
     return separate
 
 
@@ -330,16 +364,24 @@ def _decide_if_labels(grid: Grid, unknown: Unknown, width: int, is_first: bool) 
     """Decide whether a column holds labels that are unusual, or stand after some coefficients."""
     cells = grid.column(unknown.scheme.columns[0])
     is_word = style_of(unknown.name) == "<word>"
-    if width in grid.square_widths or not (is_word or (is_first and len(unknown.name) == 1)):
+    is_usual = word_of(unknown.name) in _NUMBERING_HEADINGS or is_label_heading(unknown.name)
+    is_needed = width in grid.square_widths and not (is_word and is_usual)
+    are_phrases = all(_could_be_label(cell) and _PHRASE.match(cell.text) for cell in cells)
+    if is_needed and is_first and are_phrases and symbols_in(cells[0].text) is None:
+        cause = f"{quote(cells[0].text)} is not a number, and its column could hold labels"
+        raise Mistake(cells[0].at, f"{cause}; head it 'label', or fill it with plain numbers")
+    if is_needed or not (is_word or (is_first and len(unknown.name) == 1)):
         return False
     if all(_could_be_label(cell) for cell in cells if cell.text):
         are_amounts = all(_AMOUNT_WITH_UNIT.fullmatch(t) for t in texts(cells))
-        if is_word and (not are_amounts or DATE.fullmatch(cells[0].text)):
+        is_spare = is_usual and width not in grid.square_widths
+        if is_word and (is_spare or not are_amounts or DATE.fullmatch(cells[0].text)):
             return True
     else:
-        is_usual = word_of(unknown.name) in _NUMBERING_HEADINGS and not _integers(cells)
+        # Numbers such as 1.1, 1.2, 2.1 label the rows only if no column before them does.
+        numbers_rows = is_usual and unknown.scheme.columns == (0,) and not _integers(cells)
         is_one_too_many = is_first and is_word and grid.is_too_wide(width)
-        if not (is_one_too_many and (is_usual or any(map(_could_be_label, cells)))):
+        if not (is_one_too_many and (numbers_rows or any(map(_could_be_label, cells)))):
             return False
     reading = f"the column {quote(unknown.name)} is read as labels"
     grid.table.assume(unknown.at, reading, "head it 'label', or fill it with plain numbers")

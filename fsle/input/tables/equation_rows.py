@@ -87,6 +87,8 @@ def without_totals(
     that agree only after rounding count while there are more than the `needed` rows or columns.
     """
     suspects = [i for i, label in enumerate(labels) if is_total_label(label)]
+    if len(labels) > needed and all(labels[:-1]) and not labels[-1]:  # totals often have no label
+        suspects.append(len(labels) - 1)
     kept, parts = list(range(len(labels))), [cache(line) for line in lines]
 
     def is_total(i: int, terms: list[int]) -> bool:
@@ -106,7 +108,8 @@ def without_totals(
         others = [k for k in kept if k != i]
         before = [k for k in others if k < i]
         if any(is_total(i, terms) for terms in ([k for k in before if k >= start], before, others)):
-            reading = f"the {noun} {quote(labels[i])} contains the sums of other {noun}s"
+            which = f"{noun} {quote(labels[i])}" if labels[i] else f"last {noun}"
+            reading = f"the {which} contains the sums of other {noun}s"
             explicit = "remove it, or give it another name to keep it"
             assume(f"{reading}, so it is left out as a total", explicit, place)
             kept, start = others, i

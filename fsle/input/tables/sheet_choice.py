@@ -85,9 +85,13 @@ def problem_among(tables: Mapping[str, Table], name: str, effort: int) -> Proble
         return table_problem(_only(tables, [], name), effort)
     headed = [title for title, table in tables.items() if find_header(table)]
     systems, matrices = _layouts(tables, system_layout), _matrices(tables)
-    rhs_alone = [title for title, layout in systems.items() if not layout.unknowns] or [
-        title for title in tables if title not in headed and headings.word_of(title) in _RHS_TITLES
-    ]
+    candidates = [title for title in tables if headings.word_of(title) not in _MATRIX_TITLES]
+    unheaded = [title for title in candidates if title not in headed]
+    rhs_alone = (
+        [title for title in candidates if title in systems and not systems[title].unknowns]
+        or [title for title in unheaded if headings.word_of(title) in _RHS_TITLES]
+        or [title for title in matrices if not headed and len(matrices[title].unknowns) == 1]
+    )
     others = {title: tables[title] for title in matrices if title not in rhs_alone}
     if len(rhs_alone) == 1 and others and set(headed) <= {*rhs_alone, *others}:
         return paired_problem(matrix_table(others, name), tables[rhs_alone[0]], effort)

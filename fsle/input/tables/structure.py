@@ -45,6 +45,8 @@ from fsle.input.values.headings import BOUNDS, TRIANGLE, USUAL_HEADINGS, WHOLE, 
 from fsle.input.values.labels import is_numbering
 
 MOST_TITLE_ROWS = 50
+_EXPLICIT_PEAK = "head it 'peak', or name it like the unknowns"
+_RHS_SERIES = re.compile(r"(?i)rhs[ _.]?[0-9]*")
 _RHS_STEMS = frozenset({"b", "w", "rhs", "load", "demand", "force"})
 
 
@@ -180,7 +182,9 @@ def _beside_rhs(grid: Grid, rhs: Scheme) -> tuple[list[int], list[Unknown]]:
     columns = [
         j
         for j in range(end)
-        if j not in rhs.columns and (header[j].text or any(texts(grid.column(j))))
+        if j not in rhs.columns
+        and (header[j].text or any(texts(grid.column(j))))
+        and not all(row[j].text == "=" for row in grid.body)
     ]
     before = [j for j in columns if j < min(rhs.columns)]
     after = columns[len(before) :]
@@ -205,6 +209,9 @@ def _check_unknowns(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> None:
             role = headings.role_of(unknown.name)
             could_be_centre = role == "peak" and "left" in "".join(rhs_headings).lower()
             is_spare = grid.is_too_wide(len(unknowns))
+            if is_spare and rhs.roles == WHOLE and _RHS_SERIES.fullmatch(unknown.name):
+                cause = f"{quote(unknown.name)} looks like another right-hand side"
+                raise Mistake(unknown.at, f"{cause}; {COLUMNS_ADVICE}")
             if len(sides) > 1 or could_be_centre or (role and is_spare):
                 cause = f"{quote(unknown.name)} could be an unknown or part of the right-hand side"
                 explicit = (
@@ -216,6 +223,12 @@ def _check_unknowns(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> None:
                 f"{quote(unknown.name)} is read as an unknown, not as part of the right-hand side"
             )
             grid.table.assume(unknown.at, reading, "give it another name")
+    names = [unknown.name for unknown in unknowns]
+    is_doubtful = sides == {False} and len(unknowns) not in grid.square_widths
+    if is_doubtful and headings.word_of(rhs_headings[0]) != "rhs" and headings.last_scheme(names):
+        reading = f"the right-hand side is read from {quote(', '.join(rhs_headings))}"
+        explicit = "if it stands last instead, give these columns other names"
+        grid.table.assume(grid.header[rhs.columns[0]].at, reading, explicit)
     fuzzy = (unknown for unknown in unknowns if unknown.scheme.roles != WHOLE)
     rival = next((unknown for unknown in fuzzy if unknown.name.lower() in _RHS_STEMS), None)
     stem, role_word = headings.stem_and_role_word(rhs_headings[0])
@@ -231,18 +244,52 @@ def _check_unknowns(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> None:
         grid.table.assume(rival.at, reading, "put the right-hand side last, and name it 'rhs'")
 
 
-def _refuse_unheaded_peaks(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> None:
-    """Refuse one column too many whose values all lie between the bounds, as peaks would."""
+def _without_doubtful_peak(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> Scheme:
+    """Decide about a column such as `T_mid` or `base` between the unknowns and the bounds.
+
+    It joins the unknowns if they need it, or if its values are no peaks. A warning is given
+    unless the values and the shape of the system agree.
+    """
+    if rhs.roles != TRIANGLE:
+        return rhs
+    lower, peak, upper = rhs.columns
+    name, at = grid.header[peak][:2]
+    is_rhs_first = unknowns[-1].scheme.columns[0] > peak if unknowns else peak > lower
+    if peak != (max if is_rhs_first else min)(rhs.columns) or headings.role_of(name):
+        return rhs
+    is_needed = not unknowns or len(unknowns) + 1 == len(grid.body)
+    are_peaks = headings.is_ordered(rhs, grid.written)
+    if is_unknown := is_needed or not are_peaks:
+        unknowns.insert(0 if is_rhs_first else len(unknowns), grid.unknown(peak))
+    has_role_word = bool(headings.stem_and_role_word(name)[1])
+    is_doubtful = len(unknowns) not in grid.square_widths or (is_unknown and are_peaks)
+    if is_doubtful and not has_role_word:
+        reading = f"{quote(name)} is read as {'an unknown' if is_unknown else 'the peaks'}"
+        grid.table.assume(at, reading, _EXPLICIT_PEAK)
+    return Scheme(BOUNDS, (lower, upper)) if is_unknown else rhs
+
+
+def _with_unheaded_peaks(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> Scheme:
+    """Decide about one column too many whose values all lie between the bounds, as peaks would.
+
+    If it is not named like the other unknowns, it moves from them to the right-hand side.
+    """
     if rhs.roles == BOUNDS and len(unknowns) == len(grid.body) + 1:
         previous, last = unknowns[-2:]
         style = style_of(last.name)
-        stands_out = style != style_of(previous.name) or style == "<word>" or last.name in "mbcw"
+        stands_out = style != style_of(previous.name) or last.name.lower() in _RHS_STEMS
+        is_doubtful = stands_out or style == "<word>" or last.name in "mc"
         as_peaks = Scheme(TRIANGLE, (rhs.columns[0], last.scheme.columns[0], rhs.columns[1]))
         cells = (row[j] for row in grid.written for j in as_peaks.columns)
         are_numbers = last.scheme.roles == WHOLE and None not in map(headings.approximate, cells)
-        if stands_out and are_numbers and headings.is_ordered(as_peaks, grid.written):
-            cause = f"{quote(last.name)} could be an unknown or the peaks"
-            raise Mistake(last.at, f"{cause}; head it 'peak', or name it like the others")
+        if is_doubtful and are_numbers and headings.is_ordered(as_peaks, grid.written):
+            meaning = "the peaks" if stands_out else "an unknown, though it could be the peaks"
+            reading = f"{quote(last.name)} is read as {meaning}"
+            grid.table.assume(last.at, reading, _EXPLICIT_PEAK)
+            if stands_out:
+                unknowns.pop()
+                return as_peaks
+    return rhs
 
 
 def _require_names(unknowns: list[Unknown]) -> None:
@@ -251,7 +298,10 @@ def _require_names(unknowns: list[Unknown]) -> None:
             raise Mistake(unknown.at, "this column has values but no heading; name its unknown")
 
 
-def _no_header() -> Mistake:
+def _no_header(table: Table) -> Mistake:
+    first = next(filled_rows(table.rows(likely_delimiter(table))), [])
+    if sum(bool(_RHS_SERIES.fullmatch(cell.text)) for cell in first) > 1:
+        return Mistake(first[0].at, f"this table has several right-hand sides; {COLUMNS_ADVICE}")
     cause = "without a known header the columns are ambiguous"
     return Mistake(0, f"{cause}; name the unknowns, then one right-hand side: {USUAL_HEADINGS}")
 
@@ -259,18 +309,13 @@ def _no_header() -> Mistake:
 def system_layout(table: Table) -> Layout:
     """Return the layout of a table that holds the coefficients and the right-hand side."""
     if (heading_row := find_header(table)) is None:
-        raise _no_header()
+        raise _no_header(table)
     grid, rhs = _grid_below(table, heading_row, has_unknowns=True)
     labels, unknowns = _beside_rhs(grid, rhs)
-    is_peak_first = rhs.roles == TRIANGLE and rhs.columns[1] == min(rhs.columns)
-    if is_peak_first and len(unknowns) + 1 == len(grid.body):
-        lower, peak, upper = rhs.columns
-        if not headings.role_of(grid.header[peak].text):  # `T_mid` may be the missing unknown
-            unknowns.append(grid.unknown(peak))
-            rhs = Scheme(BOUNDS, (lower, upper))
+    rhs = _without_doubtful_peak(grid, unknowns, rhs)
     _require_names(unknowns)
     _check_unknowns(grid, unknowns, rhs)
-    _refuse_unheaded_peaks(grid, unknowns, rhs)
+    rhs = _with_unheaded_peaks(grid, unknowns, rhs)
     return Layout(grid, heading_row.delimiter, row_labels_in(grid, labels), unknowns, rhs)
 
 
@@ -328,7 +373,7 @@ def rhs_layout(table: Table, *, drops_spare: bool = False) -> Layout:
     has_header = bool(rest) and is_all_text(first) and not has_level
     is_one_column = sum(not is_all_text([cell]) for cell in rows[-1]) == 1
     if not (has_header or is_one_column or table.is_frame):
-        raise _no_header()
+        raise _no_header(table)
     header = first if has_header else [Cell("", cell.at) for cell in first]
     grid = Grid(table, header, rest if has_header else rows, has_unknowns=False)
     _fill_merged_cells(grid, range(len(header)))

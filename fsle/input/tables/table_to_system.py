@@ -14,7 +14,7 @@ from fsle.grammar.identifiers import key
 from fsle.grammar.source import Mistake, pointing, quote
 from fsle.input.entries import Entry, choose_level, entry_bounds, points_of
 from fsle.input.tables.cell_values import CellReader, is_percentage, is_text
-from fsle.input.tables.cells import Cell, Table, frame_cells
+from fsle.input.tables.cells import Cell, Table, frame_cells, texts
 from fsle.input.tables.columns import is_label_heading
 from fsle.input.tables.equation_rows import (
     Line,
@@ -32,7 +32,7 @@ from fsle.input.tables.structure import (
     system_layout,
 )
 from fsle.input.values.exact_values import Reader, coefficient, items_of, value_symbols, z
-from fsle.input.values.headings import WHOLE, Scheme
+from fsle.input.values.headings import WHOLE, Scheme, mixed_units
 from fsle.input.values.labels import Labels, column_labels, label_text
 from fsle.input.values.uncertain import with_fuzzy_terms
 from fsle.input.values.unknowns import unknown_names
@@ -55,6 +55,8 @@ class TableValues:
         columns = [j for scheme in (*schemes, layout.rhs) if scheme for j in scheme.columns]
         cells = (row[j] for row in self._body for j in columns)
         self.cells = CellReader(self.table, layout.delimiter, cells, reader)
+        self._warn_of_hidden_cells(columns)
+        self._warn_of_mixed_units([*schemes, *filter(None, [layout.rhs])])
 
         def column(k: int) -> Line:
             entries = (self.optional_entry(row, schemes[k]) for row in self._body)
@@ -63,6 +65,21 @@ class TableValues:
         names = [unknown.name for unknown in layout.unknowns if not keeps_totals]
         kept = without_totals(names, [column], len(self._body), "column", self.table.place(0))
         self.unknowns = layout.unknowns if keeps_totals else [layout.unknowns[k] for k in kept]
+
+    def _warn_of_hidden_cells(self, columns: list[int]) -> None:
+        offsets = (row[j].at for row in self._body for j in columns)
+        if self.table.hidden and (hidden := self.table.hidden.intersection(offsets)):
+            reading = "hidden rows and columns are read like the others"
+            self.table.assume(min(hidden), reading, "show them, or delete them")
+
+    def _warn_of_mixed_units(self, schemes: list[Scheme]) -> None:
+        """Warn if the columns of one fuzzy number are headed with different units."""
+        for scheme in (scheme for scheme in schemes if scheme.roles != WHOLE):
+            headings = [self.layout.grid.header[j] for j in scheme.columns]
+            if units := mixed_units(texts(headings)):
+                listed = " and ".join(map(quote, units))
+                reading = f"the values in {listed} are read without conversion"
+                self.table.assume(headings[0].at, reading, "give them in one unit")
 
     def optional_entry(self, row: list[Cell], scheme: Scheme) -> Entry | None:
         """Return the number in the columns of a scheme, or None if they are all empty."""
@@ -117,7 +134,8 @@ def _coefficients(values: TableValues, rows: list[int]) -> tuple[Matrix, list[Fu
                 if not isinstance(value := entry[0], fmpq):
                     if value_symbols(entry):
                         cause = f"{quote(cell.text)} is not a number"
-                        raise Mistake(cell.at, f"{cause}; {_PARAMETERS_ADVICE}")
+                        advice = "head a column of labels 'label'; " * (i == j == 0)
+                        raise Mistake(cell.at, f"{cause}; {advice}{_PARAMETERS_ADVICE}")
                     with pointing(cell.at):
                         value = coefficient(value, cells.reader, z)
                 if value:

@@ -6,12 +6,14 @@ are applied to the survey, and only then are the values of the filled cells fetc
 """
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
 from decimal import Decimal
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import IO, Any, NamedTuple
 from xml.etree import ElementTree
 
 from fsle.errors import FsleError, InputError, import_optional
@@ -22,8 +24,10 @@ from fsle.input.tables.cells import Cell, Rows, Table, cell_of, offset, table_of
 from fsle.input.values.loading import File
 
 MOST_CELLS = 8_000_000  # in a workbook, counting the empty ones among those that are filled
+_MOST_COLUMNS = 16_384  # in any spreadsheet program
 _WIDEST_GAP = 50  # a longer run of empty columns is shortened to this many
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|\\.')
+_TRUE = ("1", "true")
 Position = tuple[int, int]  # a row and a column, from 1
 
 
@@ -33,16 +37,36 @@ class _Survey(NamedTuple):
     filled: dict[int, list[int]]
     formulas: dict[Position, tuple[str, str | None]]  # the formula, and its stored value
     merged: list[tuple[int, int, int, int]]  # left, top, right, bottom
+    hidden_rows: set[int]
+    hidden_columns: list[range]
 
 
-def _survey(sheet: Any) -> _Survey:
+def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Return the path of each sheet's XML in the archive, by the title of the sheet."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/*")
+    return {
+        sheet.get("name", ""): posixpath.normpath(targets[link]).lstrip("/")
+        for sheet in sheets
+        for attribute, link in sheet.items()
+        if attribute.endswith("}id") and link in targets
+    }
+
+
+def _survey(xml: IO[bytes]) -> _Survey:
     addresses = import_optional("openpyxl.utils.cell", "excel")
-    survey, row, column = _Survey({}, {}, []), 0, 0
-    with sheet._get_source() as source:
-        for event, element in ElementTree.iterparse(source, ("start", "end")):
+    survey, row, column = _Survey({}, {}, [], set(), []), 0, 0
+    with xml:
+        for event, element in ElementTree.iterparse(xml, ("start", "end")):
             tag = element.tag.rpartition("}")[2]
             if tag == "row" and event == "start":
                 row, column = int(float(element.get("r", row + 1))), 0
+                if element.get("hidden") in _TRUE:
+                    survey.hidden_rows.add(row)
+            elif tag == "col" and event == "end" and element.get("hidden") in _TRUE:
+                first, last = (int(element.get(end, 0)) for end in ("min", "max"))
+                survey.hidden_columns.append(range(first, last + 1))
             elif tag == "c" and event == "end":
                 address = element.get("r")
                 column = addresses.coordinate_to_tuple(address)[1] if address else column + 1
@@ -57,6 +81,17 @@ def _survey(sheet: Any) -> _Survey:
     return survey
 
 
+def _hidden_cells(survey: _Survey) -> frozenset[int]:
+    """Return the offsets of the filled cells that stand in a hidden row or column."""
+    columns = set(islice(chain.from_iterable(survey.hidden_columns), _MOST_COLUMNS))
+    return frozenset(
+        offset(i, j)
+        for i, filled in survey.filled.items()
+        for j in filled
+        if i in survey.hidden_rows or j in columns
+    )
+
+
 def _cell(stored: Any, at: int) -> Cell:
     """Return a cell of openpyxl as ours. A percentage is stored as its plain fraction."""
     cell = cell_of(stored.value, at)
@@ -69,23 +104,27 @@ def _cell(stored: Any, at: int) -> Cell:
 class _Workbook:
     """Reads the visible sheets of one file, within one budget of cells."""
 
-    def __init__(self, file: File):
-        self._name, self._cells_left = file.name, MOST_CELLS
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            if "xl/workbook.xml" not in archive.namelist():
-                cause = f"{file.name} is not an .xlsx workbook"
-                raise InputError(f"{cause}; save the sheet as .xlsx or CSV")
-            size = sum(member.file_size for member in archive.infolist())
-            require_length(size, MOST_TABLE_TEXT, f"{file.name}, unpacked,")
-            settings = archive.read("xl/workbook.xml")
+    def __init__(self, file: File, archive: zipfile.ZipFile):
+        self._name, self._archive, self._cells_left = file.name, archive, MOST_CELLS
+        if "xl/workbook.xml" not in archive.namelist():
+            cause = f"{file.name} is not an .xlsx workbook"
+            raise InputError(f"{cause}; save the sheet as .xlsx or CSV")
+        size = sum(member.file_size for member in archive.infolist())
+        require_length(size, MOST_TABLE_TEXT, f"{file.name}, unpacked,")
+        settings = archive.read("xl/workbook.xml")
         # A program that writes formulas without computing them stores 0, and sets this flag.
         self._is_uncomputed = bool(re.search(rb"""fullCalcOnLoad=["'](?:1|true)""", settings))
         load = import_optional("openpyxl", "excel").load_workbook
         self._book = load(io.BytesIO(file.data), read_only=True, data_only=True)
 
-    def sheets(self) -> dict[str, Rows]:
-        visible = (sheet for sheet in self._book.worksheets if sheet.sheet_state == "visible")
-        return {sheet.title: self._rows(sheet) for sheet in visible}
+    def tables(self) -> dict[str, Table]:
+        paths, tables = _sheet_paths(self._archive), {}
+        for sheet in (sheet for sheet in self._book.worksheets if sheet.sheet_state == "visible"):
+            survey = _survey(self._archive.open(paths[sheet.title]))
+            if rows := self._rows(sheet, survey):
+                table = table_of_cells(rows, partial(_place, self._name, sheet.title))
+                tables[sheet.title] = table._replace(hidden=_hidden_cells(survey))
+        return tables
 
     def _spend(self, cells: int, sheet: Any) -> None:
         self._cells_left -= cells
@@ -114,9 +153,8 @@ class _Workbook:
                 cells[i, j] = Cell("0", offset(i, j), "zero formula")
         return {position: cell for position, cell in cells.items() if cell.text}
 
-    def _rows(self, sheet: Any) -> Rows:
+    def _rows(self, sheet: Any, survey: _Survey) -> Rows:
         """Return the rectangle around the filled cells. One empty row stands for several."""
-        survey = _survey(sheet)
         if not survey.filled or not (cells := self._filled_cells(sheet, survey)):
             return []
         filled_rows, filled_columns = (sorted(set(each)) for each in zip(*cells, strict=True))
@@ -145,18 +183,14 @@ def _place(name: str, title: str, row: int, column: int) -> str:
 def sheet_tables(file: File) -> dict[str, Table]:
     """Return the visible sheets that are not empty, by their titles."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and the like
-            sheets = _Workbook(file).sheets()
+            tables = _Workbook(file, archive).tables()
     except (FsleError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         cause = f"{file.name} is damaged, or is not an .xlsx workbook ({type(error).__name__})"
         raise InputError(f"{cause}; save the sheet as CSV, and read that") from None
-    if not any(sheets.values()):
+    if not tables:
         raise InputError(f"{file.name} has no sheet with anything in it")
-    return {
-        title: table_of_cells(rows, partial(_place, file.name, title))
-        for title, rows in sheets.items()
-        if rows
-    }
+    return tables

@@ -7,6 +7,7 @@ in the labels of data frames and series.
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from fsle.errors import InputError
@@ -31,6 +32,12 @@ _SYNONYMS = {
     "note": "note notes comment comments remark remarks unit units description",
 }
 _ROLES = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
+# These have a role only beside the other headings of a fuzzy number, since they often name an
+# unknown. The empty word stands for a stem alone, as `p` does in `p, p_min, p_max`.
+_ROLES_IN_COMPANY = {
+    **dict.fromkeys(("", "value", "base", "target", "nom", "typ", "avg", "ml"), "peak"),
+    **dict.fromkeys(("err", "error", "uncertainty"), "spread"),
+}
 Roles = tuple[str, ...]
 TRAPEZOID, TRIANGLE = ("lower", "left peak", "right peak", "upper"), ("lower", "peak", "upper")
 BOUNDS, WHOLE = ("lower", "upper"), ("whole",)
@@ -60,9 +67,13 @@ _INITIALS_AFTER_A_STEM: dict[tuple[str, ...], Roles] = {
 _SHORT_WORDS = {
     word for known in (_ENUMERATIONS, _INITIALS, _INITIALS_AFTER_A_STEM) for word in sum(known, ())
 }
-_DEVIATIONS = frozenset({"sd", "std", "stdev", "stddev", "sigma", "radius", "error", "width"})
+_DEVIATIONS = frozenset({"sd", "std", "stdev", "stddev", "sigma", "radius", "width"})
 _LAST_BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _WORD_BREAK = re.compile(r"[\s_.:^-]+|(?<=[a-z0-9])(?=[A-Z])")
+ROLE_WITHOUT_BREAK = re.compile(r"([a-z]|[^\W\d]\d+)(min|max|mid|low|high|lo|hi|[lmucr+-])")
+_UNIT = re.compile(r"[(\[]([^\W\d_]{1,3})[)\]]$")
+_PERCENT = re.compile(r"(?i)%|(?:in )?(?<![a-z])(?:per ?cent(?:age)?|pct)(?![a-z])")
+_RELATIVE = re.compile(r"(?i)(?<![a-z])rel(?:ative)?(?![a-z])")
 _LONGEST_HEADING = 200
 
 USUAL_HEADINGS = (
@@ -78,7 +89,33 @@ class Scheme(NamedTuple):
 
 
 def _without_unit(heading: str) -> str:
-    return _LAST_BRACKET.sub("", heading[:_LONGEST_HEADING]).strip()
+    """Remove a unit in brackets, and from a spread the words that make it relative."""
+    text = _LAST_BRACKET.sub("", heading[:_LONGEST_HEADING]).strip()
+    bare = _RELATIVE.sub("", _PERCENT.sub("", text)).strip(" _.")
+    is_spread = bare != text and "spread" in map(_role_in_company, _words(bare))
+    return bare if is_spread else text
+
+
+def is_in_percent(heading: str) -> bool:
+    """Tell whether a heading such as `tolerance (%)` or `tol_pct` announces percentages."""
+    return bool(_PERCENT.search(heading))
+
+
+def is_relative(heading: str) -> bool:
+    """Tell whether a heading such as `rel_tol` announces fractions of another value."""
+    return bool(_RELATIVE.search(heading))
+
+
+def mixed_units(headings: Sequence[str]) -> list[str]:
+    """Return the units in headings such as `nominal (m), tolerance (mm)`, if they differ.
+
+    Single letters and role words, as in `left (a), right (b)` and `load (min)`, are no evidence.
+    """
+    units = sorted(
+        {unit[1] for heading in headings if (unit := _UNIT.search(heading))} - {"pct", "rel"}
+    )
+    has_evidence = any(len(unit) > 1 and not is_role_word(unit) for unit in units)
+    return units if has_evidence and len(units) > 1 else []
 
 
 def _words(heading: str) -> list[str]:
@@ -99,6 +136,10 @@ def role_of(heading: str) -> str | None:
     return _ROLES.get(word) or (_ROLES.get(bare) if len(bare) > 2 else None)
 
 
+def _role_in_company(word: str) -> str | None:
+    return role_of(word) or _ROLES_IN_COMPANY.get(word)
+
+
 def is_role_word(heading: str) -> bool:
     """Tell whether a heading is a role or the initial of one, with no stem."""
     return word_of(heading) in _SHORT_WORDS or role_of(heading) is not None
@@ -117,10 +158,13 @@ def stem_and_role_word(heading: str) -> tuple[str, str]:
     halves += [(tail, head) for head, tail in reversed(halves)]
     if bracket := _LAST_BRACKET.search(heading[:_LONGEST_HEADING]):
         halves.append((text, bracket[1]))
+    if joined := ROLE_WITHOUT_BREAK.fullmatch(text):  # as in `x1l`, `pmax` and `b+`
+        halves.append((joined[1], {"-": "l", "+": "u"}.get(joined[2], joined[2])))
     splits = [(stem, word_of(word)) for stem, word in halves if stem]
     in_full = (split for split in splits if role_of(split[1]) not in (None, "whole", "note"))
     in_short = (split for split in splits if split[1] in _SHORT_WORDS)
-    return next(in_full, None) or next(in_short, (text, ""))
+    in_company = (split for split in splits if split[1] and split[1] in _ROLES_IN_COMPANY)
+    return next(chain(in_full, in_short, in_company), (text, ""))
 
 
 def _without_shared_words(headings: Sequence[str]) -> tuple[str, ...]:
@@ -142,13 +186,12 @@ def _positions_by_words(words: Sequence[str], form: Roles, has_stem: bool) -> li
     """Return where each role of a form stands among headings without their stem, if they fit."""
     initials = _INITIALS | _INITIALS_AFTER_A_STEM if has_stem else _INITIALS
     for letters in (letters for letters, roles in initials.items() if roles == form):
-        if positions := _positions(words, letters, "r" not in letters and form != SPREADS):
+        spelled = [word or "m" for word in words]
+        if positions := _positions(spelled, letters, "r" not in letters and form != SPREADS):
             return positions
     # In "centre, left, right" the last two could be endpoints or spreads, so that is no triangle.
     any_order = form != TRIANGLE or not any("left" in word or "right" in word for word in words)
-    roles = [role_of(word) for word in words]
-    if "spread" in form[-1] and words[0] in ("", "value"):
-        roles[0] = "peak"
+    roles = list(map(_role_in_company, words))
     return _positions(roles, form, any_order)
 
 
@@ -280,7 +323,8 @@ def scheme_of_all(
         scheme = orient_scheme(scheme, headings, rows)
         if not ascend or is_ordered(scheme, rows):
             return scheme
-    if not ascend or not _DEVIATIONS.isdisjoint(map(word_of, headings)):
+    words = list(map(word_of, headings))
+    if not ascend or "spread" in map(_role_in_company, words) or _DEVIATIONS.intersection(words):
         cause = f"the columns {listed} are not {meaning} in ascending order"
         raise InputError(f"{cause}; head them {USUAL_HEADINGS}")
     if (_final_role(headings[0]), _final_role(headings[-1])) != BOUNDS:

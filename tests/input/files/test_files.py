@@ -81,7 +81,6 @@ def test_other_cells_settle_a_separator(saved, other, value):
         ("x1,x2,lower,upper\nn/a,1,1,2\n", "not a number"),
         ("x,lower,upper\n1/2/2026,1,2\n", "date"),
         ("x,lower,upper\n1,1,2\n#N/A,#N/A,#N/A\n", "line 3"),
-        ("x,guess,lower,upper\n1,4,3,5\n", "or the peaks"),
         ("x,lower,upper\n1,5k,9000\n", "not a number"),
         ("x,x,lower,upper\n1,1,1,2\n", "same unknown"),
         ("1,0,1\nx,lower,upper\n1,1,2\n", "above the header"),

@@ -51,6 +51,9 @@ CERTAIN = [
     ),
     (rf"{A} x \in {B}", ROWS),
     (matrix(r"7 \\ 10") + rf"\le {A} x \le" + matrix(r"9 \\ 14"), ROWS),
+    ("x = 30 (±2); y = 25 (+3/-1)", "x = (28, 30, 32); y = (24, 25, 28)"),
+    ("x = 2 (y); y = 1", "x = 2y; y = 1"),
+    ("| x | rhs |\n|---+---|\n| 2 | $30 \\pm 2$ |", "2x = (28, 30, 32)"),
     ("x = pi +- 1", "x = (pi - 1, pi, pi + 1)"),
     ("4i = v; v + 2i = 12", "unknowns: i, v\n4i = v; v + 2i = 12"),
 ]
@@ -59,7 +62,9 @@ LIKELY = [
     ("x = 6.4(2); y = -1.25(10)e2", "x = (6.2, 6.4, 6.6); y = (-135, -125, -115)", "last digits"),
     ("x = (3+-1, 4)", "x = (2, 4)", "crisp value is needed"),
     ("x = 25 + 3 / -1", "x = (24, 25, 28)", "each side"),
-    ("x = 25 (+3/-1)", "x = -75", "quotient"),
+    ("x = 25 (+3/-1) y", "x = -75 y", "quotient"),
+    ("x = 40 +10/-5%", "x = (38, 40, 44)", "percentage to each side"),
+    *((f"x = 30 {signs} 2", "x = 28", "write ±") for signs in ("-+", "+ -")),
     ("x = y + 25 +3/-1", "x = y + 22", "quotient"),
     ("(0.5(2) + 3) x = 1.5(2)(1, 2)", "4x = (3, 6)", "as a product"),
     ("x = 25 +3 -1", "x = 27", "as a sum"),
@@ -149,3 +154,26 @@ def test_entries_from_python_follow_the_same_rule():
         fsle.System([[10 - 7.5j]], [1])
     with pytest.raises(fsle.InputError, match="column"):
         fsle.System([[1]], [[(0, 1, 2), (1, 2, 3)]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x + y = [7, 9]  (top)",
+        "x + y = 7 [kN]",
+        r"$x + y = 7 \quad \text{force}$",
+        r"$x + y = 7 \qquad (a)$",
+        r"\begin{align} x + y &= [7, 9] && \text{(KCL)} \end{align}",
+    ],
+)
+def test_a_remark_after_an_equation_is_no_unknown(text):
+    with pytest.raises(fsle.InputError, match="could be a remark"):
+        fsle.parse(text)
+
+
+def test_the_bullets_of_a_markdown_list_are_no_minus_signs(tmp_path):
+    for name in ("a.md", "a.txt"):
+        (tmp_path / name).write_text("- x + y = 3\n- 2y = 4\n")
+    with pytest.warns(fsle.FsleWarning, match="bullet"):
+        assert fsle.read(tmp_path / "a.md") == fsle.parse("x + y = 3; 2y = 4")
+    assert fsle.read(tmp_path / "a.txt") == fsle.parse("-x + y = 3; -2y = 4")

@@ -73,7 +73,38 @@ TABLES = [
     ("T_left,T_right,rhs|1,4,7|1,5,10", ([[1, 4], [1, 5]], [7, 10]), None),
     ("T_left,T_mid,T_right,rhs|1,1,1,4", ([[1, 1, 1]], [4]), "separate unknowns"),
     ("x,T_mid,T_min,T_max|4,1,7,9|1,5,10,14", CRISP, "'T_mid' is read as an unknown"),
+    ("pmin,pmax,qmin,qmax,bmin,bmax|3,5,0,1,7,9|-1,1,6,7,10,14", INTERVALS, None),
+    ("x1l,x1u,x2l,x2u,b-,b+|3,5,0,1,7,9|-1,1,6,7,10,14", INTERVALS, None),
+    ("p,p_min,p_max,b_l,b,b_u|4,3,5,7,8,9", ([[(3, 4, 5)]], [(7, 8, 9)]), "one fuzzy"),
+    (
+        "p_nom,p_tol,q,q_err,rhs|4,1,1,0,7|1,0,5,2,9",
+        ([[(3, 4, 5), 1], [1, (3, 5, 7)]], [7, 9]),
+        None,
+    ),
+    ("p_1,p_2,q_1,q_2,rhs|3,5,0,1,7|0,1,6,7,9", ([[3, 5, 0, 1], [0, 1, 6, 7]], [7, 9]), "separate"),
+    (
+        ",u_l,u_r,v,rhs|Total cost,1,2,0,7|b,0,5,5,9|c,1,1,1,8",
+        ([[1, 2, 0], [0, 5, 5], [1, 1, 1]], [7, 9, 8]),
+        "separate unknowns",
+    ),
     # The headings of the right-hand side.
+    ("p,q,load,load_min,load_max|4,1,8,7,9|1,5,11,10,14", TRIANGLES, None),
+    ("p,q,min,typ,max|4,1,7,8,9|1,5,10,11,14", TRIANGLES, None),
+    ("p,q,demand,min,max|4,1,8,7,9|1,5,11,10,14", TRIANGLES, "'demand' is read as the peaks"),
+    ("oats,rye,min,max|4,8,7,9", ([[4, 8]], W[:1]), "could be the peaks"),
+    ("min,max,base|7,9,4", ([[4]], W[:1]), None),
+    ("x+,x-,y,rhs|2,-1,1,7|1,1,3,9", ([[2, -1, 1], [1, 1, 3]], [7, 9]), "separate unknowns"),
+    ("top,base,min,max|4,1,7,9|1,5,10,14", CRISP, None),
+    ("min,max,base,top|7,9,4,1|10,14,1,5", CRISP, None),
+    ("p,value,min,max|4,1,7,9", ([[4, 1]], W[:1]), "'value' is read as an unknown"),
+    ("p,value,min,max|4,8,7,9|1,11,10,14", ([[4, 8], [1, 11]], W), "'value' is read as an unknown"),
+    ("constant,a,b,c|7,1,2,3", ([[1, 2, 3]], [7]), "if it stands last"),
+    ("p,q,sign,lower,upper|4,1,=,7,9|1,5,=,10,14", CRISP, None),
+    ("p,q,mean,uncertainty|4,1,30,+/- 2|1,5,40,4", ROUGH, None),
+    ("p,nominal,tol_pct|1,200,5", ([[1]], [(190, 200, 210)]), "percentages of the centre"),
+    ("p,nominal,rel. error|1,200,0.05", ([[1]], [(190, 200, 210)]), "fractions of the centre"),
+    ("p,nominal (m),tol (mm)|1,30,2", ([[1]], [(28, 30, 32)]), "without conversion"),
+    ("p,centre (m),left spread (α),right spread (β)|1,8,1,2", ([[1]], [(7, 8, 10)]), None),
     ("p,q,nominal,min,max|4,1,8,7,9|1,5,11,10,14", TRIANGLES, None),
     ("p,q,load (U),load (M),load (L)|4,1,9,8,7|1,5,14,11,10", TRIANGLES, None),
     ("p,q,optimistic,likely,pessimistic|4,1,7,8,9|1,5,10,11,14", TRIANGLES, None),
@@ -100,6 +131,11 @@ TABLES = [
     ("case,p,q,lower,upper|15 °C,4,1,7,9|warm,1,5,10,14", CRISP, None),
     ("age,p,q,lower,upper|10-20,4,1,7,9|20-30,1,5,10,14", CRISP, "'age' is read as labels"),
     ("p,q,lower,upper,member|4,1,7,9,top|1,5,10,14,foot", CRISP, None),
+    ("time,p,q,lower,upper|08:00,4,1,7,9|09:30,1,5,10,14", CRISP, None),
+    ("day,p,q,lower,upper|01.02.2024,4,1,7,9|02.02.2024,1,5,10,14", CRISP, None),
+    ("item,p,q,lower,upper|#1,4,1,7,9|#2,1,5,10,14", CRISP, None),
+    ("rhs,p,member|7,4,top|9,1,foot", ([[4], [1]], [7, 9]), None),
+    ("name,year,age,rhs|a,0.5,1,7", ([[0.5, 1]], [7]), None),
     # Rows that are no equations.
     (f"{PLAIN}||All loads in kN,,,|g = 9.81", CRISP, None),
     (f"{PLAIN}|Source: Smith, 2020", CRISP, None),
@@ -108,6 +144,7 @@ TABLES = [
     ("x,lower,upper|pi,z,e", ([["pi"]], [("z", "e")]), None),
     # Totals, and what only resembles them.
     (",p,q,lower,upper|a,4,1,7,9|b,1,5,10,14|Total,5,6,17,23", CRISP, "row 'Total'"),
+    ("name,p,q,lower,upper|a,4,1,7,9|b,1,5,10,14|,5,6,17,23", CRISP, "last row"),
     (",p,q,lower,upper|a,4,1,7,9|b,1,5,10,14|Summe,5,6,,", CRISP, "row 'Summe'"),
     (
         ",p,q,Total,lower,upper|a,4,1,5,7,9|b,1,5,6,10,14|All,,,,17,23",
@@ -129,7 +166,7 @@ TABLES = [
 def test_a_table_is_read_alike_as_text_a_sheet_and_a_frame(table, want, warning):
     check(lambda: fsle.read(csv(table)), want, warning)
     rows = [line.split(",") for line in table.split("|")]
-    typed = [[float(t) if re.fullmatch(r"-?[\d.]+", t) else t or None for t in r] for r in rows]
+    typed = [[float(t) if re.fullmatch(r"-?\d*\.?\d+", t) else t or None for t in r] for r in rows]
     check(lambda: fsle.read(workbook({"S": typed})), want, warning)
     check(lambda: fsle.read(pd.read_csv(csv(table), skip_blank_lines=False)), want, warning)
 
@@ -143,6 +180,12 @@ def test_a_table_is_read_alike_as_text_a_sheet_and_a_frame(table, want, warning)
         ("eq,p,q,lower,upper|a,4,1,7,9||b,,5,,", "line 4.*missing"),
         ("p,lower,upper|4,30 ± 2,40", "whole fuzzy number"),
         ("p,rhs|4,3+4j", "imaginary"),
+        ("p,rhs1,rhs2|4,7,8", "each column in a loop"),
+        ("p,rhs 1,rhs|4,7,8", "each column in a loop"),
+        *((f"p,rhs|4,{cell}", r"write \[7, 9\]") for cell in ("8 (7-9)", "7..9", "7 to 9")),
+        ("p,sign,rhs|4,<=,7", "solves equations"),
+        ("p,q,rhs|4,-,7", "write 0"),
+        ("mix,p,rhs|50% oats,4,7|10% rye,1,9", "head it 'label'"),
     ],
 )
 def test_a_table_without_a_likely_reading_is_refused(table, cause):
@@ -189,6 +232,8 @@ STACKED = [
         ({"About": [["A feed mix"]], "Loads": SHEET_W, "K": SHEET_A}, {}, CRISP, None),
         ({"A": GROUPED, "w": [["low", "high"], *W]}, {}, INTERVALS, None),
         ({"A": M, "b": [[7], [10]]}, {}, (M, [7, 10]), None),
+        ({"A": SHEET_A, "Demand": [["item", "tons"], ["r2", 9], ["r1", 7]]}, {}, (M, [7, 9]), None),
+        ({"A": [list("abc"), [1, 2, 3]], "w": [["rhs"], [7]]}, {}, ([[1, 2, 3]], [7]), None),
         ({"A": SHEET_A, "w": SPARE}, {}, CRISP, "'last year' is left out"),
         ({"Model": WHOLE, "Old": M}, {}, CRISP, "without the sheet 'Old'"),
         ({"S": WHOLE, "Blank": [[" "]], "Sums": [["=1+1"]]}, {}, CRISP, None),
@@ -202,6 +247,21 @@ STACKED = [
 )
 def test_workbooks(sheets, options, want, warning):
     check(lambda: fsle.read(workbook(sheets, **options)), want, warning)
+
+
+@pytest.mark.parametrize(("axis", "line"), [("row_dimensions", 3), ("column_dimensions", "B")])
+def test_hidden_numbers_are_read_with_a_warning(axis, line):
+    book = openpyxl.load_workbook(workbook({"Notes": [["Draft"]], "S": WHOLE}))
+    getattr(book["S"], axis)[line].hidden = True
+    book.save(file := io.BytesIO())
+    check(lambda: fsle.read(io.BytesIO(file.getvalue())), CRISP, "hidden rows and columns")
+
+
+def test_frames_of_endpoints_may_have_their_own_headings():
+    lower = pd.DataFrame({"p_lo": [3, -1], "q_lo": [0, 6]})
+    upper = pd.DataFrame({"p_hi": [5, 1], "q_hi": [1, 7]})
+    check(lambda: fsle.System(fsle.interval(lower, upper), W), INTERVALS, "paired by order")
+    check(lambda: fsle.System(M, fsle.plus_minus([30, 40], ["±2", "±10%"])), ROUGH)
 
 
 def test_a_placeholder_for_a_formula_is_not_zero():
