@@ -11,6 +11,7 @@ from flint import fmpq_mpoly
 from fsle.symbolic.expression import Undefined, Unsettled
 
 MOST_TERMS = 200_000
+MOST_BITS = 2**26  # of one coefficient of a power; FLINT ends the process when memory runs out
 
 
 class Quotient:
@@ -86,7 +87,9 @@ def product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
 
 
 def power(a: fmpq_mpoly, n: int) -> fmpq_mpoly:
-    """Raise a polynomial to a power, or raise `Unsettled` if the result may have too many terms."""
+    """Raise a polynomial to a power, or raise `Unsettled` if the result may be too large."""
+    if n > 1 and any(n * (c.height_bits() - 1) > MOST_BITS for c in a.coeffs()):
+        raise Unsettled("a number is too large or too small to write out", sp.S.Zero)
     if len(a) > 1 and n > 1:
         _require_small(comb(len(a) + n - 1, n), (n * d for d in a.degrees()))
     return a**n

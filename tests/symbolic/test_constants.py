@@ -1,6 +1,7 @@
 import pytest
 import sympy as sp
 
+import fsle
 from fsle.symbolic.constants import sign_of
 
 TINY = sp.Rational(1, 10**10)
@@ -19,3 +20,9 @@ TINY = sp.Rational(1, 10**10)
 )
 def test_signs_of_constants(constant, sign):
     assert sign_of(constant) == sign
+
+
+@pytest.mark.parametrize("text", ["exp(10^9*asinh(10^-9))", "exp(10^300*acosh(1 + 10^-600))"])
+def test_an_exponential_that_is_a_huge_power_is_not_multiplied_out(text):
+    result = fsle.solve([[text]], [(1, 2, 3)])
+    assert result.status == "undecided" or result.verify()
