@@ -34,7 +34,8 @@ from fsle.records.bounds import Bounds
 from fsle.records.certificate import BERNSTEIN, SignProof, SubintervalProof
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
 
-# A formula returns the pieces of a result on one subinterval.
+# A formula returns the pieces of a result on one subinterval. It is given the two endpoints, and a
+# function that proves the sign of a piece between them.
 _PieceFormula = Callable[[Scalar, Scalar, SignOn], Sequence[Piece]]
 
 
@@ -132,6 +133,7 @@ def _reciprocal(a: Bounds) -> Bounds:
 
     def inverse(piece: Piece) -> Piece:
         inverted = tidy_piece(1 / piece_expression(piece))
+        # A parameter may stand in the coefficients of a piece, but not in its basis functions.
         if piece_parameters(dict.fromkeys(inverted, ONE)):
             reason = (
                 "fsle has no method of proof for a parameter inside {}; give the parameter a value"

@@ -22,7 +22,8 @@ from fsle.symbolic.parameters import trial_values
 from fsle.symbolic.substitution import substitute
 
 LEVELS = tuple(fmpq(k, 10) for k in range(11))
-_HASH_OFFSET = sp.Rational(3183098861837907, 10**16 + 61)  # keeps simple values far from a tie
+# This arbitrary number is added before rounding, so that simple values lie far from a tie.
+_HASH_OFFSET = sp.Rational(3183098861837907, 10**16 + 61)
 
 
 def same_bounds(first: Bounds, second: Bounds) -> bool:
@@ -30,27 +31,28 @@ def same_bounds(first: Bounds, second: Bounds) -> bool:
     return _all_vanish(list(map(minus, first, second)))
 
 
-def _all_vanish(gaps: list[Curve]) -> bool:
+def _all_vanish(curves: list[Curve]) -> bool:
+    """Return whether all curves are zero. An undecided one does not hide one that is nonzero."""
     unsettled = None
-    for gap in gaps:
+    for curve in curves:
         with suppress(Unsettled):
-            if curve_vanishes(gap):
+            if curve_vanishes(curve):
                 continue
-        if _differs(gap):
+        if _is_nonzero_somewhere(curve):
             return False
-        unsettled = Unsettled("fsle cannot tell whether {} is zero", gap.expression(LEVEL))
+        unsettled = Unsettled("fsle cannot tell whether {} is zero", curve.expression(LEVEL))
     if unsettled:
         raise unsettled
     return True
 
 
-def _differs(gap: Curve) -> bool:
-    """Return whether some level and some values of the parameters make the curve nonzero."""
-    for values in trial_values(gap.parameters()):
+def _is_nonzero_somewhere(curve: Curve) -> bool:
+    """Return whether a level and values of the parameters are found that make the curve nonzero."""
+    for values in trial_values(curve.parameters()):
         with suppress(Unsettled, Undefined, ZeroDivisionError):
-            formulas = (substitute(piece_expression(piece), values) for piece in gap.pieces)
-            chosen = Curve(tuple(map(piece_of, formulas)), gap.knots)
-            if any(negative_level(side, 1) is not None for side in (chosen, negated(chosen))):
+            formulas = (substitute(piece_expression(piece), values) for piece in curve.pieces)
+            chosen = Curve(tuple(map(piece_of, formulas)), curve.knots)
+            if any(negative_level(signed, 1) is not None for signed in (chosen, negated(chosen))):
                 return True
     return False
 

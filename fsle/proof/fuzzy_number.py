@@ -32,7 +32,7 @@ class NumberVerdict(NamedTuple):
 
 
 UNCONFIRMED_FAULT = "fsle could not confirm that {} is negative; this is worth reporting"
-SHORT_BITS = 500
+SHORT_BITS = 500  # Linear bounds with shorter numbers than this are compared as fractions.
 _POLYNOMIAL_VERDICT = NumberVerdict(NumberProof((BY_BERNSTEIN,), (BY_BERNSTEIN,)))
 
 
@@ -60,7 +60,8 @@ def _is_polynomial_fuzzy_number(bounds: Bounds) -> bool:
     """
     lower, upper = bounds.lower.rational_line(), bounds.upper.rational_line()
     if lower and upper and lower[0].height_bits() < SHORT_BITS:
-        return bool(upper[1] <= ZERO <= lower[1] and lower[0] + lower[1] <= upper[0] + upper[1])
+        (a, b), (c, d) = lower, upper  # The bounds are `a + b z` and `c + d z`.
+        return bool(d <= ZERO <= b and a + b <= c + d)
     if len(bounds.lower.pieces) > 1 or len(bounds.upper.pieces) > 1:
         return False
     pieces: list[Any] = [curve.pieces[0] for curve in bounds]
@@ -70,23 +71,24 @@ def _is_polynomial_fuzzy_number(bounds: Bounds) -> bool:
     low, high = ({k: c.p * (common // c.q) for k, c in piece.items()} for piece in pieces)
     for integers, (_, direction) in zip((low, high), SIDES, strict=True):
         powers = range(1, max(integers, default=0) + 1)
-        derived = [direction * k * integers.get(k, 0) for k in powers]
-        if min(derived, default=0) < 0 and -1 in bernstein_signs(fmpq_poly(derived), ZERO, ONE):
+        f_prime = [direction * k * integers.get(k, 0) for k in powers]
+        if min(f_prime, default=0) < 0 and -1 in bernstein_signs(fmpq_poly(f_prime), ZERO, ONE):
             return False
-    return bool(sum(low.values()) <= sum(high.values()))
+    return bool(sum(low.values()) <= sum(high.values()))  # These are the values at level 1.
 
 
 def _search(bounds: Bounds, effort: int) -> NumberVerdict:
     """Test the width at level 1 and the monotonicity of each bound. Any fault ends the search."""
-    needs: list[tuple[Scalar, Fault | None]] = []
+    # Each of these values must be nonnegative, and has the fault that occurs otherwise, if known.
+    margins: list[tuple[Scalar, Fault | None]] = []
     proofs, unsettled = [], None
     try:
-        core = Fault("width", (ONE,))
-        needs.append((margin := core.margin(bounds), core))
-        if signs(margin) == {-1}:
-            return NumberVerdict(fault=core)
+        reversed_core = Fault("width", (ONE,))
+        margins.append((width := reversed_core.margin(bounds), reversed_core))
+        if signs(width) == {-1}:
+            return NumberVerdict(fault=reversed_core)
     except Unsettled as error:
-        needs, unsettled = [], error
+        margins, unsettled = [], error
     for curve, (side, direction) in zip(bounds, SIDES, strict=True):
         requirements: list[Requirement] = []
         try:
@@ -95,9 +97,10 @@ def _search(bounds: Bounds, effort: int) -> NumberVerdict:
             return NumberVerdict(fault=Fault(side, violation.levels))
         except Unsettled as error:
             unsettled = error
-        needs += [(value, levels and Fault(side, levels)) for value, levels in requirements]
+        for value, levels in requirements:
+            margins.append((value, Fault(side, levels) if levels else None))
     remaining = []
-    for value, fault in needs:
+    for value, fault in margins:
         try:
             if fault and signs(value) == {-1}:
                 return NumberVerdict(fault=fault)

@@ -58,6 +58,7 @@ from fsle.symbolic.functions import FUNCTIONS, NO_PROOFS, first_unsupported
 from fsle.symbolic.polynomial import rational_bounds, simplest_between
 from fsle.symbolic.substitution import BRANCHING, at_level
 
+# Counterexamples are sought at the tenths, and at these distances from 0 and from 1.
 _OFFSETS = [fmpq(1, 10**k) for k in (6, 3, 2)]
 _SAMPLES = sorted([*(fmpq(k, 10) for k in range(11)), *_OFFSETS, *(1 - t for t in _OFFSETS)])
 LevelPair = tuple[Scalar, Scalar]
@@ -107,22 +108,26 @@ def prove_monotone(
 
 
 def _check_jump(curve: Curve, index: int, direction: int, requirements: list[Requirement]) -> None:
-    """Refute a jump in the wrong direction at knot `index`, or else require the right sign."""
+    """Raise `NotMonotone` for a jump in the wrong direction at knot `index`.
+
+    Its second level is one above the knot at which the curve has not yet made up for the jump. If
+    the direction may be right, that is added to `requirements`.
+    """
     knot, end, after = curve.knots[index], curve.knots[index + 1], curve.pieces[index + 1]
     before = piece_value(curve.pieces[index], knot)
     jump = (piece_value(after, knot) - before) * direction
 
-    def shows(point: Scalar) -> bool:
+    def shows_jump(point: Scalar) -> bool:
         return signs(piece_value(after, point) - before) == {-direction}
 
     if signs(jump) == {-1}:
-        if shows(end):
+        if shows_jump(end):
             raise NotMonotone((knot, end))
         if not (piece_parameters(after) or parameters_of([jump])):
             size = height(expression(jump)) + height(piece_expression(after))
-            raise NotMonotone((knot, _approach(knot, end, shows, MOST_BITS + 16 * size)))
+            raise NotMonotone((knot, _approach(knot, end, shows_jump, MOST_BITS + 16 * size)))
         with suppress(Unsettled):  # no one level need show the jump for all values
-            raise NotMonotone((knot, _approach(knot, end, shows, FEW_BITS)))
+            raise NotMonotone((knot, _approach(knot, end, shows_jump, FEW_BITS)))
     requirements.append(Requirement(jump, (knot, knot)))
 
 
@@ -137,6 +142,7 @@ def prove_nondecreasing(
         return _prove_by_derivative(piece, start, end, effort)
     highest = degree(piece)
     if highest is not None and highest <= 2:
+        # The derivative is linear, so its Bernstein coefficients are its values at the endpoints.
         derivatives = bernstein_coefficients(polynomial_derivative(piece), start, end)
         if highest == 2 and any(signs(c) == {-1} for c in derivatives):
             _refute_near_endpoints(piece, start, end)
@@ -145,7 +151,7 @@ def prove_nondecreasing(
         return BY_BERNSTEIN
     if _is_nondecreasing_polynomial(piece, start, end):
         return BY_BERNSTEIN
-    return _prove_by_parts(piece, start, end, effort, requirements)
+    return _prove_as_weighted_sum(piece, start, end, effort, requirements)
 
 
 def monotone_direction(
@@ -161,7 +167,7 @@ def monotone_direction(
 
 
 def _is_nondecreasing_polynomial(piece: Piece, a: Scalar, b: Scalar) -> bool:
-    """Return whether the Bernstein coefficients of the derivative on [a, b] show this."""
+    """Return whether Bernstein coefficients show a polynomial to be nondecreasing on [a, b]."""
     is_polynomial = degree(piece) is not None
     return is_polynomial and least_bernstein_sign(polynomial_derivative(piece), a, b) >= 0
 
@@ -176,7 +182,7 @@ def _prove_by_derivative(piece: Piece, start: Scalar, end: Scalar, effort: int) 
         claim = Inequality(derivative_expression(piece), start, end, False)
         return PieceProof(prove(claim, effort), domain)
     except Counterexample as negative:
-        level = negative.level
+        level = negative.level  # The derivative is negative here. Find two levels that show it.
 
     def decreases(low: Scalar, high: Scalar) -> bool:
         with suppress(Unsettled):
@@ -190,7 +196,7 @@ def _prove_by_derivative(piece: Piece, start: Scalar, end: Scalar, effort: int) 
     raise NotMonotone((level, _approach(level, end, lambda point: decreases(level, point), most)))
 
 
-def _prove_by_parts(
+def _prove_as_weighted_sum(
     piece: Piece, start: Scalar, end: Scalar, effort: int, requirements: list[Requirement]
 ) -> PieceProof:
     """Write the piece as a weighted sum of monotone parts, with parameters in the weights only."""
@@ -200,7 +206,7 @@ def _prove_by_parts(
         "fsle cannot say for which parameters {} is monotone", piece_expression(piece), subinterval
     )
     if len(parts) == 1 and (known := signs(parts[0][0])) in ({1}, {-1}):
-        # This only serves to raise `NotMonotone`.
+        # A single part with a weight of known sign can be refuted: this may raise `NotMonotone`.
         _prove_by_derivative(nonconstant_part(parts[0][1], min(known)), start, end, effort)
     rules, factors = [], []
     domain: dict[Expr, Rule] = {}
@@ -241,7 +247,8 @@ def prove_analytic(
 ) -> tuple[tuple[Expr, Rule], ...]:
     """Prove that a formula is continuous on a closed subinterval and analytic inside it.
 
-    The result is the `domain` of a `PieceProof`.
+    The result is the `domain` of a `PieceProof`. It has a proof of one strict sign for each
+    radicand, denominator or other restricted argument that depends on the level.
     """
     subinterval = expression(start), expression(end)
     unsettled = Unsettled("fsle cannot prove that {} is real and continuous", expr, subinterval)
@@ -254,24 +261,24 @@ def prove_analytic(
     if (node := first_unsupported(expr, FUNCTIONS)) is not None:
         branching = "fsle cannot find exact endpoints and limits for the pieces of {}"
         raise Unsettled(branching if node.func in BRANCHING else NO_PROOFS, node, subinterval)
-    table: dict[Expr, Rule] = {}
+    domain: dict[Expr, Rule] = {}
     try:
         for guard in guards(expr):
             if varies(guard.expr):
                 guard_sign, rule = constant_sign(guard.expr, start, end, effort)
                 if not guard_sign or guard_sign not in guard.signs:
                     raise unsettled
-                table[guard_sign * guard.expr] = rule
+                domain[guard_sign * guard.expr] = rule
         for level in subinterval:
             require_defined(expr, level)
     except (InteriorZeros, Undefined):
         raise unsettled from None
-    return tuple(table.items())
+    return tuple(domain.items())
 
 
 def _levels_within(start: Scalar, end: Scalar) -> LevelPair:
     """Return two levels at which the piece applies. It applies at `start` only if that is 0."""
-    return between(start, end) if start else start, end
+    return (between(start, end) if start else start), end
 
 
 def _approach(level: Scalar, end: Scalar, is_close: Callable[[fmpq], bool], most: int) -> fmpq:
@@ -302,7 +309,8 @@ def sampled_fault(bounds: Bounds) -> Fault | None:
         if all(degree(piece) is not None for piece in curve.pieces) or curve.parameters():
             continue
         with suppress(Unsettled, Undefined):
-            for levels in sorted(_suspected_faults(curve, direction), key=lambda t: t[0] - t[1]):
+            widest_first = sorted(_suspected_faults(curve, direction), key=lambda t: t[0] - t[1])
+            for levels in widest_first:
                 if sign(Fault(side, levels).margin(bounds)) < 0:
                     return Fault(side, levels)
     return None

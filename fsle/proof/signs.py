@@ -6,7 +6,7 @@ completely: its zeros are among the roots of a polynomial, and one exact sign be
 suffices. Any other function is enclosed in balls on ever smaller subintervals, and factors and
 derivatives deal with an endpoint at which it is zero or infinite.
 
-The function must be analytic inside the subinterval. An attempt that fails returns None.
+The function must be analytic inside the subinterval. A helper that finds no proof returns None.
 """
 
 from collections import deque
@@ -48,6 +48,7 @@ _SHORT_ATTEMPT = SUBINTERVALS // 8  # subintervals, where a full subdivision is 
 _SAMPLES = 12  # levels at which a nonzero sign is sought
 _RETRY_PERIOD = 8  # Below this depth, derivatives are tried only at its multiples: they are costly.
 _Endpoints = set[tuple[Scalar, bool]]  # each with whether it is the start of its subinterval
+_Prover = Callable[["Inequality"], Rule | None]
 
 
 class Inequality(NamedTuple):
@@ -61,6 +62,11 @@ class Inequality(NamedTuple):
     @property
     def endpoints(self) -> tuple[Expr, Expr]:
         return expression(self.start), expression(self.end)
+
+    @property
+    def least_sign(self) -> int:
+        """The least sign that the claim allows `f` to have."""
+        return 1 if self.strict else 0
 
     def about(self, f: Expr) -> "Inequality":
         """Return the same claim about another function."""
@@ -90,23 +96,29 @@ def prove(claim: Inequality, effort: int) -> Rule:
     sample = between(claim.start, claim.end)
     if _tested_sign(claim, sample) != 1 and vanishes(claim.f, claim.start, claim.end):
         return Rule("zero")
-    if as_polynomial(claim.f) is None:
-        if rule := _by_form(claim):
-            return rule
-        if any(node.is_Pow and not node.exp.is_Rational for node in walk(claim.f)):
-            with suppress(Unsettled):  # derivatives do not lower the order of z**pi's zero
-                return _subdivide(claim, effort, _BRIEF_ATTEMPT)
-        try:
-            if rule := _by_factors(
-                claim, lambda part: by_direct_rule(part) or _isolate_or_subdivide(part, effort)
-            ):
-                return rule
-        except Counterexample as negative:  # of a factor; a second one may change sign with it
-            _tested_sign(claim, negative.level)
-        except Unsettled:
-            if eliminant_of(claim.f, effort) is None:
-                return _subdivide(claim, effort, _SHORT_ATTEMPT)  # its factors may be harder
+    if as_polynomial(claim.f) is None and (rule := _by_form_or_factors(claim, effort)):
+        return rule
     return _isolate_or_subdivide(claim, effort)
+
+
+def _by_form_or_factors(claim: Inequality, effort: int) -> Rule | None:
+    """Try to prove the claim from the structure of a function that is not a polynomial."""
+    if rule := _by_form(claim):
+        return rule
+    if any(node.is_Pow and not node.exp.is_Rational for node in walk(claim.f)):
+        with suppress(Unsettled):  # Derivatives do not resolve a zero such as that of `z**pi`.
+            return _subdivide(claim, effort, _BRIEF_ATTEMPT)
+    try:
+        return _by_factors(
+            claim, lambda factor: by_direct_rule(factor) or _isolate_or_subdivide(factor, effort)
+        )
+    except Counterexample as negative:
+        # One factor changes its sign. That refutes the claim unless a second one changes with it.
+        _tested_sign(claim, negative.level)
+    except Unsettled:
+        if eliminant_of(claim.f, effort) is None:  # A factor may be harder than the whole.
+            return _subdivide(claim, effort, _SHORT_ATTEMPT)
+    return None
 
 
 def _isolate_or_subdivide(claim: Inequality, effort: int) -> Rule:
@@ -134,15 +146,15 @@ def sample_sign(f: Expr, start: Scalar, end: Scalar) -> tuple[int, Scalar]:
     """Return the first nonzero sign at a few interior levels, or else 0, with its level."""
     for _ in range(_SAMPLES):
         end = between(start, end)
-        if sign := sign_if_known(f, end):
-            return sign, end
+        if known := sign_if_known(f, end):
+            return known, end
     return 0, end
 
 
 def _tested_sign(claim: Inequality, level: Scalar) -> int | None:
     """Return the sign at a level if it is known, or raise `Counterexample` if it is wrong."""
     known = sign_if_known(claim.f, level)
-    if known is not None and known < claim.strict:
+    if known is not None and known < claim.least_sign:
         raise Counterexample(level)
     return known
 
@@ -152,7 +164,7 @@ def by_direct_rule(claim: Inequality) -> Rule | None:
     f, start, end, strict = claim
     if is_polynomial(f):
         try:
-            if least_bernstein_sign(piece_of(f), start, end) >= strict:
+            if least_bernstein_sign(piece_of(f), start, end) >= claim.least_sign:
                 return BERNSTEIN
         except Unsettled:
             pass
@@ -172,31 +184,34 @@ def _is_irreducible(f: Expr) -> bool:
     return [n for _, n in powers] == [1] and constant * powers[0][0] == f
 
 
-def _by_factors(claim: Inequality, prove: Callable[[Inequality], Rule | None]) -> Rule | None:
-    """Factor `f` as a polynomial in its atoms, and prove the sampled sign of each factor."""
+def _by_factors(claim: Inequality, prove_factor: _Prover) -> Rule | None:
+    """Factor `f`, guess the sign of each factor from a sample, and prove those signs.
+
+    `f` is factored as a polynomial in its atoms, which are the level, the roots and the functions.
+    """
     constant, powers = factorize(claim.f)
     if not powers or _is_irreducible(claim.f):
         return None
     factors = []
     for factor, n in powers:
-        if not (sign := sample_sign(factor, claim.start, claim.end)[0]):
+        if not (sampled := sample_sign(factor, claim.start, claim.end)[0]):
             return None
-        constant *= sign ** abs(n)
-        factors.append((sign * factor, n))
+        constant *= sampled ** abs(n)
+        factors.append((sampled * factor, n))
     if constant.p <= 0:
         return None
-    parts = []
+    rules = []
     for factor, n in factors:
         if (rewritten := in_atoms_of(claim.f, factor)) is None:
             return None
         square = n > 0 and n % 2 == 0 and not claim.strict
         part = claim._replace(f=rewritten, strict=claim.strict or n < 0)
-        if (rule := Rule("square") if square else prove(part)) is None:
+        if (rule := Rule("square") if square else prove_factor(part)) is None:
             return None
-        parts.append(rule)
+        rules.append(rule)
     if not reduces_to_zero(claim.f - sp.Mul(constant, *(factor**n for factor, n in factors))):
         return None
-    return Rule("factors", tuple(parts), factors=tuple(factors), terms=(constant,))
+    return Rule("factors", tuple(rules), factors=tuple(factors), terms=(constant,))
 
 
 def algebraic_zeros(f: Expr, eliminant: fmpq_poly, start: Scalar, end: Scalar) -> list[Scalar]:
@@ -211,16 +226,21 @@ def algebraic_zeros(f: Expr, eliminant: fmpq_poly, start: Scalar, end: Scalar) -
 
 
 def _by_root_isolation(claim: Inequality, eliminant: fmpq_poly) -> Rule:
-    """Find a level with `f > 0` between each two consecutive roots of `eliminant`."""
+    """Find a level with `f > 0` between each two consecutive roots of `eliminant`.
+
+    Every zero of `f` is such a root. The subinterval is bisected at samples with `f > 0`. A part is
+    settled if it has no root and ends at a sample, or has one root and lies between two samples.
+    Neighbouring parts are merged where they stay settled, to keep the proof short.
+    """
     f, start, end, strict = claim
     if strict and (zeros := algebraic_zeros(f, eliminant, start, end)):
         raise Counterexample(zeros[0])
 
     def is_settled(low: Scalar, high: Scalar) -> bool:
-        a, b, outer = expression(low), expression(high), (low == start) + (high == end)
-        if outer == 2 or (count := most_roots_between(eliminant, a, b)) > 1:
+        a, b, is_sample = expression(low), expression(high), (low != start, high != end)
+        if not any(is_sample) or (count := most_roots_between(eliminant, a, b)) > 1:
             return False
-        return count == 0 or (not outer and (not strict or holds_on(f, a, b, strict=True)))
+        return count == 0 or (all(is_sample) and (not strict or holds_on(f, a, b, strict=True)))
 
     done, waiting = [start], [end]
     while waiting:
@@ -249,8 +269,9 @@ def _subdivide(claim: Inequality, effort: int, limit: int) -> Rule:
     for _ in range(limit):
         part, depth = waiting.popleft()
         retry = depth < _RETRY_PERIOD or depth % _RETRY_PERIOD == 0
-        rule = by_direct_rule(part)
-        if rule := rule or (_at_an_endpoint(part, effort, unresolved) if retry else None):
+        if not (rule := by_direct_rule(part)) and retry:
+            rule = _at_an_endpoint(part, effort, unresolved)
+        if rule:
             done.append((part.end, rule))
         elif depth >= HALVINGS * effort and unresolved & {(part.start, True), (part.end, False)}:
             _probe_endpoints(part)
@@ -261,8 +282,8 @@ def _subdivide(claim: Inequality, effort: int, limit: int) -> Rule:
             waiting += [(half, depth + 1) for half in halves]
         if not waiting:
             break
-    if left := [*stuck, *(part for part, _ in waiting)]:
-        subinterval = _readable_subinterval(left[0], claim)
+    if unproved := [*stuck, *(part for part, _ in waiting)]:
+        subinterval = _readable_subinterval(unproved[0], claim)
         raise Unsettled(
             "the sign of {} could not be proved", claim.f, subinterval, needs_effort=True
         )
@@ -272,7 +293,10 @@ def _subdivide(claim: Inequality, effort: int, limit: int) -> Rule:
 
 
 def _split_level(part: Inequality) -> Scalar:
-    """Return the middle of a subinterval, or its simplest rational if `f` is zero there."""
+    """Return the middle of a subinterval, or its simplest rational if `f` is zero there.
+
+    `Counterexample` is raised if the claim fails at either level.
+    """
     if isinstance(part.start, fmpq) and isinstance(part.end, fmpq):
         margin = (part.end - part.start) / 64  # so that both halves shrink
         simplest = simplest_between(part.start + margin, part.end - margin)
@@ -305,91 +329,96 @@ def _at_an_endpoint(part: Inequality, effort: int, unresolved: _Endpoints) -> Ru
     At the other endpoint it must be zero or of unknown sign. `unresolved` collects the endpoints at
     which differentiation has failed.
     """
-    at_start, at_end = (sign_if_known(part.f, t, inside=False) for t in (part.start, part.end))
-    if (at_start, at_end) not in ((0, 1), (None, 1), (1, 0), (1, None)):
+    start_sign, end_sign = (sign_if_known(part.f, t, inside=False) for t in (part.start, part.end))
+    if (start_sign, end_sign) not in ((0, 1), (None, 1), (1, 0), (1, None)):
         return None
-    at_left = at_end == 1
-    rule, end = _by_form(part), (part.start if at_left else part.end, at_left)
-    if not rule and end not in unresolved:
+    at_start = end_sign == 1
+    endpoint = (part.start if at_start else part.end), at_start
+    if not (rule := _by_form(part)) and endpoint not in unresolved:
         try:
-            rule = _near_endpoint(part, at_left, DERIVATIVES * effort)
+            rule = _near_endpoint(part, at_start, DERIVATIVES * effort)
         except _UnresolvedZero:
-            unresolved.add(end)
-    return rule or _from_other_endpoint(part, at_left)
+            unresolved.add(endpoint)
+    return rule or _from_other_endpoint(part, at_start)
 
 
-def _near_endpoint(claim: Inequality, at_left: bool, depth: int) -> Rule | None:
+def _near_endpoint(claim: Inequality, at_start: bool, depth: int) -> Rule | None:
     """Prove the claim next to an endpoint where `f` is zero or infinite, as l'Hopital would.
 
-    That endpoint is the start if `at_left`, and otherwise the end. Factoring removes what is
+    That endpoint is the start if `at_start`, and otherwise the end. Factoring removes what is
     infinite there, and each of at most `depth` derivatives lowers the order of the zero.
     """
     if rule := by_direct_rule(claim):
         return rule
-    level = claim.start if at_left else claim.end
+    level = claim.start if at_start else claim.end
     if sign_if_known(claim.f, level, inside=False):
         return None  # a ball settles it on a shorter subinterval
     if depth <= 0 or sum(1 for _ in walk(claim.f)) > MOST_PARTS:
         raise _UnresolvedZero
     if _is_irreducible(claim.f):
-        return _from_zero(claim, at_left, depth)
-    return _by_factors(claim, lambda part: by_direct_rule(part) or _from_zero(part, at_left, depth))
+        return _from_zero(claim, at_start, depth)
+    return _by_factors(
+        claim, lambda factor: by_direct_rule(factor) or _from_zero(factor, at_start, depth)
+    )
 
 
-def _from_zero(claim: Inequality, at_left: bool, depth: int) -> Rule | None:
+def _from_zero(claim: Inequality, at_start: bool, depth: int) -> Rule | None:
     """Prove the claim for an `f` that is zero at the endpoint and grows away from it."""
-    level = claim.start if at_left else claim.end
+    level = claim.start if at_start else claim.end
     if sign_if_known(claim.f, level, inside=False) != 0:
         return None
     radicals = [g for g in Ring([claim.f]).generators if is_radical(g) and varies(g)]
     vanishing = [g for g in radicals if sign_if_known(g, level, inside=False) == 0]
-    squares = [g for g in vanishing if g.exp is sp.S.Half]
-    if len(vanishing) > 1 and squares:
-        return _by_squaring(claim, squares[0], at_left, depth)
-    return _by_derivative(claim, at_left, lambda part: _near_endpoint(part, at_left, depth - 1))
+    square_roots = [g for g in vanishing if g.exp is sp.S.Half]
+    if len(vanishing) > 1 and square_roots:
+        return _by_squaring(claim, square_roots[0], at_start, depth)
+    return _by_derivative(claim, at_start, lambda part: _near_endpoint(part, at_start, depth - 1))
 
 
-def _by_derivative(
-    claim: Inequality, at_left: bool, prove: Callable[[Inequality], Rule | None]
-) -> Rule | None:
-    """Prove that `f` is least at the start if `at_left`, and otherwise at the end."""
+def _by_derivative(claim: Inequality, at_start: bool, prove_derivative: _Prover) -> Rule | None:
+    """Prove that `f` is least at the start if `at_start`, and otherwise at the end."""
     f_prime = derivative(claim.f)
-    part = prove(claim.about(f_prime if at_left else -f_prime))
-    return part and Rule("rising" if at_left else "falling", (part,))
+    rule = prove_derivative(claim.about(f_prime if at_start else -f_prime))
+    return Rule("rising" if at_start else "falling", (rule,)) if rule else None
 
 
-def _from_other_endpoint(claim: Inequality, at_left: bool, depth: int = 2) -> Rule | None:
-    """Prove that `f` is positive at the opposite endpoint, and grows towards the difficult one."""
-    opposite = claim.end if at_left else claim.start
+def _from_other_endpoint(claim: Inequality, at_start: bool, depth: int = 2) -> Rule | None:
+    """Prove the claim for an `f` that may be infinite at the start, or else at the end.
+
+    It suffices that `f` is positive at the opposite endpoint, and grows away from it. The same
+    argument is tried on the derivative, up to `depth` times in all.
+    """
+    opposite = claim.end if at_start else claim.start
     if not depth or sign_if_known(claim.f, opposite, inside=False) != 1:
         return None
 
     def grows(part: Inequality) -> Rule | None:
         rule = by_direct_rule(part) or _by_factors(part, by_direct_rule)
-        return rule or _from_other_endpoint(part, at_left, depth - 1)
+        return rule or _from_other_endpoint(part, at_start, depth - 1)
 
-    return _by_derivative(claim, not at_left, grows)
+    return _by_derivative(claim, not at_start, grows)
 
 
-def _by_squaring(claim: Inequality, radical: Expr, at_left: bool, depth: int) -> Rule | None:
+def _by_squaring(claim: Inequality, radical: Expr, at_start: bool, depth: int) -> Rule | None:
     """Eliminate a square root, since derivatives gain nothing where two radicals vanish together.
 
-    Write `f = g + h` with `g >= 0`. Then `h >= 0` or `g**2 >= h**2` proves the claim.
+    Write `f = g + h`, where one of the two has all the terms with the root, and `g >= 0`. Then
+    `h >= 0` or `g**2 >= h**2` proves the claim.
     """
     ring = Ring([claim.f])
     value = ring.reduced(ring.element(claim.f))
     if not value.denominator.is_one():
         return None
-    free = value.numerator.subs({ring.generators.index(radical): 0})
-    for half in (free, value.numerator - free):
-        term = in_atoms_of(claim.f, ring.polynomial_expression(half))
-        if term is None or sample_sign(term, claim.start, claim.end)[0] <= 0:
+    without_root = value.numerator.subs({ring.generators.index(radical): 0})
+    for summand in (without_root, value.numerator - without_root):
+        g = in_atoms_of(claim.f, ring.polynomial_expression(summand))
+        if g is None or sample_sign(g, claim.start, claim.end)[0] <= 0:
             continue
-        rest = claim.f - term
-        adds = sample_sign(rest, claim.start, claim.end)[0] >= 0
-        second = claim.about(rest if adds else term**2 - rest**2)
-        first = _near_endpoint(claim.about(term), at_left, depth - 1)
-        if first and (other := _near_endpoint(second, at_left, depth - 1)):
-            return Rule("sum" if adds else "dominates", (first, other), terms=(term,))
+        h = claim.f - g
+        is_sum = sample_sign(h, claim.start, claim.end)[0] >= 0
+        second_claim = claim.about(h if is_sum else g**2 - h**2)
+        first = _near_endpoint(claim.about(g), at_start, depth - 1)
+        if first and (second := _near_endpoint(second_claim, at_start, depth - 1)):
+            return Rule("sum" if is_sum else "dominates", (first, second), terms=(g,))
         break
     return None

@@ -47,16 +47,14 @@ _TESTS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
-MOST_PIECES = 2000
+MOST_PIECES = 2000  # for each unit of effort
 
 
 def curve_from(expr: Expr, effort: int) -> Curve:
     """Return the curve of an expression, or raise `Undefined` with the place, or `Unsettled`."""
-    return (
-        Curve((piece_of(expr),))
-        if as_polynomial(expr) is not None
-        else _split_at_branch_changes(expr, effort)
-    )
+    if as_polynomial(expr) is not None:
+        return Curve((piece_of(expr),))
+    return _split_at_branch_changes(expr, effort)
 
 
 def constant_value(expr: Expr, supports: Ranges | None = None) -> Scalar:
@@ -67,7 +65,7 @@ def constant_value(expr: Expr, supports: Ranges | None = None) -> Scalar:
 @lru_cache(maxsize=1 << 10)
 def _split_at_branch_changes(expr: Expr, effort: int) -> Curve:
     """Subdivide [0, 1] at the zeros where a branch changes, and build one piece for each part."""
-    _formula_at(expr, ZERO)
+    _formula_at(expr, ZERO)  # Here and at each knot, this raises `Undefined` if there is no value.
     waiting = list(pairwise([ZERO, *_written_knots(expr), ONE]))[::-1]
     pieces: list[Piece] = []
     knots: list[Scalar] = []
@@ -108,7 +106,8 @@ def _formula_on(expr: Expr, start: Scalar, end: Scalar, effort: int) -> Expr:
     try:
         return chooser.choose(expr)
     except ZeroWithoutClosedForm as crossing:
-        if (guard := chooser.guarding) is None:
+        # A radicand or a denominator that changes its sign is an error, wherever it does so.
+        if (guard := chooser.current_guard) is None:
             raise
         raise violation(guard, -1, crossing.subinterval or ()) from None
 
@@ -171,9 +170,9 @@ class _BranchChooser:
     """A pass over an expression that replaces each branching function by its active branch.
 
     `sign_on` gives the sign of a function of the level, on a subinterval or at `level` alone. Each
-    root, denominator and logarithm is checked on the way, inner ones first, and `guarding` is the
-    one being checked, for the caller's error message. A parameter that has one of the `supports`
-    takes only the values in it.
+    root, denominator and logarithm is checked on the way, inner ones first. `current_guard` is the
+    condition being checked, for the caller's error message. A fuzzy parameter takes only the values
+    in its support, which is in `supports`.
     """
 
     def __init__(
@@ -183,10 +182,10 @@ class _BranchChooser:
         supports: Ranges | None = None,
     ):
         self._sign_on, self._level, self._supports = sign_on, level, supports or {}
-        self.guarding: Guard | None = None
+        self.current_guard: Guard | None = None
 
     def _sign(self, expr: Expr) -> int:
-        if self._is_shared(expr) and len(possible := signs_within(expr, self._supports)) == 1:
+        if self._has_supports(expr) and len(possible := signs_within(expr, self._supports)) == 1:
             return min(possible)
         if not varies(expr):
             return sign(scalar(expr)) if symbols_of(expr) else sign_of(expr)
@@ -194,8 +193,8 @@ class _BranchChooser:
             raise Unsettled("the sign of {} depends on both the level and a parameter", expr)
         return self._sign_on(expr)
 
-    def _is_shared(self, expr: Expr) -> bool:
-        """Return whether the expression contains parameters with supports, and no other symbol."""
+    def _has_supports(self, expr: Expr) -> bool:
+        """Return whether the expression contains fuzzy parameters, and no other symbol."""
         return bool(symbols_of(expr)) and symbols_of(expr) <= self._supports.keys()
 
     def choose(self, node: Expr) -> Expr:
@@ -203,19 +202,24 @@ class _BranchChooser:
         if not children(node):
             return self._leaf(node)
         if node.func in (sp.re, sp.im):  # SymPy's real_root writes these, not knowing z is real
-            return self.choose(node.args[0]) * int(node.func is sp.re)
+            argument = self.choose(node.args[0])
+            return argument if node.func is sp.re else sp.S.Zero
         if node.func is sp.Piecewise:
-            return self._piece(node)
+            return self._active_formula(node)
         if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in FUNCTIONS + BRANCHING):
             raise unknown_function(node)
         args = [self.choose(arg) for arg in node.args]
         if node.func in BRANCHING:
             return self._branch(node.func, args)
+        return self._rebuilt(node, args)
+
+    def _rebuilt(self, node: Expr, args: list[Expr]) -> Expr:
+        """Return a sum, product, power or function with new arguments, checked to be defined."""
         same = all(a is b for a, b in zip(args, node.args, strict=True))
         if node.is_Add or node.is_Mul:
             return node if same else node.func(*args)
         if node.is_Pow and symbols_of(args[1]) and not varies(args[1]) and varies(args[0]):
-            raise unknown_function(node)
+            raise unknown_function(node)  # a power such as `z**k`, with a parameter `k`
         unevaluated = node if same else node.func(*args, evaluate=False)
         if node.func is sp.acot and not _avoids_zero(args[0]):  # it jumps at 0, and has no pole
             return (-1 if self._sign(args[0]) < 0 else 1) * sp.pi / 2 - build(sp.atan, args[0])
@@ -247,35 +251,35 @@ class _BranchChooser:
         powers = []
         for factor, n in polynomial.factor_squarefree()[1]:
             if n > 1:
-                size = self._sign(polynomial_expression(factor)) * factor
-                polynomial //= size**n
-                powers.append(divide_safely(sp.Pow, polynomial_expression(size), n * exponent))
+                absolute = self._sign(polynomial_expression(factor)) * factor
+                polynomial //= absolute**n
+                powers.append(divide_safely(sp.Pow, polynomial_expression(absolute), n * exponent))
         if not powers:
             return None
         return sp.Mul(*powers, divide_safely(sp.Pow, polynomial_expression(polynomial), exponent))
 
     def _on_boundary(self, node: Expr) -> bool:
         """Check that the node is defined, and return whether it is on its domain's boundary."""
-        edge = False
+        on_boundary = False
         for guard in node_guards(node):
-            self.guarding = guard
-            possible = (
-                {self._sign(guard.expr)}
-                if varies(guard.expr)
-                else signs_within(guard.expr, self._supports)
-            )
-            self.guarding = None
+            self.current_guard = guard
+            if varies(guard.expr):
+                possible = frozenset({self._sign(guard.expr)})
+            else:
+                possible = signs_within(guard.expr, self._supports)
+            self.current_guard = None
             if not possible & guard.signs:
                 raise violation(guard, min(possible, default=0), self._where(node))
             if not possible <= guard.signs:
                 raise Unsettled("{} may be undefined for some values of its symbols", node)
-            edge = edge or possible == {0}
-        return edge
+            on_boundary = on_boundary or possible == {0}
+        return on_boundary
 
     def _where(self, node: Expr) -> tuple[Expr, ...]:
         return (self._level,) if self._level is not None and varies(node) else ()
 
-    def _piece(self, node: Expr) -> Expr:
+    def _active_formula(self, node: Expr) -> Expr:
+        """Return the first formula of a `Piecewise` whose condition is true."""
         for formula, condition in node.args:
             if self._holds(condition):
                 return self.choose(formula)
@@ -297,8 +301,9 @@ class _BranchChooser:
         return (all if condition.func is sp.And else any)(map(self._holds, condition.args))
 
     def _branch(self, head: type, args: list[Expr]) -> Expr:
+        """Return the active branch of the branching function `head`, at these arguments."""
         first, *rest = args
-        if head in (sp.Abs, sp.Min, sp.Max) and self._is_shared(whole := build(head, *args)):
+        if head in (sp.Abs, sp.Min, sp.Max) and self._has_supports(whole := build(head, *args)):
             return self._within_supports(whole)
         if head in (sp.Min, sp.Max):
             for other in rest:
@@ -307,27 +312,31 @@ class _BranchChooser:
             return first
         if head in (sp.floor, sp.ceiling):
             return self._floor(first) if head is sp.floor else -self._floor(-first)
-        side = self._sign(first)
+        first_sign = self._sign(first)
         if head is sp.Heaviside:
-            return sp.Integer(side > 0) if side else (rest or [sp.S.Half])[0]
-        return side * first if head is sp.Abs else sp.Integer(side)
+            at_zero = rest[0] if rest else sp.S.Half
+            return {-1: sp.S.Zero, 0: at_zero, 1: sp.S.One}[first_sign]
+        return first_sign * first if head is sp.Abs else sp.Integer(first_sign)
 
     def _within_supports(self, node: Expr) -> Expr:
         """Return the branch that applies on all of the supports, or the node if none does."""
-        is_abs, beyond = node.func is sp.Abs, 1 if node.func is sp.Min else -1
-        branches = [node.args[0], -node.args[0]] if is_abs else node.args
+        is_abs, losing_sign = node.func is sp.Abs, 1 if node.func is sp.Min else -1
+        branches = [node.args[0], -node.args[0]] if is_abs else node.args  # `Abs` is a maximum.
         for branch in branches:
-            if all(beyond not in signs_within(branch - b, self._supports) for b in branches):
+            if all(losing_sign not in signs_within(branch - b, self._supports) for b in branches):
                 return branch
         return node
 
     def _floor(self, argument: Expr) -> Expr:
+        """Return the floor at the sample level, which must be the floor on all the subinterval."""
         span = enclose(argument, 128 + 4 * height(argument), self._level)
         if span is None or not span[1] - span[0] < 1:
             raise unknown_function(sp.floor(argument, evaluate=False))
         whole = sp.Integer(int(exact_value(span[1]).floor()))
-        whole -= int(self._sign(argument - whole) < 0)
-        self._sign(argument - whole), self._sign(argument - whole - 1)  # raises at a step inside
+        if self._sign(argument - whole) < 0:
+            whole -= 1
+        for step in (whole, whole + 1):
+            self._sign(argument - step)  # This raises `InteriorZeros` if the floor jumps inside.
         return whole
 
 

@@ -26,6 +26,7 @@ from fsle.symbolic.constants import sign_of, sign_where_defined
 from fsle.symbolic.expression import LEVEL, Undefined, Unsettled, varies
 from fsle.symbolic.substitution import build
 
+# Functions with their inverses. `_INVERSES` has each pair in both directions.
 _PAIRS = [(sp.exp, sp.log), (sp.sinh, sp.asinh), (sp.tanh, sp.atanh), (sp.cosh, sp.acosh)]
 _PERIODIC = {sp.sin: sp.asin, sp.cos: sp.acos, sp.tan: sp.atan}
 _INVERSES: dict[type, Callable[..., Expr]] = (
@@ -65,7 +66,7 @@ def constant_sign(f: Expr, start: Scalar, end: Scalar, effort: int) -> tuple[int
     for factor, n in factorize(f)[1]:
         if n > 0 and varies(factor) and (zeros := _zeros(factor, start, end, effort)):
             raise InteriorZeros(zeros)
-    if zeros := _guessed_zeros(f, start, end):  # tan(z) - 2 is clearer whole
+    if zeros := _guessed_zeros(f, start, end):  # `tan(z) - 2` can be inverted only unfactored.
         raise InteriorZeros(zeros)
     try:
         return sampled, prove(claim, effort)
@@ -90,11 +91,8 @@ def _guessed_zeros(f: Expr, start: Scalar, end: Scalar) -> list[Scalar]:
     a, b = expression(start), expression(end)
     for level in guess_preimages(f, sp.S.Zero, expression(sample_sign(f, start, end)[1])):
         with suppress(Unsettled, Undefined, ZeroDivisionError):
-            if (
-                sign_of(level - a) > 0
-                and sign_of(b - level) > 0
-                and not sign_where_defined(f, level)
-            ):
+            is_inside = sign_of(level - a) > 0 and sign_of(b - level) > 0
+            if is_inside and not sign_where_defined(f, level):
                 return [scalar(level)]
     return []
 
@@ -114,7 +112,7 @@ def guess_preimages(f: Expr, value: Expr, near: Expr) -> Iterator[Expr]:
     if is_polynomial(f) and piece.keys() <= {0, 1, 2} and 2 in piece:
         c, b, a = (expression(piece.get(k, 0)) for k in range(3))
         root = build(sp.Pow, sp.expand_mul(b**2 - 4 * a * (c - value)), sp.S.Half)
-        yield from ((side * root - b) / (2 * a) for side in (1, -1))
+        yield from ((branch * root - b) / (2 * a) for branch in (1, -1))
         return
     varying, constants = [a for a in f.args if varies(a)], [a for a in f.args if not varies(a)]
     if len(varying) != 1:
@@ -132,12 +130,12 @@ def _inner_values(
     if f.is_Pow and inner == f.exp:
         return [build(sp.log, value) / build(sp.log, f.base)]
     if f.is_Pow:
-        roots = [build(sp.Pow, side * value, 1 / f.exp) for side in (1, -1)]
-        return [roots[0], -roots[0], -roots[1]]
+        root, root_of_negative = (build(sp.Pow, t, 1 / f.exp) for t in (value, -value))
+        return [root, -root, -root_of_negative]  # The last is for an odd power that is negative.
     if f.func not in _INVERSES:
         return []
-    angle = build(_INVERSES[f.func], value)
+    principal = build(_INVERSES[f.func], value)
     if f.func not in _PERIODIC or (span := enclose(inner / sp.pi, 64, near)) is None:
-        return [angle, -angle]
-    turns = int(exact_value(span[0]).floor())
-    return [side * angle + (turns + k) * sp.pi for k in (0, 1, -1, 2) for side in (1, -1)]
+        return [principal, -principal]
+    half_turns = int(exact_value(span[0]).floor())
+    return [t + (half_turns + k) * sp.pi for k in (0, 1, -1, 2) for t in (principal, -principal)]

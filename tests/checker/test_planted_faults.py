@@ -50,13 +50,13 @@ def signs_kept_in_the_estimate(monkeypatch):
 
 
 def remainder_scaled(factor, monkeypatch):
-    bound = lr_product._bound
+    bound = lr_product._linear_bound
 
     def scaled(*arguments):
         right = bound(*arguments)
         return right._replace(remainder=combine([(factor, right.remainder)]))
 
-    monkeypatch.setattr(lr_product, "_bound", scaled)
+    monkeypatch.setattr(lr_product, "_linear_bound", scaled)
 
 
 remainder_halved = partial(remainder_scaled, HALF)

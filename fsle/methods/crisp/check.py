@@ -56,6 +56,7 @@ def check_solution(answer: Answer, evidence: Solution, given: Assumptions) -> No
 
 
 def _check_uniqueness(answer: Answer, evidence: Solution, given: Assumptions) -> None:
+    """Check the second solution, or that the sums and the widths are both determined."""
     problem = answer.problem
     if answer.unique is False:
         check_numbers(evidence.other, evidence.other_proofs, given.for_side_claim())
@@ -82,7 +83,8 @@ def _check_uniqueness_certificates(problem: Problem, certificates: tuple[Vector,
     targets = stacked(problem.targets)
     knots, changes = common_knots(targets), []
     for start, end in zip((ZERO, *knots), knots, strict=False):
-        changes += [[curve.above(start) - curve.at(start) for curve in targets]] if start else []
+        if start:  # Every knot may have a jump, but level 0 has none.
+            changes.append([curve.above(start) - curve.at(start) for curve in targets])
         changes.append([curve.at(end) - curve.above(start) for curve in targets])
     for weights, change in zip(certificates[1:], changes, strict=True):
         weighted_change = dot(zip(weights, change, strict=True))
@@ -121,17 +123,17 @@ def check_fault_witness(
     answer: Answer, evidence: Faults, assumed: Sequence[Condition] = ()
 ) -> None:
     """Check that one of the faults occurs wherever the assumed conditions hold."""
-    changes = []
+    margins = []  # Each is a width or an increment, which a fuzzy number keeps nonnegative.
     for fault in evidence.faults:
         check_levels(fault.levels, 1 if fault.condition == "width" else 2)
-        changes.append(Margin(_faulty_curve(answer, fault), fault.levels))
-        if len(set(fault.levels)) < len(fault.levels):
+        margins.append(Margin(_faulty_curve(answer, fault), fault.levels))
+        if len(set(fault.levels)) < len(fault.levels):  # Two equal levels stand for a jump.
             _check_limits_exist([*answer.problem.given, answer.x[fault.unknown]])
-    margins = [change.value() for change in changes]
-    Assumptions(assumed).check_real(margins)
-    no_fault = [Condition(expression(margin), NONNEGATIVE) for margin in margins]
-    insist(signs(margins[0]) == {-1} or are_inconsistent([*no_fault, *assumed]), NO_VIOLATION)
-    check_one_negative(changes, assumed)
+    values = [margin.value() for margin in margins]
+    Assumptions(assumed).check_real(values)
+    no_fault = [Condition(expression(value), NONNEGATIVE) for value in values]
+    insist(signs(values[0]) == {-1} or are_inconsistent([*no_fault, *assumed]), NO_VIOLATION)
+    check_one_negative(margins, assumed)
 
 
 def _faulty_curve(answer: Answer, fault: Fault) -> Curve:
@@ -170,23 +172,32 @@ def second_opinion_on_faults(answer: Answer, evidence: Faults) -> None:
 
 
 def _check_candidate(answer: Answer, point: ParameterPoint, level: Scalar) -> None:
-    """Reject widths, or known sums, that satisfy fewer equations than there are unknowns."""
+    """Check that the candidate satisfies as many equations as there are unknowns, at one level.
+
+    If the method stopped before it computed the sums, only the widths are tested.
+    """
     problem = answer.problem
     cut = point.cuts(answer.x, level)
     cut = cut or [(arb(0), point.real_value(width, level)) for width in answer.widths]
-    spare = len(problem.rhs) - len(problem.unknowns)
-    equations = single_equations(problem, point) if spare else [WeightedEquation(problem, point)]
+    surplus = len(problem.rhs) - len(problem.unknowns)
+    equations = single_equations(problem, point) if surplus else [WeightedEquation(problem, point)]
     residuals = [equation.residual(level, cut) for equation in equations]
-    for side in (-1, 1) if answer.x else (-1,):
-        insist(sum(differ(b + side * a, 0) for a, b in residuals) <= spare, NOT_SOLVED)
+    insist(sum(differ(upper - lower, 0) for lower, upper in residuals) <= surplus, NOT_SOLVED)
+    if answer.x:
+        insist(sum(differ(upper + lower, 0) for lower, upper in residuals) <= surplus, NOT_SOLVED)
 
 
 def check_farkas(answer: Answer, farkas: Farkas, given: Assumptions) -> None:
-    """Check that no fuzzy `x` satisfies the weighted sum `alpha . lower + beta . upper = r`."""
-    problem, p, q, levels = answer.problem, farkas.lower, farkas.upper, farkas.levels
-    insist(len(p) == len(q) == len(problem.rhs), "the witness does not fit the system")
+    """Check that no fuzzy `x` satisfies the weighted sum of the equations.
+
+    Its left side is `alpha . lower + beta . upper`, in the bounds of `x`. The `margin` is the value
+    of its right side at one level, or its increment between two.
+    """
+    problem, levels = answer.problem, farkas.levels
+    has_all_weights = len(farkas.lower) == len(farkas.upper) == len(problem.rhs)
+    insist(has_all_weights, "the witness does not fit the system")
     check_levels(levels, 1 if len(levels) == 1 else 2)
-    Assumptions().check_real(p + q)
+    Assumptions().check_real(farkas.lower + farkas.upper)
     alpha, beta = farkas.left_side(problem)
     margin = Margin(farkas.right_side(problem), levels)
     if len(levels) == 1:  # beta . (upper - lower) is never negative
@@ -207,12 +218,15 @@ def second_opinion_on_farkas(answer: Answer, farkas: Farkas) -> None:
             WeightedEquation(answer.problem, point, dict(enumerate(side)))
             for side in zip(*weights, strict=True)
         )
-        first, *second = (-lower.constant(t)[0] - upper.constant(t)[1] for t in farkas.levels)
-        insist(not (second[0] - first if second else first) >= 0, FALSE_WITNESS)
+        right = [-lower.constant(t)[0] - upper.constant(t)[1] for t in farkas.levels]
+        margin = right[1] - right[0] if len(right) > 1 else right[0]
+        insist(not margin >= 0, FALSE_WITNESS)  # A ball that contains 0 is not rejected.
+        # The left side has `of_sum` times half the sum of the bounds of each unknown, and
+        # `of_width` times half its width.
         for j in lower.of_sums:
             of_sum = upper.of_sums[j] + lower.of_sums[j]
             of_width = upper.of_widths[j] - lower.of_widths[j]
-            if second:  # the lower bound needs a weight >= 0, and the upper bound one <= 0
+            if len(right) > 1:  # the lower bound needs a weight >= 0, and the upper bound one <= 0
                 insist(not of_width + abs(of_sum) > 0, FALSE_WITNESS)
             else:
                 insist(not (differ(of_sum, 0) or of_width < 0), FALSE_WITNESS)

@@ -118,7 +118,7 @@ class Farkas(Evidence):
         first, *second = map(self.right_side(answer.problem).at, self.levels)
         rows = zip(self.lower, self.upper, answer.problem.targets, strict=True)
         terms = [a * c for *weights, w in rows for a in weights if a for c in coefficients_of(w)]
-        return first - second[0] if second else first, terms
+        return (first - second[0] if second else first), terms
 
     def failure(self) -> Failure:
         return Failure("infeasible", None, self.levels, self.lower + self.upper)

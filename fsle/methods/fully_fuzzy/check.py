@@ -1,8 +1,9 @@
 """Check the verdict on a fully fuzzy system from its evidence.
 
-The first part checks lists of nested interval solutions: each one solves the equations, and none is
-missing. Each kind of evidence then has an exact check that builds on this, and a second opinion in
-ball arithmetic, which starts from the definition of the product.
+A chain has the cuts of all unknowns at some levels. `_check_chains` checks a list of them: each one
+is nested and solves the equations, and none is missing. Each kind of evidence has an exact check
+that builds on this, and a second opinion in ball arithmetic, which starts from the definition of
+the product.
 """
 
 from collections.abc import Iterator, Sequence
@@ -146,20 +147,23 @@ def _check_tree(cones: ConeRelaxation, tree: SearchTree, chains: Sequence[Chain]
 def _check_leaf(
     cones: ConeRelaxation, ranges: RayRanges, leaf: Leaf, chains: Sequence[Chain]
 ) -> None:
-    """Check that the leaf's programme has no point, or none but a listed solution."""
+    """Check that the leaf's programme has no point, or none but a listed solution.
+
+    `Leaf` explains how the weighted sum of the rows shows this.
+    """
     matrix, weights = cones.matrix(ranges), list(leaf.farkas)
     insist(len(weights) == matrix.height, _MISSING)
     _check_constants(weights)
     (row,) = matrix.transposed().times([weights])
-    total = sign(dot(zip(weights, cones.targets, strict=True)))
-    insist(total <= 0 and all(sign(a) >= 0 for a in row), _MISSING)
-    if total == 0:
-        unconstrained = [j for j, a in enumerate(row) if not sign(a)]
-        elimination = Elimination(matrix.part(range(matrix.height), unconstrained))
+    rhs_sign = sign(dot(zip(weights, cones.targets, strict=True)))
+    insist(rhs_sign <= 0 and all(sign(a) >= 0 for a in row), _MISSING)
+    if rhs_sign == 0:
+        may_be_positive = [j for j, a in enumerate(row) if not sign(a)]
+        elimination = Elimination(matrix.part(range(matrix.height), may_be_positive))
         insist(not elimination.free, _MISSING)
-        values = dict(zip(unconstrained, elimination.solve([cones.targets])[0], strict=True))
-        only = cones.chain(ranges, [values.get(j, ZERO) for j in range(matrix.width)])
-        insist(any(same_chain(only, chain) for chain in chains), _MISSING)
+        values = dict(zip(may_be_positive, elimination.solve([cones.targets])[0], strict=True))
+        solution = cones.chain(ranges, [values.get(j, ZERO) for j in range(matrix.width)])
+        insist(any(same_chain(solution, chain) for chain in chains), _MISSING)
 
 
 _UNFIT = "the proof of a product does not fit its factors"
@@ -176,19 +180,20 @@ def _replayed_sign(proofs: Iterator[SignProof], piece: Piece, start: Scalar, end
     return proof.sign
 
 
-def _replayed_product(a: Bounds, x: Bounds, subintervals: Sequence[SubintervalProof]) -> Bounds:
+def _replayed_product(a: Bounds, x: Bounds, proofs: Sequence[SubintervalProof]) -> Bounds:
     """Multiply two fuzzy numbers, replaying the proof of every sign that chooses endpoints.
 
     Both factors must already be known to be fuzzy numbers that are analytic between their knots.
     """
-    knots = tuple(subinterval.end for subinterval in subintervals)
+    knots = tuple(proof.end for proof in proofs)
     _check_constants(knots)
-    cells = list(pairwise([ZERO, *knots]))
-    insist(knots[-1:] == (ONE,) and all(sign(end - start) > 0 for start, end in cells), _UNFIT)
+    subintervals = list(pairwise([ZERO, *knots]))
+    ascending = (sign(end - start) > 0 for start, end in subintervals)
+    insist(knots[-1:] == (ONE,) and all(ascending), _UNFIT)
     insist(all(any(is_zero(t - knot) for knot in knots) for t in common_knots([*a, *x])), _UNFIT)
     rows = [
-        product_on(a, x, start, end, partial(_replayed_sign, iter(subinterval.signs)))
-        for (start, end), subinterval in zip(cells, subintervals, strict=True)
+        product_on(a, x, start, end, partial(_replayed_sign, iter(proof.signs)))
+        for (start, end), proof in zip(subintervals, proofs, strict=True)
     ]
     return Bounds(*(curve_of(pieces, knots) for pieces in zip(*rows, strict=True)))
 
@@ -199,18 +204,15 @@ def check_exact_product(answer: Answer, evidence: ExactProductSolution, given: A
     insist(len(x) == len(problem.unknowns), "an unknown has no bounds")
     check_numbers(x, answer.proofs, given)
     terms = zip(track(problem.fuzzy, "multiplying"), evidence.products, strict=True)
-    products = [
-        _replayed_product(term.bounds, x[term.column], subintervals) for term, subintervals in terms
-    ]
+    products = [_replayed_product(term.bounds, x[term.column], proofs) for term, proofs in terms]
     for left, right in sides(problem, x, products):
         check_equal(left, right, given)
     if completeness is not None:
         levels = completeness.levels if isinstance(completeness, SearchTree) else SUPPORT_AND_CORE
         _check_chains(problem, levels, [chain := chain_at(x, levels)], completeness)
-        determined = not isinstance(completeness, SearchTree) or is_determined_by_cuts(
-            problem, levels, chain
-        )
-        insist(determined, "the solution is not shown to be unique between the levels")
+        if isinstance(completeness, SearchTree):  # A contraction covers all levels by itself.
+            determined = is_determined_by_cuts(problem, levels, chain)
+            insist(determined, "the solution is not shown to be unique between the levels")
 
 
 def second_opinion_on_exact_product(answer: Answer, evidence: ExactProductSolution) -> None:
@@ -237,9 +239,8 @@ def second_opinion_on_secant_product(answer: Answer, evidence: SecantProductSolu
     solutions = evidence.solutions(answer)
     check_substituted(answer, solutions, SUPPORT_AND_CORE)
     if evidence.completeness is not None:
-        search_for_unlisted_solution(
-            answer.problem, SUPPORT_AND_CORE, [chain_at(x, SUPPORT_AND_CORE) for x in solutions]
-        )
+        chains = [chain_at(x, SUPPORT_AND_CORE) for x in solutions]
+        search_for_unlisted_solution(answer.problem, SUPPORT_AND_CORE, chains)
 
 
 def check_tangent_product(
@@ -248,11 +249,9 @@ def check_tangent_product(
     """Check the cores, reduce the system afresh for each, and check the verdict on the result."""
     problem = answer.problem
     _check_chains(problem, (ONE,), [(case.core,) for case in evidence.cases], evidence.completeness)
-    for core, case in evidence.cases:
-        check_evidence(
-            replace(case, problem=reduced_problem(problem, core)),
-            CRISP_CHECKERS[case.evidence.kind],
-        )
+    for core, stored in evidence.cases:
+        reduced = replace(stored, problem=reduced_problem(problem, core))
+        check_evidence(reduced, CRISP_CHECKERS[stored.evidence.kind])
     if answer.has_solution:
         insist(answer.x == evidence.solved[0].solution, UNSOLVED)
 
@@ -260,24 +259,20 @@ def check_tangent_product(
 def _tangent_product(point: ParameterPoint, core: IntervalVector) -> BallProduct:
     """Return the product by its definition, for unknowns with this core.
 
-    The endpoints that give a bound at level 1 are multiplied to first order around the core. If
-    several pairs give it, the outermost result is used.
+    If the endpoints `a1` and `x1` of the cores give a bound at level 1, that bound is
+    `a1 x + x1 (a - a1)` at every level. If several pairs give it, the outermost result is used.
     """
 
     def product(term: FuzzyTerm, a: BallInterval, x: BallInterval) -> BallInterval:
         coefficient_core = [curve.at(ONE) for curve in term.bounds]
-        exact, tangents = [], []
+        at_core, tangents = [], []
         for a1, a_end in zip(coefficient_core, a, strict=True):
             for x1, x_end in zip(core[term.column], x, strict=True):
-                exact.append(a1 * x1)
+                at_core.append(a1 * x1)
                 tangents.append(point.real(a1) * x_end + point.real(x1) * (a_end - point.real(a1)))
         lower, upper = (
-            [
-                value
-                for value, at_core in zip(tangents, exact, strict=True)
-                if is_zero(at_core - extreme)
-            ]
-            for extreme in (min(exact, key=in_order), max(exact, key=in_order))
+            [t for t, value in zip(tangents, at_core, strict=True) if is_zero(value - extreme)]
+            for extreme in (min(at_core, key=in_order), max(at_core, key=in_order))
         )
         return least(lower), greatest(upper)
 
@@ -288,6 +283,7 @@ def _check_reduction(problem: Problem, core: IntervalVector, point: ParameterPoi
     """Check that the reduced system has the residuals of the stated one, for arbitrary spreads.
 
     A reduced system without a solution offers nothing to substitute, so it is tested this way.
+    The spreads and the weights of the equations are irrational, so that errors do not cancel.
     """
     crisp, level, rows = reduced_problem(problem, core), LEVELS[1], range(len(problem.rhs))
     spreads = [arb(k + 2).log() for k in range(2 * len(core))]
@@ -305,8 +301,9 @@ def _check_reduction(problem: Problem, core: IntervalVector, point: ParameterPoi
             WeightedEquation(crisp, point, {2 * i + side: weights[i] for i in rows})
             for side in (0, 1)
         )
-        below, high = (half.residual(level, [(arb(0), s) for s in spreads])[1] for half in halves)
-        low = -below
+        unknowns = [(arb(0), s) for s in spreads]
+        minus_low, high = (half.residual(level, unknowns)[1] for half in halves)
+        low = -minus_low
     check_zero([lower - low, upper - high])
 
 
@@ -336,7 +333,10 @@ def check_forced_cuts(answer: Answer, evidence: ForcedCuts, given: Assumptions) 
 
 
 def _kaucher_product(term: FuzzyTerm, a: BallInterval, x: BallInterval) -> BallInterval:
-    """Multiply intervals that may be reversed, by Lakeyev's formula in their signed parts."""
+    """Multiply intervals that may be reversed, by Lakeyev's formula.
+
+    For the product of `[a, b]` and `[c, d]`, `ap` is `max(a, 0)`, `an` is `max(-a, 0)`, and so on.
+    """
     (ap, an), (bp, bn), (cp, cn), (dp, dn) = (
         ((abs(end) + end) / 2, (abs(end) - end) / 2) for end in (*a, *x)
     )

@@ -30,6 +30,7 @@ from fsle.records.problem import SOLVE
 from fsle.symbolic.expression import ONE
 
 METHOD = "cuts"
+# The levels at which an approximate product equals the product of intervals.
 _EXACT_LEVELS = {"secant": SUPPORT_AND_CORE, "tangent": (ONE,)}
 
 
@@ -65,8 +66,8 @@ class ExactProductSolution(Evidence):
 
     def fits(self, answer: Answer) -> bool:
         well_formed = len(self.products) == len(answer.problem.fuzzy)
-        counted = answer.unique is (None if self.completeness is None else True)
-        return well_formed and counted and is_under_product(answer, "exact")
+        unique = None if self.completeness is None else True
+        return well_formed and answer.unique is unique and is_under_product(answer, "exact")
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ class SecantProductSolutions(Evidence):
     """The solutions under the secant product.
 
     `others` has the supports and the cores of the solutions other than `x`. Without `completeness`
-    it has exactly one, and every convex combination of that one and `x` is a solution too.
+    there are infinitely many: `others` then has exactly one, and every convex combination of that
+    one and `x` is a solution too.
     """
 
     kind = "secant"
@@ -85,13 +87,10 @@ class SecantProductSolutions(Evidence):
     completeness: CompletenessCertificate | None
 
     def fits(self, answer: Answer) -> bool:
-        counted = self.completeness is not None or len(self.others) == 1
-        well_formed = counted and answer.unique is (not self.others)
-        return (
-            well_formed
-            and is_under_product(answer, "secant")
-            and all(map(is_trapezoidal, answer.x))
-        )
+        is_count_proved = self.completeness is not None or len(self.others) == 1
+        if not is_count_proved or answer.unique is not (len(self.others) == 0):
+            return False
+        return is_under_product(answer, "secant") and all(map(is_trapezoidal, answer.x))
 
     def count(self, answer: Answer) -> float:
         return math.inf if self.completeness is None else 1 + len(self.others)

@@ -70,12 +70,8 @@ def write_completeness(
     if completeness is None:
         return {}
     if isinstance(completeness, Contraction):
-        return {
-            "contraction": {
-                "rows": list(completeness.rows),
-                "weights": out.vector(completeness.weights),
-            }
-        }
+        rows, weights = completeness
+        return {"contraction": {"rows": list(rows), "weights": out.vector(weights)}}
     nodes = [
         n._asdict() if isinstance(n, Branch) else out.vector(n.farkas) for n in completeness.nodes
     ]
@@ -90,6 +86,8 @@ def read_contraction(field: Field, values: TextReader, problem: Problem) -> Cont
 
 def read_tree(field: Field, values: TextReader, problem: Problem) -> SearchTree:
     levels, width = read_levels(field.get("levels"), values), len(problem.unknowns)
+    # A programme has two rows for each equation at each level, and two for each nested pair of
+    # cuts. An unknown has four rays, and at most two more for each of its coefficients.
     rows = 2 * len(problem.rhs) * len(levels) + 2 * width * (len(levels) - 1)
     most_rays = 4 + 2 * len(problem.fuzzy)
 
@@ -115,7 +113,7 @@ def read_completeness(
 
 
 def _write_subinterval(subinterval: SubintervalProof, out: TextWriter) -> dict[str, Any]:
-    signs = [{"sign": sign, "by": out.rule(rule)} for sign, rule in subinterval.signs]
+    signs = [{"sign": proof.sign, "by": out.rule(proof.rule)} for proof in subinterval.signs]
     return {"end": out.scalar(subinterval.end)} | filled(signs=signs)
 
 
@@ -162,14 +160,13 @@ def write_tangent_product(evidence: TangentProductVerdict, out: TextWriter) -> d
     return {"cases": cases} | write_completeness(evidence.completeness, out)
 
 
-def _case(field: Field, values: TextReader, problem: Problem) -> CoreCase:
+def _read_core_case(field: Field, values: TextReader, problem: Problem) -> CoreCase:
     core = read_cut(field.get("core"), values, problem)
     with field.blamed():
         if nesting_fault((core,), (ONE,)):
             raise field.get("core").error("its endpoints must ascend")
-        return CoreCase(
-            core, read_nested_verdict(field, values, reduced_problem(problem, core), CRISP_FORMATS)
-        )
+        reduced = reduced_problem(problem, core)
+        return CoreCase(core, read_nested_verdict(field, values, reduced, CRISP_FORMATS))
 
 
 def _require_ordered_cores(field: Field, problem: Problem) -> None:
@@ -183,7 +180,7 @@ def read_tangent_product(
     record: Field, values: TextReader, problem: Problem, question: Question
 ) -> TangentProductVerdict:
     _require_ordered_cores(record.get("fuzzy"), problem)
-    cases = tuple(_case(field, values, problem) for field in record.get("cases").items())
+    cases = tuple(_read_core_case(field, values, problem) for field in record.get("cases").items())
     return TangentProductVerdict(cases, read_completeness(record, values, problem))
 
 

@@ -31,11 +31,12 @@ def _check_defined(answer: Answer, given: Assumptions) -> None:
         [c for pair in pairs for c in pair] for pairs in (answer.x, answer.problem.given)
     )
     knots = common_knots(hull_curves + given_curves)
-    used, proved = (
+    in_hull, in_given = (
         {(k, basis) for c in curves for k, piece in enumerate(c.on(knots)) for basis in piece}
         for curves in (hull_curves, given_curves)
     )
-    insist(all(isinstance(basis, int) for _, basis in used - proved), "the bounds are not the hull")
+    only_powers = all(isinstance(basis, int) for _, basis in in_hull - in_given)
+    insist(only_powers, "the bounds are not the hull")
     given.check_real(c for curve in hull_curves for piece in curve.pieces for c in piece.values())
 
 
@@ -68,22 +69,29 @@ def check_hull(answer: Answer, evidence: Hull, given: Assumptions) -> None:
     if answer.question.only or answer.question.outputs:
         combinations = answer.question.combinations(answer.problem)
         given.check_real(combinations.entries())
-        rows = _checked_solutions(matrix.transposed(), combinations.lists())
+        rows = _checked_solutions(matrix.transposed(), combinations.lists())  # of `C A^-1`
         given.check_real(constants := answer.question.constants(answer.problem))
         linear = [minus(g, line(2 * c, 2 * c)) for g, c in zip(sums, constants, strict=True)]
         _check_same(linear, rows.apply(given_sums))
-        return _check_same(answer.widths, abs(rows).apply(given_widths))
+        _check_same(answer.widths, abs(rows).apply(given_widths))
+        return
     _check_same(matrix.apply(sums), given_sums)
-    if vector := list(evidence.positive_vector):  # an M-matrix, whose inverse is nonnegative
-        off_diagonal = (a for i, row in enumerate(matrix.rows) for j, a in row.items() if i != j)
-        insist(len(vector) == matrix.width, "the positive vector does not fit the system")
-        positive = all(signs(v) == {1} for v in vector + matrix.times([vector])[0])
-        insist(positive and all(is_nonnegative(-a) for a in off_diagonal), "A is not an M-matrix")
-        return _check_same(matrix.apply(answer.widths), given_widths)
-    fuzzy = [i for i, width in enumerate(given_widths) if any(width.pieces)]
-    units = [unit_column(i, matrix.height) for i in fuzzy]
-    columns = abs(_checked_solutions(matrix, units)).transposed()
-    return _check_same(answer.widths, columns.apply([given_widths[i] for i in fuzzy]))
+    if evidence.positive_vector:  # The inverse of an M-matrix is nonnegative, so it is `|A^-1|`.
+        _check_m_matrix(matrix, list(evidence.positive_vector))
+        _check_same(matrix.apply(answer.widths), given_widths)
+    else:  # Only the fuzzy entries of `w` need their columns of the inverse.
+        fuzzy = [i for i, width in enumerate(given_widths) if any(width.pieces)]
+        units = [unit_column(i, matrix.height) for i in fuzzy]
+        columns = abs(_checked_solutions(matrix, units)).transposed()
+        _check_same(answer.widths, columns.apply([given_widths[i] for i in fuzzy]))
+
+
+def _check_m_matrix(matrix: Matrix, vector: Column) -> None:
+    """Check that no entry of `A` off the diagonal is positive, and that `v > 0` and `A v > 0`."""
+    off_diagonal = (a for i, row in enumerate(matrix.rows) for j, a in row.items() if i != j)
+    insist(len(vector) == matrix.width, "the positive vector does not fit the system")
+    positive = all(signs(v) == {1} for v in vector + matrix.times([vector])[0])
+    insist(positive and all(is_nonnegative(-a) for a in off_diagonal), "A is not an M-matrix")
 
 
 def second_opinion_on_hull(answer: Answer, evidence: Hull) -> None:

@@ -7,7 +7,8 @@ from fsle.linear.elimination import Elimination
 from fsle.records.problem import Problem
 from fsle.symbolic.expression import ZERO, Unsettled
 
-MOST_RATIONAL, MOST_SYMBOLIC = 60, 6  # equations, among which a redundant one is sought
+# A redundant equation is sought among at most so many, for a rational and for any other matrix.
+MOST_RATIONAL, MOST_SYMBOLIC = 60, 6
 
 
 def _redundant_rows(problem: Problem) -> list[int]:
@@ -23,6 +24,7 @@ def _redundant_rows(problem: Problem) -> list[int]:
     column = Matrix.from_lists(([w.lower.at(ZERO)] for w in problem.ranges), 1)
     augmented = problem.for_sums.beside(column)
     with suppress(Unsettled):
+        # With the equations as columns, the free columns are combinations of the others.
         equations = augmented.part(crisp, range(augmented.width)).transposed()
         return [crisp[j] for j in Elimination(equations).free] if crisp else []
     return []

@@ -1,7 +1,9 @@
 """Check a nearest vector by its Karush-Kuhn-Tucker conditions.
 
 The squared distance is convex, so `x` is optimal if no feasible change of one centre, radius or
-spread lowers it. A residual is a bound of `A x` minus the same bound of the target.
+spread lowers it. A residual is a bound of `A x` minus the same bound of the target `w`. The
+`Moments` of a function `f` of the level `z` are its integral (`whole`), that of `(1 - z) f`
+(`tapered`), and that of `f**2` (`square`).
 """
 
 from collections.abc import Iterator, Sequence
@@ -34,7 +36,7 @@ from fsle.symbolic.expression import HALF, LEVEL, ONE, ZERO, symbols_of
 from fsle.symbolic.functions import derivative
 
 MOST_MOVED = 4  # The second opinion perturbs at most this many unknowns.
-QUADRATURE_GOAL = 1e-6
+QUADRATURE_GOAL = 1e-6  # the accuracy that its numerical integrals aim at
 
 
 def check_nearest(answer: Answer, evidence: Nearest, given: Assumptions) -> None:
@@ -43,9 +45,11 @@ def check_nearest(answer: Answer, evidence: Nearest, given: Assumptions) -> None
     x = _checked_trapezoids(answer.x, problem, shape, given)
     unused = iter(evidence.antiderivatives)
     fitted = image(problem, answer.x)
-    wanted = moments(chain.from_iterable(problem.targets), partial(_next_antiderivative, unused))
+    replayed = partial(_next_antiderivative, unused)
+    of_targets = moments(chain.from_iterable(problem.targets), replayed)
     insist(next(unused, None) is None, "the certificate has more antiderivatives than integrals")
-    residuals = starmap(_residual_moments, zip(chain.from_iterable(fitted), wanted, strict=True))
+    pairs = zip(chain.from_iterable(fitted), of_targets, strict=True)
+    residuals = starmap(_residual_moments, pairs)
     whole, tapered, squares = map(list, zip(*residuals, strict=True))
     given.check_real([evidence.squared_distance])
     total = dot((ONE, s) for s in squares)
@@ -109,6 +113,10 @@ def _check_optimal(
 
     In a radius or spread that is zero, it must be nonnegative. The columns `whole` and `tapered`
     have those moments of each equation's lower and upper residual in turn.
+
+    Friedman's matrix maps `(lower, -upper)` of `x` to that of `A x`. So its transpose turns the
+    moments into half the derivatives of the squared distance: `by_whole[j]` for adding 1 to entry
+    `j` of that vector, and `by_tapered[j]` for adding `1 - z`.
     """
     n = len(x)
     columns = [[*column[::2], *(-m for m in column[1::2])] for column in (whole, tapered)]
@@ -125,17 +133,16 @@ def _check_unique(problem: Problem, evidence: Nearest, parts: Sequence[Sequence[
     """Check that no other vector has the same image, as one that is as near would have.
 
     The sums of its bounds are the same if `A` has independent columns. Its widths are the same if
-    `|A|` has too, or else by the certificates.
+    `|A|` has too, or else by a certificate for each of the `symmetric_parts`, which are `parts`.
     """
     check_independent(problem.for_sums, Assumptions())
     if not evidence.uniqueness_certificates:
-        return check_independent(problem.for_widths, Assumptions())
+        check_independent(problem.for_widths, Assumptions())
+        return
     images = problem.for_widths.times(list(map(list, parts)))
     for weights, widths in zip(evidence.uniqueness_certificates, images, strict=True):
-        check_uniqueness_certificate(
-            problem.for_widths, weights, dot(zip(weights, widths, strict=True))
-        )
-    return None
+        weighted_widths = dot(zip(weights, widths, strict=True))
+        check_uniqueness_certificate(problem.for_widths, weights, weighted_widths)
 
 
 @lru_cache(maxsize=1 << 10)
@@ -150,35 +157,42 @@ def _integral(f: Basis, g: Basis, start: Scalar, end: Scalar) -> arb:
 
 
 def _integrals(curve: Curve, point: ParameterPoint) -> list[arb]:
-    """Enclose the integrals of `f`, of `z f` and of `f**2`."""
+    """Enclose the integrals over [0, 1] of `f`, of `z f` and of `f**2`, where `f` is the curve."""
     totals = [arb(0)] * 3
     for start, end, piece in curve.subintervals():
         terms = [(basis, point.real(c)) for basis, c in piece.items()]
-        for k, factor in enumerate(([(0, arb(1))], [(1, arb(1))], terms)):
+        one, z = [(0, arb(1))], [(1, arb(1))]
+        for k, factor in enumerate((one, z, terms)):
             for (f, a), (g, b) in product(terms, factor):
                 totals[k] += a * b * _integral(f, g, start, end)
     return totals
 
 
-def _squared_change(at_zero: arb, at_one: arb, f: Sequence[arb]) -> arb:
-    """Return the integral of `(line - f)**2 - f**2`, given the integrals of `f` and of `z f`."""
+def _squared_change(at_zero: arb, at_one: arb, integrals: Sequence[arb]) -> arb:
+    """Return the integral of `(line - f)**2 - f**2`, for the line with these two values.
+
+    `integrals` begins with those of `f` and of `z f`.
+    """
     square = (at_zero * at_zero + at_zero * at_one + at_one * at_one) / 3
-    return square - 2 * (at_zero * f[0] + (at_one - at_zero) * f[1])
+    return square - 2 * (at_zero * integrals[0] + (at_one - at_zero) * integrals[1])
 
 
 def _squared_distance(
     equations: Sequence[WeightedEquation],
-    wanted: Sequence[Sequence[list[arb]]],
+    of_targets: Sequence[Sequence[list[arb]]],
     x: Sequence[Bounds],
 ) -> tuple[arb, list[list[arb]]]:
     """Return the squared distance, and the integrals of `g` and `z g` for each bound.
 
-    Here `g` is the target minus `A x`, which is the negated residual.
+    Here `g` is the shortfall, the target minus `A x`. `of_targets` has the `_integrals` of both
+    bounds of each target.
     """
     cuts = [ParameterPoint({}).cuts(x, level) for level in (ZERO, ONE)]
     squared_distance, shortfalls = arb(0), []
-    for equation, integrals in zip(equations, wanted, strict=True):
-        for a, b, f in zip(*map(equation.crisp_terms, cuts), integrals, strict=True):
+    for equation, integrals in zip(equations, of_targets, strict=True):
+        support, core = map(equation.crisp_terms, cuts)
+        # Each bound of `A x` is the line from `a` to `b`, and `f` has the integrals of its target.
+        for a, b, f in zip(support, core, integrals, strict=True):
             squared_distance += _squared_change(a, b, f) + f[2]
             shortfalls.append([f[0] - (a + b) / 2, f[1] - (a + 2 * b) / 6])
     return squared_distance, shortfalls
@@ -188,14 +202,17 @@ def second_opinion_on_nearest(answer: Answer, evidence: Nearest) -> None:
     """Integrate the squared distance of `x`, and of vectors of the same shape close to it."""
     problem, point = answer.problem, ParameterPoint({})
     equations = list(single_equations(problem, point))
-    wanted = [[_integrals(curve, point) for curve in w] for w in problem.targets]
+    of_targets = [[_integrals(curve, point) for curve in w] for w in problem.targets]
+    # The targets must be the constants of the equations as they were stated.
     for equation, w in zip(equations, problem.targets, strict=True):
         both = zip(equation.constant(LEVELS[1]), point.cut(w, LEVELS[1]), strict=True)
         check_zero(a + b for a, b in both)
-    for x in filter(None, (evidence.other, answer.x)):  # the shortfalls of `x` are kept
-        squared_distance, shortfalls = _squared_distance(equations, wanted, x)
+    # Both vectors must have the stated distance. `answer.x` is last, so its shortfalls are kept.
+    for x in filter(None, (evidence.other, answer.x)):
+        squared_distance, shortfalls = _squared_distance(equations, of_targets, x)
         stated = point.real(evidence.squared_distance)
         insist(not differ(squared_distance, stated), "evaluation gives another distance")
+    # No small change of one unknown may lower the distance.
     for j in spread_out(len(answer.x), MOST_MOVED):
         for move in _moves(answer.x[j], answer.question.shape, point):
             change = arb(0)
@@ -210,16 +227,20 @@ def second_opinion_on_nearest(answer: Answer, evidence: Nearest) -> None:
 def _moves(
     number: Bounds, shape: str | None, point: ParameterPoint
 ) -> Iterator[list[tuple[arb, arb]]]:
-    """Yield small changes of the support and of the core that keep the number's shape."""
+    """Yield small changes of the support and of the core that keep the number's shape.
+
+    They shift the trapezoid `(a, b, c, d)`, or widen one spread or the core. Each is also reversed
+    if the `room`, which is the size of what would shrink, allows it.
+    """
     (a, d), (b, c) = point.cut(number, ZERO), point.cut(number, ONE)
-    step, rest = arb(2) ** -60, arb(0)
+    step, zero = arb(2) ** -60, arb(0)
     moves = [
         ([(step, step), (step, step)], arb(1)),
-        ([(-step, rest), (rest, rest)], b - a),
-        ([(rest, step), (rest, rest)], d - c),
+        ([(-step, zero), (zero, zero)], b - a),
+        ([(zero, step), (zero, zero)], d - c),
     ]
     if shape != "triangular":
-        moves.append(([(rest, step), (rest, step)], c - b))
+        moves.append(([(zero, step), (zero, step)], c - b))
     for move, room in moves:
         yield move
         if room > step:

@@ -1,4 +1,4 @@
-"""The variables of a nearest vector, and the evidence that it carries where it is no solution."""
+"""The variables of a trapezoid, and the evidence for a nearest vector that is not a solution."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -36,8 +36,8 @@ from fsle.records.problem import Problem, Question
 from fsle.symbolic.expression import HALF, ONE, ZERO
 
 _Linear = tuple[int, int]  # The pair (a, b) stands for the function a + b (1 - z) of the level z.
-# What one unit of each part of a `Trapezoid` adds to the sum of its bounds, and to its width.
-_PARTS: dict[str, tuple[_Linear, _Linear]] = {
+# What one unit of each variable of a `Trapezoid` adds to the sum of its bounds, and to its width.
+_VARIABLES: dict[str, tuple[_Linear, _Linear]] = {
     "centre": ((2, 0), (0, 0)),
     "radius": ((0, 0), (2, 0)),
     "left": ((0, -1), (0, 1)),
@@ -56,9 +56,9 @@ def find_nearest(
         exact = solve()  # a nonlinear solution is nearer than any vector with linear bounds
         if exact.status != Status.NO_SOLUTION:
             return replace(exact, question=question)
-    answer = conclude(
-        Answer(problem, question, "nearest", Status.SOLVED, Nearest(ZERO)), [], effort
-    )
+    # An answer without `x` is concluded first, so that no work is spent if it is undecided.
+    blank = Answer(problem, question, "nearest", Status.SOLVED, Nearest(ZERO))
+    answer = conclude(blank, [], effort)
     if answer.status == Status.UNDECIDED:
         return answer
     x, evidence = _optimum(problem, question.shape, effort)
@@ -69,7 +69,11 @@ def find_nearest(
 
 
 def _optimum(problem: Problem, shape: str | None, effort: int) -> tuple[list[Trapezoid], Nearest]:
-    """Minimise the squared distance, and return the minimiser with its evidence."""
+    """Minimise the squared distance, and return the minimiser with its evidence.
+
+    With the Gram matrix `G`, the squared distance is `y G y - 2 rhs . y + |w|**2`, where `y` lists
+    all centres, then all radii, and so on. At the minimum it equals `|w|**2 - rhs . y`.
+    """
     integrals: list[ProvedIntegral] = []
 
     def recorded(f: Expr, start: Scalar, end: Scalar) -> Expr:
@@ -79,15 +83,15 @@ def _optimum(problem: Problem, shape: str | None, effort: int) -> tuple[list[Tra
 
     of_bounds = moments(chain.from_iterable(track(problem.targets, "integrating")), recorded)
     of_targets = list(zip(of_bounds[::2], of_bounds[1::2], strict=True))
-    parts = [name for name in _PARTS if name != "radius" or shape != "triangular"]
+    names = [name for name in _VARIABLES if name != "radius" or shape != "triangular"]
     n = len(problem.unknowns)
     with announce("fitting", long=n > 40):
-        rhs = [b for name in parts for b in _normal_rhs(problem, name, of_targets)]
-        point = minimise(_gram_matrix(problem, parts), rhs, free=set(range(n)))
-    values = {name: point[k * n : (k + 1) * n] for k, name in enumerate(parts)}
-    x = list(map(Trapezoid, *(values.get(name, [ZERO] * n) for name in _PARTS)))
+        rhs = [b for name in names for b in _normal_rhs(problem, name, of_targets)]
+        y = minimise(_gram_matrix(problem, names), rhs, free=set(range(n)))
+    values = {name: y[k * n : (k + 1) * n] for k, name in enumerate(names)}
+    x = list(map(Trapezoid, *(values.get(name, [ZERO] * n) for name in _VARIABLES)))
     squared_norm = dot((ONE, bound.square) for bound in of_bounds)
-    return x, Nearest(squared_norm - dot(zip(rhs, point, strict=True)), tuple(integrals))
+    return x, Nearest(squared_norm - dot(zip(rhs, y, strict=True)), tuple(integrals))
 
 
 def _inner_product(f: _Linear, g: _Linear) -> fmpq:
@@ -102,25 +106,25 @@ def _normal_matrix(matrix: Matrix) -> Matrix:
     return Matrix.from_lists(transposed.times(transposed.lists()), matrix.width)
 
 
-def _gram_matrix(problem: Problem, parts: Sequence[str]) -> Matrix:
-    """Return the matrix of the normal equations, with a block for each pair of parts."""
+def _gram_matrix(problem: Problem, names: Sequence[str]) -> Matrix:
+    """Return the matrix of the normal equations, with a block for each pair of these variables."""
     of_sums, of_widths = _normal_matrix(problem.for_sums), _normal_matrix(problem.for_widths)
 
     def block(first: str, second: str) -> Matrix:
-        p, q = map(_inner_product, _PARTS[first], _PARTS[second])
+        p, q = map(_inner_product, _VARIABLES[first], _VARIABLES[second])
         return of_sums.map(lambda a: a * p) + of_widths.map(lambda a: a * q)
 
-    rows = (reduce(Matrix.beside, (block(first, second) for second in parts)) for first in parts)
+    rows = (reduce(Matrix.beside, (block(first, second) for second in names)) for first in names)
     return reduce(Matrix.above, rows)
 
 
-def _normal_rhs(problem: Problem, part: str, targets: Sequence[tuple[Moments, Moments]]) -> Column:
-    """Return the right-hand side of the normal equations, for one part of every unknown."""
+def _normal_rhs(problem: Problem, name: str, targets: Sequence[tuple[Moments, Moments]]) -> Column:
+    """Return the right-hand side of the normal equations, for one variable of every unknown."""
 
     def inner(linear: _Linear, bound: Moments) -> Scalar:
         return (bound.whole * linear[0] + bound.tapered * linear[1]) * HALF
 
-    in_sum, in_width = _PARTS[part]
+    in_sum, in_width = _VARIABLES[name]
     sums = [inner(in_sum, upper) + inner(in_sum, lower) for lower, upper in targets]
     widths = [inner(in_width, upper) - inner(in_width, lower) for lower, upper in targets]
     (first,) = problem.for_sums.transposed().times([sums])

@@ -19,6 +19,7 @@ from fsle.checker.certificates import replay
 from fsle.checker.spot_checks import LEVELS, check_range, chosen_outputs, spread_out
 from fsle.checker.stated import CrispSystem, differ
 from fsle.effort import unlimited
+from fsle.errors import VerificationError
 from fsle.exact.curve import Curve, common_knots
 from fsle.exact.piece import piece_expression
 from fsle.exact.scalar import Scalar, expression, sign
@@ -53,6 +54,7 @@ MOST_NEIGHBOUR_WORK = 600  # in entries of the matrices that the second opinion 
 
 
 def check_parametric_hull(answer: Answer, evidence: ParametricHull, given: Assumptions) -> None:
+    """Check that no matrix is singular, and that each bound is the extreme over the whole box."""
     system = ParametricSystem(answer.problem, unlimited)
     box = FREE * len(system.parametric.parameters)
     trees = [evidence.regularity, *(c.tree for pair in evidence.certificates for c in pair)]
@@ -90,7 +92,7 @@ def _check_regularity(determinant: Determinant, tree: FaceTree) -> None:
 
 def _check_tree(output: OutputFunction, node: FaceTree, levels: LevelRange, direction: int) -> None:
     """Check that at these levels the extreme over the node's face lies on one of its leaves."""
-    parts = [levels] * len(node.children)
+    child_levels = [levels] * len(node.children)
     if not node.children:
         insist(len(free_parameters(node.face)) <= 1, EXCEEDED)
     elif node.level is None:
@@ -99,8 +101,8 @@ def _check_tree(output: OutputFunction, node: FaceTree, levels: LevelRange, dire
     else:
         insist(levels[0] < node.level < levels[1], EXCEEDED)
         insist([half.face for half in node.children] == [node.face] * 2, EXCEEDED)
-        parts = [(levels[0], node.level), (node.level, levels[1])]
-    for child, part in zip(node.children, parts, strict=True):
+        child_levels = [(levels[0], node.level), (node.level, levels[1])]
+    for child, part in zip(node.children, child_levels, strict=True):
         _check_tree(output, child, part, direction)
 
 
@@ -133,10 +135,10 @@ def _check_envelope(
 
 def _matching_point(claimed: BoxPoint, points: Sequence[BoxPoint]) -> BoxPoint:
     """Return the candidate that equals the claimed point, however its value is written."""
-    face, free_value = claimed
-    same = (p for p in points if p.face == face and _same_value(p.free_value, free_value))
-    insist(match := next(same, None), MISSED)
-    return match or claimed
+    for point in points:
+        if point.face == claimed.face and _same_value(point.free_value, claimed.free_value):
+            return point
+    raise VerificationError(MISSED)
 
 
 def _same_value(a: Expr | None, b: Expr | None) -> bool:
@@ -146,23 +148,23 @@ def _same_value(a: Expr | None, b: Expr | None) -> bool:
 def _by_lemma(attainment: Attainment, start: Scalar, f: Expr) -> int:
     """Return the sign of `f` on the subinterval, by replaying one of the stored lemmas.
 
-    A lemma's own expression only selects the rule. The rule is replayed on `f` itself.
+    A lemma's own expression, which must equal `f` or `-f`, only selects the rule. The rule is
+    replayed on `f` itself.
     """
-    rows = [(f_sign, written, rule) for written, rule in attainment.lemmas for f_sign in (1, -1)]
-    rows.sort(key=lambda row: row[0] * f != row[1])
-    for f_sign, written, rule in rows:
-        if reduces_to_zero(f_sign * f - written):
+    options = [(f_sign, stored, rule) for stored, rule in attainment.lemmas for f_sign in (1, -1)]
+    options.sort(key=lambda option: option[0] * f != option[1])  # A literal match comes first.
+    for f_sign, stored, rule in options:
+        if reduces_to_zero(f_sign * f - stored):
             strict = rule.name != "zero"
             replay(rule, f_sign * f, expression(start), expression(attainment.end), strict)
-            return f_sign * strict
-    insist(False, "a comparison of two values has no proof")
-    return 0
+            return f_sign if strict else 0
+    raise VerificationError("a comparison of two values has no proof")
 
 
 class _BoxAtLevel:
     """The crisp systems at one level, whose solutions are compared with the claimed bounds.
 
-    A `place` is a face with letters for the fuzzy parameters and the fuzzy terms only. The
+    A `face` here has letters for the fuzzy parameters and the fuzzy terms only. The
     right-hand side needs none, since `CrispSystem` lets it range over its cuts.
     """
 
@@ -174,19 +176,19 @@ class _BoxAtLevel:
         self.claimed = {k: balls.ParameterPoint({}).cut(answer.x[k], level) for k in self.outputs}
         self._known: dict[str, dict[int, balls.BallInterval]] = {}
 
-    def visit(self, place: str, free_value: arb | None = None) -> dict[int, balls.BallInterval]:
-        """Solve at a place, check that no bound is exceeded, and return the range of each output.
+    def visit(self, face: str, free_value: arb | None = None) -> dict[int, balls.BallInterval]:
+        """Solve on a face, check that no bound is exceeded, and return the range of each output.
 
         A free parameter takes `free_value`, or else the midpoint of its cut.
         """
-        if free_value is None and place in self._known:
-            return self._known[place]
-        values = [
-            {AT_UPPER: high, FREE: (low + high) / 2 if free_value is None else free_value}.get(
-                letter, low
-            )
-            for letter, (low, high) in zip(place, self.cuts, strict=True)
-        ]
+        if free_value is None and face in self._known:
+            return self._known[face]
+        values = []
+        for letter, (low, high) in zip(face, self.cuts, strict=True):
+            if letter == FREE:
+                values.append((low + high) / 2 if free_value is None else free_value)
+            else:
+                values.append(high if letter == AT_UPPER else low)
         symbols = [symbol for symbol, _ in self._problem.shared]
         point = balls.ParameterPoint(dict(zip(symbols, values, strict=False)))
         rows = list(self.outputs.values())
@@ -195,37 +197,36 @@ class _BoxAtLevel:
         for k, reached in ranges.items():
             check_range(self.claimed[k], reached)
         if free_value is None:
-            self._known[place] = ranges
+            self._known[face] = ranges
         return ranges
 
 
 def second_opinion_on_parametric_hull(answer: Answer, evidence: ParametricHull) -> None:
-    """Solve crisp systems where the bounds are said to be reached, and at neighbouring places.
+    """Solve crisp systems where the bounds are said to be attained, and on neighbouring faces.
 
-    A small box has all its vertices visited. In a large one the neighbours are a sample.
+    A neighbour differs in one parameter. A small box has all its vertices visited. In a large one
+    only a sample of the neighbours is.
     """
     most = max(2, MOST_NEIGHBOUR_WORK // (len(answer.problem.unknowns) + 2) ** 2)
     for level in (LEVELS[0], LEVELS[2]):
-        box, places = _BoxAtLevel(answer, level), []
+        box, others = _BoxAtLevel(answer, level), []
         size, shared = len(box.cuts), len(answer.problem.shared)
         for k, side in product(box.outputs, (0, 1)):
             face, free_value = evidence.certificates[k][side].point_at(level)
-            curve = Curve(({} if free_value is None else {free_value: ONE},))
-            value = (
-                None if free_value is None else balls.ParameterPoint({}).real_value(curve, level)
-            )
-            reached = box.visit(place := face[:size], value)[k][side]
+            face, value = face[:size], None
+            if free_value is not None:
+                value = balls.ParameterPoint({}).real_value(Curve(({free_value: ONE},)), level)
+            reached = box.visit(face, value)[k][side]
             insist(not differ(reached, box.claimed[k][side]), MISSED)
-            for j, letter in enumerate(place):
-                others = AT_LOWER + AT_UPPER + FREE * (j < shared)
-                places += [
-                    place[:j] + other + place[j + 1 :] for other in others if other != letter
-                ]
+            for j, letter in enumerate(face):
+                # A fuzzy term has rank one, so only a fuzzy parameter is tried at its midpoint.
+                letters = (AT_LOWER, AT_UPPER, FREE) if j < shared else (AT_LOWER, AT_UPPER)
+                others += [face[:j] + new + face[j + 1 :] for new in letters if new != letter]
         if 2**size <= most:
-            places += map("".join, product(AT_LOWER + AT_UPPER, repeat=size))
-        places = list(dict.fromkeys(places))
-        for index in spread_out(len(places), 2 * most):
-            box.visit(places[index])
+            others += map("".join, product(AT_LOWER + AT_UPPER, repeat=size))
+        others = list(dict.fromkeys(others))
+        for index in spread_out(len(others), 2 * most):
+            box.visit(others[index])
 
 
 CHECKERS: dict[str, Checker[Any]] = {

@@ -40,12 +40,12 @@ class FaceTree(NamedTuple):
 
     def walk(self) -> Iterator[FaceTree]:
         yield self
-        for case in self.children:
-            yield from case.walk()
+        for child in self.children:
+            yield from child.walk()
 
     def leaves(self) -> list[Face]:
         """Return the distinct faces that are not reduced any further."""
-        return list(dict.fromkeys(case.face for case in self.walk() if not case.children))
+        return list(dict.fromkeys(node.face for node in self.walk() if not node.children))
 
 
 class BoxPoint(NamedTuple):
@@ -99,6 +99,6 @@ class ParametricHull(Evidence):
     certificates: tuple[tuple[BoundCertificate, BoundCertificate], ...]
 
     def fits(self, answer: Answer) -> bool:
-        counts = {len(self.certificates), len(answer.x), len(answer.names)}
+        complete = len(self.certificates) == len(answer.x) == len(answer.names)
         exact = answer.unique is True and answer.question.tolerance is None
-        return len(counts) == 1 and exact and not answer.problem.is_crisp and not answer.proofs
+        return complete and exact and not answer.problem.is_crisp and not answer.proofs

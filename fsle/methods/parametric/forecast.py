@@ -19,23 +19,24 @@ from fsle.symbolic.expression import Unsettled
 
 MOST_WORK = 60e6  # for each unit of effort, in estimated microseconds
 PROBED_AFTER = 2e5  # A search that has cost this much is worth a forecast.
-MOST_PROBE_WORK = 3e6
+MOST_PROBE_WORK = 3e6  # A forecast that costs more than this is abandoned.
 # A random path from the root to a leaf gives an unbiased estimate of the size of a tree (Knuth,
 # "Estimating the efficiency of backtrack programs", 1975). By Markov's inequality, the chance that
-# all of these paths overestimate it by this factor is below 2e-5.
+# `PROBES` such paths all overestimate it by the factor `PROBE_MARGIN` is below 2e-5.
 PROBES, PROBE_MARGIN = 8, 4
-DETERMINANT_MARGIN = 1.5
-MOST_COEFFICIENTS = 5000
+DETERMINANT_MARGIN = 1.5  # the factor by which a forecast of the determinants may be too high
+MOST_COEFFICIENTS = 5000  # More fuzzy parameters and fuzzy terms than this draw a warning at once.
 UNLIKELY = "the exact hull is unlikely to finish within the effort"
 TOLERANCE_ADVICE = "tolerance=1e-3 (--tolerance) gives an enclosure with a proved error"
 
 
 def effort_advice(problem: Problem, question: Question, effort: int) -> str:
     """Name the ways out of a hull that is too much work, except those that were taken already."""
-    can_choose = len(question.names(problem)) > 1 and not question.only
     remedies = [TOLERANCE_ADVICE]
-    remedies += ["only= (--only) asks for fewer ranges"] * can_choose
-    remedies += ["effort= (--effort) allows more work"] * (effort == 1)
+    if len(question.names(problem)) > 1 and not question.only:
+        remedies.append("only= (--only) asks for fewer ranges")
+    if effort == 1:
+        remedies.append("effort= (--effort) allows more work")
     *first, last = remedies
     return f"{', '.join(first)}, and {last}" if first else last
 
@@ -43,8 +44,8 @@ def effort_advice(problem: Problem, question: Question, effort: int) -> str:
 def foresee_size(problem: Problem, question: Question, effort: int) -> None:
     """Warn of so many uncertain coefficients that even writing the system out takes a while.
 
-    If the system has elements, raise `Unsettled` too, before those are expanded. A matrix that is
-    not square is left to the error which says so.
+    If the system is assembled from finite elements, raise `Unsettled` too, before those are
+    expanded. A matrix that is not square is left to the error which says so.
     """
     if effort > 1 or len(problem.shared) + len(problem.fuzzy) <= MOST_COEFFICIENTS:
         return
@@ -57,33 +58,37 @@ class HullBudget(Budget):
     """A budget that warns once when a forecast exceeds it.
 
     With the default effort, a forecast far beyond the budget also ends the work. A caller who has
-    raised the effort wants the attempt to be made. A mere `share` of the effort never warns.
+    raised the effort wants the attempt to be made. A budget with only a `share` of the effort,
+    whose caller can fall back on an enclosure, never warns.
     """
 
     def __init__(self, effort: int, share: float, advice: str):
         self.limit = MOST_WORK * effort * share
         super().__init__(self.limit, "per cent of the effort", "", ticks=101)
-        self._advice, self._insists, self._has_warned = advice, effort > 1, share < 1
-        self._trial: float | None = None  # the work of the forecast that is being made
+        self._advice, self._may_stop_early, self._may_warn = advice, effort <= 1, share >= 1
+        self._forecast_work: float | None = None  # the work of the forecast that is being made
 
     @property
     def spent(self) -> float:
         """The work so far, or during a forecast the work of that forecast."""
-        return self._spent if self._trial is None else self._trial
+        return self._spent if self._forecast_work is None else self._forecast_work
 
     def spend(self, cost: float) -> None:
-        if self._trial is None:
+        if self._forecast_work is None:
             if cost > self.limit / 2:  # One large step is paid in advance, and is its own forecast.
                 self.foresee(cost, 1)
             super().spend(cost)
-        elif (total := self._trial + cost) > MOST_PROBE_WORK:
+        elif (total := self._forecast_work + cost) > MOST_PROBE_WORK:
             raise self.exhausted()
         else:
-            self._trial = total
+            self._forecast_work = total
 
     @contextmanager
     def advising(self) -> Iterator[None]:
-        """Add the advice to the reason of a search that gives up. More effort need not help it."""
+        """Add advice to the reason of a search that gives up.
+
+        Unless it was the effort that ran out, only an enclosure is advised.
+        """
         try:
             yield
         except Unsettled as error:
@@ -94,30 +99,33 @@ class HullBudget(Budget):
     @contextmanager
     def _unpaid(self) -> Iterator[None]:
         """Count the work of a forecast apart. One that meets an obstacle is abandoned."""
-        self._trial = 0.0
+        self._forecast_work = 0.0
         try:
             with suppress(Unsettled):
                 yield
         finally:
-            self._trial = None
+            self._forecast_work = None
 
     def foresee(self, work: float, margin: float) -> None:
-        """Act on a forecast of the work to come, which may be too high by the factor `margin`."""
+        """Warn or give up if the `work` to come exceeds the budget.
+
+        That forecast may be too high by the factor `margin`.
+        """
         if self._spent + work <= self.limit:
             return
-        if not self._has_warned:
-            self._has_warned = True
+        if self._may_warn:
+            self._may_warn = False
             warn(f"{UNLIKELY}; {self._advice}")
-        if self._spent + work / margin > self.limit and not self._insists:
+        if self._spent + work / margin > self.limit and self._may_stop_early:
             raise Unsettled(UNLIKELY, sp.S.Zero)
 
     def foresee_search(self, probe: Callable[[random.Random, float], float]) -> None:
-        """Act on the least of several estimates of a search, if all of them are far too large.
+        """Warn or give up if several estimates of a search all exceed the budget by far.
 
         `probe` follows one random path, and may stop once its estimate exceeds the given work.
         """
-        choices, enough, least = random.Random(0), PROBE_MARGIN * self.limit, 0.0
+        choices, enough, work = random.Random(0), PROBE_MARGIN * self.limit, 0.0
         with self._unpaid():
             if all(probe(choices, enough) > enough for _ in range(PROBES)):
-                least = enough
-        self.foresee(least, PROBE_MARGIN)
+                work = enough
+        self.foresee(work, PROBE_MARGIN)

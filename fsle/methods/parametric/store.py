@@ -29,7 +29,7 @@ def _write_tree(tree: FaceTree, out: TextWriter) -> Any:
         by_formula=tree.by_formula,
         cases=[_write_tree(child, out) for child in tree.children],
     )
-    return {"face": tree.face} | more if more else tree.face
+    return {"face": tree.face, **more} if more else tree.face
 
 
 def _write_attainment(attainment: Attainment, out: TextWriter) -> dict[str, Any]:

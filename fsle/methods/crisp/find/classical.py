@@ -62,9 +62,10 @@ def solve_by_mikaeilvand(problem: Problem, crisp: CrispSolver, effort: int) -> A
 
 
 def _solve_for_widths(problem: Problem, crisp: CrispSolver) -> list[Curve]:
+    """Solve `|A| d = w_upper - w_lower`, by one of the two algorithms of Mikaeilvand et al."""
     if not problem.is_triangular:  # Algorithm 1
         return crisp(problem.for_widths, problem.target_widths)
-    # Algorithm 2: d = d' (1 - z), so one crisp solve gives d'.
+    # Algorithm 2: for triangles d = d' (1 - z) with a constant d', which one crisp solve gives.
     at_zero = (width.pieces[0].get(0, ZERO) for width in problem.target_widths)
     scales = crisp(problem.for_widths, [line(value, value) for value in at_zero])
     return [line(scale.pieces[0].get(0, ZERO), ZERO) for scale in scales]

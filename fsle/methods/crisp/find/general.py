@@ -1,9 +1,10 @@
 """Decide singular and rectangular systems by exact linear programming.
 
-With Friedman's matrix `S`, the equations are `S X = Y`, where `X = (lower, -upper)` and `Y` is the
-same vector for the right-hand side. A solution consists of a core at level 1 with nonnegative
-widths, a nonnegative jump of `X` at each knot, and a nonnegative derivative `X'` with `S X' = Y'`
-along each piece. These parts are independent of each other.
+Friedman's matrix is `S = [[B, C], [C, B]]`, where `B` and `C` are the positive and the negative
+part of `A`. With it the equations are `S X = Y`, where `X = (lower, -upper)` and `Y` is the same
+vector for the right-hand side. A solution consists of a core at level 1 with nonnegative widths, a
+nonnegative jump of `X` at each knot, and a nonnegative derivative `X'` with `S X' = Y'` along each
+piece. These parts are independent of each other.
 
 The core, each jump and each linear piece need one linear programme. A nonlinear piece needs one at
 every level, and two finite searches take their place: `_on_basis` and `_term_by_term`.
@@ -58,7 +59,7 @@ from fsle.records.problem import SOLVE, Problem
 from fsle.symbolic.expression import HALF, LEVEL, ONE, ZERO, Unsettled
 
 MOST_SUBINTERVALS = 48  # for each unit of effort
-HIGHEST_DEGREE = 24
+HIGHEST_DEGREE = 24  # of a derivative that `_term_by_term` expands
 
 
 class _Segment(NamedTuple):
@@ -82,39 +83,45 @@ def solve_by_linear_programming(problem: Problem, crisp: CrispSolver, effort: in
     for_sums, for_widths = map(crisp.elimination, (problem.for_sums, problem.for_widths))
     for elimination in (for_sums, for_widths):
         require_constant_rank(elimination)
-    totals = problem.target_sums
-    sums = for_sums.solve_curves(totals)
+    # Step 1: the crisp systems for the sums and for the widths must be consistent. A weight on one
+    # of their equations is that weight on the upper bound, and `lower_sign` times it on the lower.
+    sums = for_sums.solve_curves(problem.target_sums)
     widths = for_widths.solve_curves(problem.target_widths)
     conditions: list[Condition] = []
-    for elimination, solved, targets, side in (
-        (for_sums, sums, totals, ONE),
+    for elimination, solved, targets, lower_sign in (
+        (for_sums, sums, problem.target_sums, ONE),
         (for_widths, widths, problem.target_widths, -ONE),
     ):
         if inconsistency := _inconsistency(elimination, solved, targets, conditions, effort):
             weights, level = inconsistency
-            lower = tuple(side * y for y in weights)
+            lower = tuple(lower_sign * y for y in weights)
             return _refutation(problem, Farkas(lower, tuple(weights), (level,)))
+    # Step 2: independent columns leave one candidate.
     if not (for_sums.free or for_widths.free):
         candidate = tuple(map(Bounds.around, sums, widths))
         return decide_candidate(problem, "general", candidate, [], effort, conditions)
-    if len(problem.parameters) == 1 and conditions:  # they leave at most a few values
+    # If only one value of the parameter makes the equations consistent, solve at that value.
+    if len(problem.parameters) == 1 and conditions:
         special = exceptional_values([conditions[0].negated()]) or []
         if len(special) == 1:
             case = solve_by_linear_programming(problem.at(special[0]), CrispSolver(), effort)
             if case.proofs:
                 answer = decide_candidate(problem, "general", case.x, [], effort, conditions)
                 return replace(answer, unique=None)
+    # Step 3: find nonnegative widths for the core.
     core = Programme(for_widths).solve([d.at(ONE) for d in problem.target_widths])
     if isinstance(core, Infeasible):
         lower = tuple(-y for y in core.weights)
         return _refutation(problem, Farkas(lower, tuple(core.weights), (ONE,)))
     cores = list(zip((g.at(ONE) for g in sums), core.point, strict=True))
-    at_level_one = [(side * g - d) * HALF for side in (1, -1) for g, d in cores]
+    # Step 4: extend `X` from the core, where the sums are `g` and the widths `d`, down to level 0.
+    at_level_one = [(g - d) * HALF for g, d in cores] + [(-g - d) * HALF for g, d in cores]
     programme = Programme(Elimination(problem.embedding))
     try:
         x = unstacked(_build_from_core(programme, stacked(problem.targets), at_level_one, effort))
     except _InfeasibleChange as infeasible:
         return _refutation(problem, _farkas_with_levels(problem, infeasible.weights, effort))
+    # Step 5: prove that `x` consists of fuzzy numbers, and decide whether it is unique.
     answer = decide_candidate(problem, "general", x, [], effort, conditions)
     if answer.status == Status.CONDITIONAL:
         return replace(answer, unique=None)
@@ -143,13 +150,14 @@ def _inconsistency(
     Return None if the equations are consistent. What the parameters must meet for that is added to
     `conditions`.
     """
-    spare, matrix, unsettled = elimination.dependent_rows, elimination.matrix, None
-    for i, image in zip(spare, matrix.part(spare, range(matrix.width)).apply(x), strict=True):
+    dependent, matrix, unsettled = elimination.dependent_rows, elimination.matrix, None
+    images = matrix.part(dependent, range(matrix.width)).apply(x)
+    for i, image in zip(dependent, images, strict=True):
         if curve_vanishes(gap := minus(targets[i], image)):
             continue
-        for side, curve in ((ONE, gap), (-ONE, negated(gap))):
+        for factor, curve in ((ONE, gap), (-ONE, negated(gap))):
             if (level := negative_level(curve, effort)) is not None:
-                return [side * y for y in elimination.dependence(i)], level
+                return [factor * y for y in elimination.dependence(i)], level
         if gap.parameters() and all(degree(piece) is not None for piece in gap.pieces):
             values = (c for piece in gap.pieces for c in piece.values() if not is_zero(c))
             conditions += [Condition(expression(c), IS_ZERO) for c in values]
@@ -176,10 +184,10 @@ def _farkas_with_levels(problem: Problem, weights: Column, effort: int) -> Farka
     raise Unsettled("no two levels were found between which {} decreases", curve.expression(LEVEL))
 
 
-def _build_from_core(
-    programme: Programme, targets: list[Curve], values: Column, effort: int
-) -> list[Curve]:
-    """Build `X` downwards from its `values` at level 1, piece by piece and jump by jump."""
+def _segments_and_jumps(
+    programme: Programme, targets: list[Curve], effort: int
+) -> list[tuple[_Segment, Column | None]]:
+    """Return the segments of `X` in ascending order, each with the jump at its start, if any."""
     knots = common_knots(targets)
     refined = [curve.on(knots) for curve in targets]
     steps: list[tuple[_Segment, Column | None]] = []
@@ -193,11 +201,19 @@ def _build_from_core(
             whole = _Segment(start, end, [y[k] for y in refined])
             segments = _nondecreasing_segments(programme, whole, effort)
             segments.sort(key=lambda segment: in_order(segment.end))
-            steps += [(segment, None if i else jump) for i, segment in enumerate(segments)]
+            steps += [(segment, jump if i == 0 else None) for i, segment in enumerate(segments)]
         except Unsettled as error:  # a later piece may still refute the system
             unsettled = unsettled or error
     if unsettled:
         raise unsettled
+    return steps
+
+
+def _build_from_core(
+    programme: Programme, targets: list[Curve], values: Column, effort: int
+) -> list[Curve]:
+    """Build `X` downwards from its `values` at level 1, by choosing each segment's constants."""
+    steps = _segments_and_jumps(programme, targets, effort)
     rows: list[list[Piece]] = []
     for (start, end, pieces), jump in reversed(steps):
         shifts = (v - piece_value(piece, end) for v, piece in zip(values, pieces, strict=True))
@@ -225,8 +241,9 @@ def _nondecreasing_segments(programme: Programme, whole: _Segment, effort: int) 
     """
     waiting, segments = deque([whole]), []
     for _ in range(MOST_SUBINTERVALS * effort):
-        segment = start, end, pieces = waiting.popleft()
-        if all(piece.keys() <= {0, 1} for piece in pieces):
+        segment = waiting.popleft()
+        start, end, pieces = segment
+        if all(piece.keys() <= {0, 1} for piece in pieces):  # Linear pieces are never bisected.
             derivatives = _feasible(programme, [piece.get(1, ZERO) for piece in pieces]).point
             return [_Segment(start, end, [{1: c} if c else {} for c in derivatives])]
         change = [piece_value(piece, end) - piece_value(piece, start) for piece in pieces]
@@ -252,7 +269,11 @@ def _nondecreasing_segments(programme: Programme, whole: _Segment, effort: int) 
 def _on_basis(
     programme: Programme, segment: _Segment, basis: list[int], effort: int
 ) -> list[Piece] | None:
-    """Solve with only those bounds varying that are basic for the total change of `Y`."""
+    """Solve `S X = Y` on a segment with all entries of `X` constant, except those in `basis`.
+
+    That is the basis of the linear programme for the change of `Y` over the whole segment. The
+    result is None if the equations have no such solution. `NotMonotone` is raised if it decreases.
+    """
     start, end, pieces = segment
     matrix = programme.matrix.part(range(len(pieces)), basis)
     targets = [Curve((nonconstant_part(piece),)) for piece in pieces]
@@ -274,9 +295,10 @@ def _nondecreasing_terms(segment: _Segment, effort: int) -> list[tuple[Piece, Co
     """
     start, end, pieces = segment
     terms: list[tuple[Piece, Column]] = []
-    for basis in dict.fromkeys(b for piece in pieces for b in piece if not isinstance(b, int)):
-        direction = ONE * monotone_direction({basis: ONE}, start, end, effort)[0]
-        terms.append(({basis: direction}, [piece.get(basis, ZERO) * direction for piece in pieces]))
+    # A piece maps each function to its coefficient, and an integer stands for a power of the level.
+    for f in dict.fromkeys(b for piece in pieces for b in piece if not isinstance(b, int)):
+        direction = ONE * monotone_direction({f: ONE}, start, end, effort)[0]
+        terms.append(({f: direction}, [piece.get(f, ZERO) * direction for piece in pieces]))
     parts: list[Piece] = [{b: c for b, c in p.items() if isinstance(b, int)} for p in pieces]
     derivatives = list(map(polynomial_derivative, parts))
     n = max(degree(derivative) or 0 for derivative in derivatives)

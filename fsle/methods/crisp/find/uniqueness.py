@@ -19,7 +19,7 @@ from fsle.records.answer import Answer
 from fsle.records.bounds import stacked, unstacked
 from fsle.symbolic.expression import HALF, ONE, ZERO, Unsettled
 
-MOST_WINDOWS = 5
+MOST_ATTEMPTS = 5  # to vary one piece, each on the middle half of the levels of the one before
 
 
 def with_uniqueness(
@@ -27,22 +27,23 @@ def with_uniqueness(
 ) -> Answer:
     """Add a second solution or uniqueness certificates. If neither is found, nothing changes.
 
-    `changes` is the linear programme of Friedman's matrix, for the jumps and the pieces.
+    `changes` is the linear programme of Friedman's matrix, for the jumps and the pieces. Here and
+    below, `x` is the solution as the vector `(lower, -upper)`, whose entries are nondecreasing.
     """
     with suppress(Unsettled):
         x, constant = stacked(answer.x), line(ONE, ONE)
-        if for_sums.free:
+        if for_sums.free:  # A crisp vector with `A v = 0` can be added to the solution.
             v = for_sums.null_vector()
             return _with_second(answer, x, [*v, *(-a for a in v)], constant, effort) or answer
         core = [width.at(ONE) for width in answer.widths]
         direction = Programme(for_widths).other_direction(core)
-        if not isinstance(direction, Unique):
-            step = _step(core, direction) * HALF
-            shift = [-step * a for a in direction] * 2
-            return _with_second(answer, x, shift, constant, effort) or answer
+        if not isinstance(direction, Unique):  # Each bound takes half of the change in its width.
+            step = _longest_step(core, direction) * HALF
+            shift = [-step * a for a in direction]
+            return _with_second(answer, x, [*shift, *shift], constant, effort) or answer
         certificates = [tuple(direction.weights)]
-        for start, end, support in _parts(x, stacked(answer.problem.targets)):
-            direction = changes.other_direction(support)
+        for start, end, varying in _jumps_and_pieces(x, stacked(answer.problem.targets)):
+            direction = changes.other_direction(varying)
             if not isinstance(direction, Unique):
                 return _vary_part(answer, x, direction, start, end, effort) or answer
             certificates.append(tuple(direction.weights))
@@ -51,7 +52,9 @@ def with_uniqueness(
     return answer
 
 
-def _parts(x: list[Curve], targets: list[Curve]) -> Iterator[tuple[Scalar, Scalar, Column]]:
+def _jumps_and_pieces(
+    x: list[Curve], targets: list[Curve]
+) -> Iterator[tuple[Scalar, Scalar, Column]]:
     """Yield each jump and each piece, with a column that is nonzero for the bounds that change.
 
     Each comes with its first and its last level, which are equal for a jump.
@@ -63,7 +66,7 @@ def _parts(x: list[Curve], targets: list[Curve]) -> Iterator[tuple[Scalar, Scala
         yield start, end, [ONE * sign(curve.at(end) - curve.above(start)) for curve in x]
 
 
-def _step(point: Column, direction: Column) -> Scalar:
+def _longest_step(point: Column, direction: Column) -> Scalar:
     """Return the longest step, up to 1, along the direction that keeps the point nonnegative."""
     limit = ratio_test(point, direction)
     return ONE if limit is None else min(ONE, limit, key=in_order)
@@ -80,15 +83,13 @@ def _vary_part(
     answer: Answer, x: list[Curve], direction: Column, start: Scalar, end: Scalar, effort: int
 ) -> Answer | None:
     """Look for a second solution that differs on one jump, or on shrinking parts of one piece."""
-    for attempt in range(MOST_WINDOWS):
-        increments = [
-            curve.above(start) - curve.at(start)
-            if start == end
-            else curve.at(end) - curve.above(start)
-            for curve in x
-        ]
+    for attempt in range(MOST_ATTEMPTS):
+        if start == end:
+            increments = [curve.above(start) - curve.at(start) for curve in x]
+        else:
+            increments = [curve.at(end) - curve.above(start) for curve in x]
         # A nonlinear bound may increase more slowly than on average, so later steps are shorter.
-        step = _step(increments, direction) / 4**attempt
+        step = _longest_step(increments, direction) / 4**attempt
         shift = [step * a for a in direction]
         if sign(step) and (varied := _with_second(answer, x, shift, _ramp(start, end), effort)):
             return varied
@@ -99,10 +100,11 @@ def _vary_part(
 
 
 def _with_second(
-    answer: Answer, x: list[Curve], direction: Column, shape: Curve, effort: int
+    answer: Answer, x: list[Curve], direction: Column, profile: Curve, effort: int
 ) -> Answer | None:
-    """Add `x + direction * shape` as a second solution if it is proved fuzzy, or return None."""
-    other = unstacked([combine([(ONE, c), (a, shape)]) for c, a in zip(x, direction, strict=True)])
+    """Add `x + direction * profile` as a second solution if it is proved fuzzy, or return None."""
+    varied = [combine([(ONE, c), (a, profile)]) for c, a in zip(x, direction, strict=True)]
+    other = unstacked(varied)
     verdicts = [decide_fuzzy_number(bounds, effort) for bounds in other]
     proofs = tuple(v.proof for v in verdicts if v.proof and not v.requirements)
     if len(proofs) < len(other):

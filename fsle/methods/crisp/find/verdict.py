@@ -73,18 +73,18 @@ def decide_candidate(
 
 def _unavoidable_faults(verdicts: Sequence[NumberVerdict], assumed: list[Condition]) -> list[Fault]:
     """Return a few faults of which one occurs wherever `assumed` holds, or an empty list."""
-    cases = {
+    faults = {  # Each is keyed by the condition on the parameters that avoids it.
         Condition(expression(value), NONNEGATIVE): fault._replace(unknown=j)
         for j, verdict in enumerate(verdicts)
         for value, fault in verdict.requirements
         if fault is not None
     }
-    if not cases or not are_inconsistent([*cases, *assumed]):
+    if not faults or not are_inconsistent([*faults, *assumed]):
         return []
-    for condition in list(cases):
-        if are_inconsistent([*(other for other in cases if other != condition), *assumed]):
-            del cases[condition]
-    return list(cases.values())
+    for condition in list(faults):  # Drop each fault without which one still always occurs.
+        if are_inconsistent([*(other for other in faults if other != condition), *assumed]):
+            del faults[condition]
+    return list(faults.values())
 
 
 def _refutation(answer: Answer, faults: list[Fault], nonsingular: list[Condition]) -> Answer:
@@ -102,22 +102,23 @@ def with_special_values(
     With one parameter there are finitely many, and `solve` decides each. If just one of them has a
     solution, that is the answer, on the condition that the parameter has this value.
     """
-    problem, provisos = answer.problem, answer.conditions
+    problem, nonsingular = answer.problem, answer.conditions
     reason = "a solution can exist only where {} is zero; use subs to try such values"
-    unsettled = Undecided(reason, sp.Mul(*(condition.expr for condition in provisos)))
-    undecided = unsettled.instead_of(answer)
-    if len(problem.parameters) != 1 or (values := exceptional_values(provisos)) is None:
+    determinants = sp.Mul(*(condition.expr for condition in nonsingular))
+    undecided = Undecided(reason, determinants).instead_of(answer)
+    if len(problem.parameters) != 1 or (values := exceptional_values(nonsingular)) is None:
         return undecided
     try:
         cases = tuple((value, solve(problem.at(value))) for value in values)
     except (Unsettled, InputError, ZeroDivisionError):
         return undecided
-    rest = [(value, case) for value, case in cases if case.status != Status.NO_SOLUTION]
-    if not rest:
+    unrefuted = [(value, case) for value, case in cases if case.status != Status.NO_SOLUTION]
+    if not unrefuted:
         return replace(answer, conditions=(), evidence=replace(faults, special=cases))
-    if len(rest) > 1 or rest[0][1].status != Status.SOLVED:
+    (value, case), (symbol,) = unrefuted[0], problem.parameters
+    if len(unrefuted) > 1 or case.status != Status.SOLVED:
         return undecided
-    (value, case), (symbol,) = rest[0], problem.parameters
+    # The residuals of this solution contain the parameter, and must vanish where it is `value`.
     gaps = map(minus, problem.embedding.apply(stacked(case.x)), stacked(problem.targets))
     pieces = (piece for gap in gaps if not curve_vanishes(gap) for piece in gap.pieces)
     if any(degree(piece) is None for piece in pieces):

@@ -28,7 +28,7 @@ MOST_CORES = 12  # the number of cores to try if there are infinitely many
 SolveCrisp = Callable[[Problem], Answer]
 
 
-def _case(problem: Problem, core: IntervalVector, solve_crisp: SolveCrisp) -> CoreCase:
+def _solve_for_core(problem: Problem, core: IntervalVector, solve_crisp: SolveCrisp) -> CoreCase:
     """Solve the system that this core leaves, or raise `Unsettled` if that is undecided."""
     answer = solve_crisp(reduced_problem(problem, core))
     if isinstance(unsettled := answer.evidence, Undecided):
@@ -47,10 +47,11 @@ def solve_tangent_product(
     cases, unsettled = [], None
     for (core,) in search:
         try:
-            cases.append(_case(problem, core, solve_crisp))
+            cases.append(_solve_for_core(problem, core, solve_crisp))
         except Unsettled as error:
             unsettled = error
         is_solved = any(case.reduced.has_solution for case in cases)
+        # A segment of cores has infinitely many, so the search would not be complete anyway.
         if search.segment and (is_solved or len(search.chains) >= MOST_CORES):
             break
     if search.refutation:
@@ -65,6 +66,7 @@ def solve_tangent_product(
 
 
 def solve_secant_product(problem: Problem, budget: Budget) -> SolverOutcome:
+    """Find all solutions, or two whose convex combinations are infinitely many solutions."""
     search = CutSearch(problem, SUPPORT_AND_CORE, budget)
     search.finish()
     if search.refutation:

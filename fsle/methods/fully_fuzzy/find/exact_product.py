@@ -53,7 +53,8 @@ def _uniqueness_certificate(
         is_rational = all(isinstance(level, fmpq) for level in levels)
         if is_rational and is_determined_by_cuts(problem, levels, chain_at(x, levels)):
             search = CutSearch(problem, levels, budget)
-            return search.completeness if len(list(islice(search, 2))) == 1 else None
+            chains = list(islice(search, 2))  # A second chain is enough to give up.
+            return search.completeness if len(chains) == 1 else None
     return None
 
 
@@ -80,7 +81,8 @@ def _levels_between_knots(gap: Curve) -> list[Scalar]:
 def _rational_level(level: Scalar, bits: int) -> fmpq:
     """Return the level if it is rational, and otherwise a simple rational just below it.
 
-    Bounds are left-continuous, so they have nearly the same values there.
+    The relative distance is at most about `2**-bits`. Bounds are left-continuous, so they have
+    nearly the same values there.
     """
     if isinstance(level, fmpq):
         return level
@@ -89,6 +91,7 @@ def _rational_level(level: Scalar, bits: int) -> fmpq:
 
 
 def solve_exact_product(problem: Problem, budget: Budget, effort: int) -> SolverOutcome:
+    """Return a proved solution or a refutation, or raise `Unsettled` after the last round."""
     levels: set[fmpq] = {ZERO, ONE}
     unsettled = None
     for attempt in range(ROUNDS * effort):
@@ -99,12 +102,12 @@ def solve_exact_product(problem: Problem, budget: Budget, effort: int) -> Solver
                 return _prove_candidate(problem, trace(problem, ascending, chain, effort), effort)
             except TracingFailed as failure:
                 unsettled = failure.unsettled or unsettled
-                failures.append(
-                    tuple(sorted({_rational_level(t, 8 << attempt) for t in failure.levels}))
-                )
-                alone = CutSearch(problem, failures[-1], budget)
-                if not any(alone) and alone.refutation:
-                    return SolverOutcome(alone.refutation)
+                bits = 8 * 2**attempt
+                failures.append(tuple(sorted({_rational_level(t, bits) for t in failure.levels})))
+                # These few levels may refute the system by themselves, with a shorter proof.
+                at_failure = CutSearch(problem, failures[-1], budget)
+                if next(iter(at_failure), None) is None and at_failure.refutation:
+                    return SolverOutcome(at_failure.refutation)
         if search.refutation:
             return SolverOutcome(search.refutation)
         levels.update(failures[0])

@@ -41,29 +41,26 @@ def require_applicable(problem: Problem, product: str) -> None:
     if product != "secant":
         return
     for i, j, bounds, _ in problem.fuzzy:
-        require_trapezoidal(
-            bounds, f"the coefficient of {quote(problem.unknowns[j])} in equation {i + 1}"
-        )
-    for what, numbers in (
-        ("right-hand side", problem.rhs),
-        ("constant on the left", problem.offsets),
-    ):
+        place = f"the coefficient of {quote(problem.unknowns[j])} in equation {i + 1}"
+        require_trapezoidal(bounds, place)
+    constants = {"right-hand side": problem.rhs, "constant on the left": problem.offsets}
+    for what, numbers in constants.items():
         for i, bounds in enumerate(numbers):
             require_trapezoidal(bounds, f"the {what} of equation {i + 1}")
 
 
 def secant_product(a: Bounds, x: Bounds, levels: Levels = SUPPORT_AND_CORE) -> Bounds:
     """Return the product that is exact at these levels, and linear between them."""
-    (product,) = interpolate_cuts(
-        tuple((interval_product(*cut),) for cut in chain_at([a, x], levels)), levels
-    )
+    chain = tuple((interval_product(a_cut, x_cut),) for a_cut, x_cut in chain_at([a, x], levels))
+    (product,) = interpolate_cuts(chain, levels)
     return product
 
 
 def tangent_product(a: Bounds, x: Bounds, effort: int) -> Bounds:
     """Return the product to first order around the cores.
 
-    If several pairs of endpoints give a bound at level 1, the outermost of their tangents is used.
+    If the endpoints `a1` and `x1` of the cores give a bound at level 1, its tangent is
+    `a1 x + x1 a - a1 x1`. If several pairs give it, the outermost of their tangents is used.
     """
     a1, x1 = cut_at([a, x], ONE)
     bounds = []

@@ -73,22 +73,22 @@ def _row_choices(system: IntervalSystem) -> Iterator[tuple[int, ...]]:
     if system.height <= system.width:
         yield tuple(rows)
         return
-    middle, _, radii = centres_and_radii(system)
-    sizes = abs(middle)
+    centres, _, radii = centres_and_radii(system)
+    sizes = abs(centres)
     totals = [sum(row.values(), ZERO) for row in (sizes + radii).rows]
 
-    def share(i: int, j: int) -> Scalar:
+    def dominance(i: int, j: int) -> Scalar:
         return sizes.rows[i][j] / totals[i] if j in sizes.rows[i] else ZERO
 
-    best = {max(rows, key=lambda i: in_order(share(i, j))) for j in range(system.width)}
+    best = {max(rows, key=lambda i: in_order(dominance(i, j))) for j in range(system.width)}
     yield tuple(sorted(best))
-    yield tuple(sorted(set(rows) - set(Elimination(middle).dependent_rows)))
+    yield tuple(sorted(set(rows) - set(Elimination(centres).dependent_rows)))
 
 
-def _weights(matrix: ContractionMatrix, size: int) -> Iterator[list[Scalar]]:
-    """Yield candidates for `v`: all ones, and then the solution of `v - G R v = 1`.
+def _candidate_weights(matrix: ContractionMatrix, size: int) -> Iterator[list[Scalar]]:
+    """Yield candidates for a vector `v > 0` with `G R v < v`, where `G R` is the matrix.
 
-    The second is positive if any positive `v` satisfies `G R v < v`.
+    The first is all ones. The second solves `v - G R v = 1`, and succeeds if any vector does.
     """
     ones: list[Scalar] = [ONE] * size
     yield ones
@@ -101,8 +101,9 @@ def find_contraction(system: IntervalSystem) -> Contraction | None:
     """Return a proof that the system has at most one solution, or None if none is found."""
     for rows in _row_choices(system):
         if (matrix := contraction_matrix(system, rows)) is not None:
-            for weights in filter(matrix.shrinks, _weights(matrix, system.width)):
-                return Contraction(rows, tuple(weights))
+            for weights in _candidate_weights(matrix, system.width):
+                if matrix.shrinks(weights):
+                    return Contraction(rows, tuple(weights))
     return None
 
 
@@ -125,11 +126,12 @@ def forced_cut(system: IntervalSystem, rows: tuple[int, ...]) -> IntervalVector 
 def _excluding_branch(ranges: RayRanges, point: Column) -> Branch | None:
     """Return a branch that excludes the point, or None if the point is a true solution.
 
-    The branch is taken at the highest level that has one.
+    The point is one if the rays that it uses in each slot are neighbours. Otherwise the branch is
+    taken at the highest level that has a slot where they are not.
     """
-    for slot, weights in reversed(list(enumerate(ConeRelaxation.nonzero_weights(ranges, point)))):
-        if weights and max(weights) - min(weights) > 1:
-            return Branch(slot, (min(weights) + max(weights)) // 2)
+    for slot, rays in reversed(list(enumerate(ConeRelaxation.nonzero_weights(ranges, point)))):
+        if rays and max(rays) - min(rays) > 1:
+            return Branch(slot, (min(rays) + max(rays)) // 2)
     return None
 
 
@@ -174,26 +176,26 @@ class CutSearch:
                 return
 
     def _chains(self) -> Iterator[Chain]:
+        """Yield the solutions, perhaps repeated, from a contraction or else from the cones."""
         systems = [IntervalSystem(self._problem, level) for level in self._levels]
         if (proof := find_contraction(systems[0])) is not None:
             cuts = [forced_cut(system, proof.rows) for system in systems]
             if all(cuts):
                 return self._forced_chain(systems, tuple(filter(None, cuts)), proof)
-        return self._branch(ConeRelaxation(self._problem, self._levels))
+        return self._search_cones(ConeRelaxation(self._problem, self._levels))
 
     def _forced_chain(
         self, systems: list[IntervalSystem], chain: Chain, proof: Contraction
     ) -> Iterator[Chain]:
         """Yield the one chain that a contraction allows, or record why it is no solution."""
         self.completeness = proof
-        if nesting_fault(chain, self._levels) or any(
-            map(IntervalSystem.violated_equations, systems, chain)
-        ):
+        violated = map(IntervalSystem.violated_equations, systems, chain)
+        if nesting_fault(chain, self._levels) or any(violated):
             self.refutation = ForcedCuts(self._levels, chain, proof)
         else:
             yield chain
 
-    def _branch(self, cones: ConeRelaxation) -> Iterator[Chain]:
+    def _search_cones(self, cones: ConeRelaxation) -> Iterator[Chain]:
         """Search the cases depth first, and record the tree unless a segment is found."""
         nodes, waiting = [], [cones.all_rays]
         while waiting:
@@ -223,6 +225,7 @@ class CutSearch:
             return Leaf(tuple(first.weights)), []
         if split := _excluding_branch(ranges, first.point):
             return split, []
+        # The point is a solution. A second programme decides whether the case has another point.
         chain = cones.chain(ranges, first.point)
         self._budget.spend(_programme_cost(matrix))
         direction = programme.other_direction(first.point)

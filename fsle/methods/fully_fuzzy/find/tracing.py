@@ -40,8 +40,6 @@ from fsle.symbolic.expression import LEVEL, ONE, ZERO, Undefined, Unsettled, var
 from fsle.symbolic.ring import Ring
 
 MOST_NEWTON_STEPS = 6
-
-
 BoundFormulas = Sequence[Piece]  # one for each bound of each unknown
 
 
@@ -67,7 +65,7 @@ class SubintervalNewton:
     def _formula(self, curve: Curve) -> Expr:
         return piece_expression(curve.piece_at(self.end))
 
-    def _sign(self, f: Expr) -> int:
+    def _sign_below_end(self, f: Expr) -> int:
         """Return the sign of `f` just below `end`, and raise `start` past its zeros and poles."""
         for g in (*(guard.expr for guard in guards(f) if varies(guard.expr)), f):
             while True:
@@ -81,29 +79,32 @@ class SubintervalNewton:
     def _sample(self, formulas: BoundFormulas) -> tuple[IntervalSystem, IntervalVector]:
         """Return the equations and the values of the formulas at one level just below `end`.
 
-        Between that level and `end`, no product changes its choice of endpoints.
+        Between that level and `end`, no product changes its choice of endpoints. To ensure that,
+        every sign on which a choice depends is taken, which raises `start` past its changes.
         """
         self.start = self._lowest
         x = list(map(piece_expression, formulas))
-        x_signs = list(map(self._sign, x))
+        x_signs = list(map(self._sign_below_end, x))
         for _, j, bounds, _ in self._problem.fuzzy:
             a, b = map(self._formula, bounds)
-            if [self._sign(a), self._sign(b)] == [-1, 1] == x_signs[2 * j : 2 * j + 2]:
+            coefficient_signs = [self._sign_below_end(a), self._sign_below_end(b)]
+            if coefficient_signs == x_signs[2 * j : 2 * j + 2] == [-1, 1]:
+                # Both factors contain zero, so each bound is the outer one of two products.
                 lower, upper = x[2 * j : 2 * j + 2]
-                self._sign(a * upper - b * lower)
-                self._sign(a * lower - b * upper)
+                self._sign_below_end(a * upper - b * lower)
+                self._sign_below_end(a * lower - b * upper)
         level = between(self.start, self.end)
         values = [piece_value(piece, level) for piece in formulas]
         return IntervalSystem(self._problem, level), intervals_from(values)
 
     def _free_bounds(self, matrix: Matrix, guide: BoundFormulas) -> Iterator[int]:
         """Yield bounds that the equations leave free, first those that vary least in the guide."""
-        motion = [abs(piece_value(p, self.end) - piece_value(p, self.start)) for p in guide]
-        free = len(Elimination(matrix).free)
-        for j in sorted(range(matrix.width), key=lambda j: in_order(motion[j])):
-            taller = matrix.above(Matrix(({j: ONE},), matrix.width))
-            if free and len(Elimination(taller).free) < free:
-                matrix, free = taller, free - 1
+        variation = [abs(piece_value(p, self.end) - piece_value(p, self.start)) for p in guide]
+        nullity = len(Elimination(matrix).free)
+        for j in sorted(range(matrix.width), key=lambda j: in_order(variation[j])):
+            with_bound_fixed = matrix.above(Matrix(({j: ONE},), matrix.width))
+            if nullity and len(Elimination(with_bound_fixed).free) < nullity:
+                matrix, nullity = with_bound_fixed, nullity - 1
                 yield j
 
     def _step(
@@ -111,9 +112,9 @@ class SubintervalNewton:
     ) -> BoundFormulas:
         """Solve the linear equations that this cut chooses, taking free bounds from the guide."""
         rows: list[dict[int, Expr]] = [{} for _ in system.targets]
-        for i, j, k, end in system.choices(cut):
+        for i, j, k, endpoint in system.choices(cut):
             term = system.terms[k]
-            a = self._formula(term.bounds[end])
+            a = self._formula(term.bounds[endpoint])
             rows[i][j] = rows[i].get(j, sp.S.Zero) + (-a if term.on_right else a)
         targets = [self._formula(curve) for number in self._problem.targets for curve in number]
         matrix = system.linear_at(cut)
@@ -172,14 +173,14 @@ def _first_fault(numbers: Sequence[Bounds], effort: int) -> Fault | None:
 
     `Unsettled` is raised only after all have been tried, so that it cannot hide a fault.
     """
-    for fault in filter(None, map(sampled_fault, numbers)):
+    if fault := next(filter(None, map(sampled_fault, numbers)), None):
         return fault
     unsettled = None
     for number in numbers:
-        finding = decide_fuzzy_number(number, effort)
-        if finding.fault:
-            return finding.fault
-        unsettled = unsettled or finding.unsettled
+        verdict = decide_fuzzy_number(number, effort)
+        if verdict.fault:
+            return verdict.fault
+        unsettled = unsettled or verdict.unsettled
     if unsettled:
         raise unsettled
     return None
@@ -201,16 +202,19 @@ class _Tracer:
         self.traced: Subintervals = []
 
     def _attempt(
-        self, newton: SubintervalNewton, seed: BoundFormulas, guide: BoundFormulas
+        self, newton: SubintervalNewton, initial: BoundFormulas, guide: BoundFormulas
     ) -> Subintervals:
-        """Return `traced` with one more subinterval, or raise `TracingFailed`."""
+        """Return `traced` with one more subinterval, by Newton's method from `initial`.
+
+        On failure, `TracingFailed` has the levels of a fault if they are new to the guide, and
+        otherwise a level near each endpoint of the subinterval.
+        """
         unsettled, fault = None, None
         try:
-            if (formulas := newton.solve(seed, guide)) is not None:
+            if (formulas := newton.solve(initial, guide)) is not None:
                 subintervals = [(newton.end, formulas), *self.traced]
-                if (
-                    fault := _first_fault(_as_bounds(subintervals, newton.start), self._effort)
-                ) is None:
+                fault = _first_fault(_as_bounds(subintervals, newton.start), self._effort)
+                if fault is None:
                     return subintervals
         except Undefined:  # The formulas have a pole at an endpoint of the subinterval.
             pass
@@ -218,22 +222,21 @@ class _Tracer:
             unsettled = error
         if fault and not set(fault.levels) <= set(self._levels):
             raise TracingFailed(fault.levels)
-        raise TracingFailed(
-            (_step_towards(newton.start, newton.end), _step_towards(newton.end, newton.start)),
-            unsettled,
-        )
+        levels = _step_towards(newton.start, newton.end), _step_towards(newton.end, newton.start)
+        raise TracingFailed(levels, unsettled)
 
     def extend(self, end: Scalar) -> Scalar:
         """Trace the subinterval below `end`, and return the level at which it starts.
 
         The formulas of the subinterval above are tried first, and then those of the guide.
         """
-        floor = [knot for knot in self._knots if sign(end - knot) > 0][-1]
-        newton = SubintervalNewton(self._problem, floor, end, self._effort)
+        knot_below = [knot for knot in self._knots if sign(end - knot) > 0][-1]
+        newton = SubintervalNewton(self._problem, knot_below, end, self._effort)
         guide = [curve.piece_at(end) for curve in self._guides]
         if self.traced:
             with suppress(TracingFailed):
-                self.traced = self._attempt(newton, self.traced[0][1], guide)
+                _, formulas_above = self.traced[0]
+                self.traced = self._attempt(newton, formulas_above, guide)
                 return newton.start
         self.traced = self._attempt(newton, guide, guide)
         return newton.start

@@ -32,9 +32,9 @@ CompletenessCertificate = SearchTree | Contraction
 
 
 def _nonnegative_between(outer: IntervalVector, inner: IntervalVector) -> list[list[bool]] | None:
-    """Tell for each monotone bound whether it is nonnegative between two of its cuts.
+    """Tell for both bounds of each fuzzy number whether they are nonnegative between two cuts.
 
-    The result is None if any bound changes its sign there.
+    The bounds are monotone, so the cuts decide this. The result is None if a sign changes.
     """
     signs = [
         {sign(a), sign(b)} for a, b in zip(endpoints_of(outer), endpoints_of(inner), strict=True)
@@ -49,21 +49,19 @@ def _is_determined_between(
 ) -> bool:
     """Apply the test of `is_determined_by_cuts` between two neighbouring levels."""
     outer, inner = (IntervalSystem(problem, level) for level in levels)
+    # No bound may change its sign.
     coefficients = _nonnegative_between(outer.coefficients, inner.coefficients)
     unknowns = _nonnegative_between(*cuts)
     if coefficients is None or unknowns is None:
         return False
+    # These signs must select one pair of endpoints for each bound of each product.
     for term, a in zip(outer.terms, coefficients, strict=True):
-        if any(
-            len(list(candidate_endpoints(a, unknowns[term.column], side))) != 1
-            for side in ENDPOINTS
-        ):
-            return False
+        for side in ENDPOINTS:
+            if len(list(candidate_endpoints(a, unknowns[term.column], side))) != 1:
+                return False
+    # At one level in between, the same signs must give a matrix with independent columns.
     sample = IntervalSystem(problem, between(*levels))
-    signs = zip(
-        endpoints_of(sample.coefficients), (s for a in coefficients for s in a), strict=True
-    )
-    if any((sign(end) >= 0) != kept for end, kept in signs):
+    if [[sign(end) >= 0 for end in a] for a in sample.coefficients] != coefficients:
         return False
     middle = intervals_from([(a + b) * HALF for a, b in zip(*map(endpoints_of, cuts), strict=True)])
     return not Elimination(sample.linear_at(middle)).free
@@ -78,11 +76,8 @@ def is_determined_by_cuts(problem: Problem, levels: Levels, chain: Chain) -> boo
     bounds are determined by being left-continuous.
     """
     knots = common_knots(curve for term in problem.fuzzy for curve in term.bounds)
-    if not all(
-        any(is_zero(knot - level) for level in levels) for knot in (*SUPPORT_AND_CORE, *knots)
-    ):
-        return False
-    return all(
-        _is_determined_between(problem, *both)
-        for both in zip(pairwise(levels), pairwise(chain), strict=True)
-    )
+    for knot in (*SUPPORT_AND_CORE, *knots):  # The levels must include 0, 1 and every knot.
+        if not any(is_zero(knot - level) for level in levels):
+            return False
+    neighbours = zip(pairwise(levels), pairwise(chain), strict=True)
+    return all(_is_determined_between(problem, pair, cuts) for pair, cuts in neighbours)

@@ -44,11 +44,12 @@ class Branch(NamedTuple):
 
 
 class Leaf(NamedTuple):
-    """A case that is closed by Farkas weights, with which its rows sum to a row `>= 0`.
+    """A case that needs no further split, with the multipliers `farkas` that prove it.
 
-    These are dual variables, one for each row, unlike the weights of the rays.
+    There is one multiplier for each row of the case's programme. With them the rows sum to a row
+    whose entries are all nonnegative.
 
-    If the weighted right-hand side is negative, the case is infeasible, by Farkas' lemma. If it is
+    If the right-hand side of that sum is negative, the case is infeasible (Farkas' lemma). If it is
     zero, the variables with a positive entry in that row must vanish. The columns of the others are
     then independent, so the case has at most one point.
     """
@@ -100,8 +101,10 @@ class ConeRelaxation:
         self.all_rays: RayRanges = tuple(range(len(rays)) for rays in self.rays)
 
     def _terms(self, k: int, j: int) -> Iterator[tuple[int, Interval, bool]]:
-        """Yield the first row, the coefficient and the side of each term in unknown `j` at level
-        `k`.
+        """Yield the terms that contain unknown `j`, at level number `k`.
+
+        Each is given by the programme's row for the lower endpoint of its equation, its
+        coefficient, and whether it stands on the right.
         """
         system = self._systems[k]
         for term, a in zip(system.terms, system.coefficients, strict=True):
@@ -114,6 +117,7 @@ class ConeRelaxation:
         for first, a, on_right in self._terms(k, j):
             for i, end in enumerate(interval_product(a, ray), first):
                 column[i] = column.get(i, ZERO) + (-end if on_right else end)
+        # A nesting row says: this level's endpoint lies outside the next one's, by a gap `>= 0`.
         for side in ENDPOINTS:
             outwards = -ray[side] if side == LOWER else ray[side]
             row = self._first_gap + 2 * (k * self._width + j) + side
@@ -153,7 +157,7 @@ class ConeRelaxation:
         """Tell whether no ray separates two chains, so the equations are linear between them."""
         intervals = ([interval for cut in chain for interval in cut] for chain in (first, second))
         for rays, *both in zip(self.rays, *intervals, strict=True):
-            for a, b in rays[1:-1]:
+            for a, b in rays[1:-1]:  # The sign of the cross product tells the side of the ray.
                 if {sign(a * upper - b * lower) for lower, upper in both} == {-1, 1}:
                     return False
         return True

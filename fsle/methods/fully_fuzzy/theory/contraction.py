@@ -1,10 +1,11 @@
 """The proof that interval equations with narrow coefficients have at most one solution.
 
 Give each coefficient a centre and a radius, where the centre is 0 if zero lies inside the
-coefficient. Let `A` and `W` be the matrices of the centres that act on the sums and on the widths
-of the unknowns' endpoints. Let `G = max(|A^-1|, |W^-1|)` entry by entry, and let `R` be the matrix
-of the radii. The distances `q` between the endpoints of two solutions, reversed or not, satisfy
-`q <= G R q`. So they are zero if `G R v < v` for some vector `v > 0`.
+coefficient. The matrix `A` of the centres acts on the sums of the unknowns' endpoints, and the
+matrix `W` of their absolute values acts on the widths; in both, terms on the right are subtracted.
+Let `G = max(|A^-1|, |W^-1|)` entry by entry, and let `R` be the matrix of the radii. For two
+solutions, reversed or not, let `q[j]` be the greater distance between their matching endpoints in
+unknown `j`. Then `q <= G R q`. So `q` is zero if `G R v < v` for some vector `v > 0`.
 
 The bound holds for all narrower coefficients too, and hence at all higher levels. Every diagonally
 dominant system has such a `v`.
@@ -49,15 +50,15 @@ def centres_and_radii(system: IntervalSystem) -> CentresAndRadii:
     for (i, j, _, on_right), a in zip(system.terms, system.coefficients, strict=True):
         centre, radius = _centre_and_radius(a)
         side_sign = -1 if on_right else 1
-        for rows, value in zip(
-            parts, (side_sign * centre, side_sign * abs(centre), radius), strict=True
-        ):
-            rows[i][j] = rows[i].get(j, ZERO) + value
+        entries = side_sign * centre, side_sign * abs(centre), radius
+        for rows, entry in zip(parts, entries, strict=True):
+            rows[i][j] = rows[i].get(j, ZERO) + entry
+    # `map` drops the entries that are zero.
     return CentresAndRadii(*(Matrix(tuple(rows), system.width).map(lambda a: a) for rows in parts))
 
 
 class ContractionMatrix(NamedTuple):
-    """The matrix `G R`, as its two factors.
+    """The matrix `G R`, as its two factors `G = inverse` and `R = radii`.
 
     The zero rows of `R` are left out, and so are the matching columns of `G`.
     """
@@ -77,17 +78,16 @@ class ContractionMatrix(NamedTuple):
 def contraction_matrix(system: IntervalSystem, rows: Sequence[int]) -> ContractionMatrix | None:
     """Return `G R` for these equations, or None unless `A` and `W` are square and nonsingular."""
     unknowns = range(system.width)
-    *squares, radii = (matrix.part(rows, unknowns) for matrix in centres_and_radii(system))
+    *centres, radii = (matrix.part(rows, unknowns) for matrix in centres_and_radii(system))
     if len(rows) != system.width:
         return None
-    if not all(independent_modulo_prime(m) or Elimination(m).is_invertible for m in squares):
+    if not all(independent_modulo_prime(m) or Elimination(m).is_invertible for m in centres):
         return None
-    wide = [i for i, row in enumerate(radii.rows) if row]
-    first, second = (abs(Elimination(m).inverse_columns(wide)).lists() for m in squares)
-    greater = (
-        [max(a, b, key=in_order) for a, b in zip(*columns, strict=True)]
-        for columns in zip(first, second, strict=True)
+    nonzero_rows = [i for i, row in enumerate(radii.rows) if row]
+    inverses = [abs(Elimination(m).inverse_columns(nonzero_rows)).lists() for m in centres]
+    g_columns = (
+        [max(a, b, key=in_order) for a, b in zip(of_sums, of_widths, strict=True)]
+        for of_sums, of_widths in zip(*inverses, strict=True)
     )
-    return ContractionMatrix(
-        Matrix.from_lists(greater, system.width).transposed(), radii.part(wide, unknowns)
-    )
+    g = Matrix.from_lists(g_columns, system.width).transposed()
+    return ContractionMatrix(g, radii.part(nonzero_rows, unknowns))

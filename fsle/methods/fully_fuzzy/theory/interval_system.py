@@ -122,6 +122,7 @@ class IntervalSystem:
     """The interval equations of a problem at one level.
 
     Endpoint by endpoint, the terms on the left minus those on the right must equal `targets`.
+    There are `height` equations and `width` unknowns, and `coefficients` has a cut for each term.
     """
 
     def __init__(self, problem: Problem, level: Scalar):
@@ -135,7 +136,8 @@ class IntervalSystem:
         for k, (term, a) in enumerate(zip(self.terms, self.coefficients, strict=True)):
             for side in ENDPOINTS:
                 if pair := chosen_endpoints(a, cut[term.column], side):
-                    yield EndpointChoice(2 * term.row + side, 2 * term.column + pair[1], k, pair[0])
+                    of_a, of_x = pair
+                    yield EndpointChoice(2 * term.row + side, 2 * term.column + of_x, k, of_a)
 
     def linear_at(self, cut: IntervalVector) -> Matrix:
         """Return the matrix of the equations for this cut, and for any with the same choices."""
@@ -143,7 +145,7 @@ class IntervalSystem:
         for i, j, k, endpoint in self.choices(cut):
             a = self.coefficients[k][endpoint]
             rows[i][j] = rows[i].get(j, ZERO) + (-a if self.terms[k].on_right else a)
-        return Matrix(tuple(rows), 2 * self.width).map(lambda a: a)
+        return Matrix(tuple(rows), 2 * self.width).map(lambda a: a)  # `map` drops zero entries
 
     def violated_equations(self, cut: IntervalVector) -> list[int]:
         """Return the indices of the equations that these cuts do not satisfy."""

@@ -55,8 +55,12 @@ def _offset_from_core(curve: Curve, weight: Scalar = ONE) -> Curve:
     return combine([(weight, curve), (-weight, line(at_core, at_core))])
 
 
-def _covers(first: _LinearBound, second: _LinearBound, side: int) -> bool:
-    """Tell whether `first` is evidently outside `second` on this side, for every unknown."""
+def _is_outside(first: _LinearBound, second: _LinearBound, side: int) -> bool:
+    """Tell whether `first` is evidently outside `second` on this side, for every unknown.
+
+    The two agree at level 1, and both summands of `first` move outwards below it. So this is true
+    if `second` does not depend on the unknown, and its remainder is zero or moves no further.
+    """
     gap = combine([(_OUTWARDS[side], minus(first.remainder, second.remainder))])
     beyond = all(
         least_bernstein_sign(piece, start, end) >= 0 for start, end, piece in gap.subintervals()
@@ -64,7 +68,7 @@ def _covers(first: _LinearBound, second: _LinearBound, side: int) -> bool:
     return is_zero(second.factor) and (beyond or curve_vanishes(second.remainder))
 
 
-def _bound(a: Bounds, core: Interval, side: int) -> _LinearBound:
+def _linear_bound(a: Bounds, core: Interval, side: int) -> _LinearBound:
     """Return one side of the product of `a` and an unknown with this core.
 
     If two pairs of endpoints give the same product at level 1, the one with the wider result is
@@ -73,13 +77,13 @@ def _bound(a: Bounds, core: Interval, side: int) -> _LinearBound:
     at_core = a.lower.at(ONE), a.upper.at(ONE)
     # Below the core an endpoint at zero moves outwards, and so takes the sign of its side.
     a_signs, x_signs = ((sign(lower) > 0, sign(upper) >= 0) for lower, upper in (at_core, core))
-    rivals = candidate_endpoints(a_signs, x_signs, side)
-    outwards = {(p, q): _OUTWARDS[side] * at_core[p] * core[q] for p, q in rivals}
+    candidates = candidate_endpoints(a_signs, x_signs, side)
+    outwards = {(p, q): _OUTWARDS[side] * at_core[p] * core[q] for p, q in candidates}
     furthest = max(outwards.values(), key=in_order)
     tied_pairs = [pair for pair, value in outwards.items() if is_zero(value - furthest)]
     tied = [_LinearBound(at_core[p], q, _offset_from_core(a[p], core[q])) for p, q in tied_pairs]
-    for first, second in zip(tied, tied[::-1], strict=True):
-        if first is second or _covers(first, second, side):
+    for first, second in zip(tied, reversed(tied), strict=True):  # There are one or two.
+        if first is second or _is_outside(first, second, side):
             return first
     reason = (
         "two products of endpoints are equal at the core, and fsle cannot choose between them in "
@@ -89,12 +93,15 @@ def _bound(a: Bounds, core: Interval, side: int) -> _LinearBound:
 
 
 def _matrices(terms: Iterable[_ReducedTerm], height: int, width: int) -> tuple[Matrix, ...]:
-    """Collect the factors in one matrix, or in two if an unknown has both signs in an equation."""
+    """Collect the factors in one matrix, or in two if an unknown has both signs in an equation.
+
+    Such factors cannot be added, since `a x + b x` differs from `(a + b) x` for a fuzzy `x`.
+    """
     layers: list[list[Row]] = [[{} for _ in range(height)] for _ in range(2)]
     for i, j, factor, *_ in terms:
         if factor_sign := sign(factor):
             opposed = sign(layers[0][i].get(j, ZERO)) == -factor_sign
-            row = layers[opposed][i]
+            row = layers[1 if opposed else 0][i]
             row[j] = row.get(j, ZERO) + factor
     first, second = (Matrix(tuple(rows), width) for rows in layers)
     return (first, second) if second.count else (first,)
@@ -108,7 +115,7 @@ def _constants(terms: Iterable[_ReducedTerm], height: int) -> tuple[Bounds, ...]
     return tuple(sums)
 
 
-def _crisp(
+def _crisp_problem(
     problem: Problem, terms: list[_ReducedTerm], height: int, names: tuple[str, ...]
 ) -> Problem:
     """Assemble the terms into a problem with a crisp matrix and these unknowns."""
@@ -147,8 +154,9 @@ def reduced_problem(problem: Problem, core: IntervalVector) -> Problem:
     factors. Each bound then gets an equation of its own. The unknowns become `(0, s)`, where the
     spread `s` is the distance of one bound from the core.
     """
+    # Each term of the system becomes two linear bounds. For a constant their factors are 0.
     linear = [
-        (i, j, [_bound(a, core[j], side) for side in ENDPOINTS], on_right)
+        (i, j, [_linear_bound(a, core[j], side) for side in ENDPOINTS], on_right)
         for i, j, a, on_right in all_terms(problem)
     ]
     for on_right, numbers in ((False, problem.offsets), (True, problem.rhs)):
@@ -161,17 +169,17 @@ def reduced_problem(problem: Problem, core: IntervalVector) -> Problem:
             _ReducedTerm(i, j, lower.factor, Bounds(lower.remainder, upper.remainder), on_right)
             for i, j, (lower, upper), on_right in linear
         ]
-        return _crisp(problem, terms, len(problem.rhs), problem.unknowns)
+        return _crisp_problem(problem, terms, len(problem.rhs), problem.unknowns)
     terms = [term for product in linear for term in _spread_terms(*product)]
     names = tuple(f"s{k + 1}" for k in range(2 * len(core)))
-    return _crisp(problem, terms, 2 * len(problem.rhs), names)
+    return _crisp_problem(problem, terms, 2 * len(problem.rhs), names)
 
 
 def around_core(core: IntervalVector, solution: Sequence[Bounds]) -> tuple[Bounds, ...]:
     """Return the bounds of the original unknowns, given a solution of the reduced system."""
     if len(solution) == len(core):
         offsets = [_offset_from_core(curve) for number in solution for curve in number]
-    else:
+    else:  # The reduced unknowns are the spreads, a lower and an upper one in turn.
         offsets = [_offset_from_core(s.upper, _OUTWARDS[k % 2]) for k, s in enumerate(solution)]
     curves = [
         plus(line(a, a), offset) for a, offset in zip(endpoints_of(core), offsets, strict=True)

@@ -20,14 +20,10 @@ from flint import fmpq
 from sympy import Expr
 
 from fsle.effort import Budget
-from fsle.errors import InputError as InputError
 from fsle.exact.curve import Curve
 from fsle.exact.matrix import Row
 from fsle.exact.piece import Piece, piece_expression
 from fsle.exact.scalar import Scalar, expression
-from fsle.grammar.printer import name_text as name_text
-from fsle.grammar.printer import text_of as text_of
-from fsle.linear.verified.balls import span_of as span_of
 from fsle.methods.conclusion import conclude
 from fsle.methods.parametric.evidence import (
     AT_LOWER,
@@ -40,54 +36,35 @@ from fsle.methods.parametric.evidence import (
     FaceTree,
     ParametricHull,
 )
-from fsle.methods.parametric.evidence import DEEPEST_TREE as DEEPEST_TREE
 from fsle.methods.parametric.find.faces import FaceSearch, RegularitySearch
-from fsle.methods.parametric.forecast import (
-    DETERMINANT_MARGIN,
-    HullBudget,
-    effort_advice,
-)
-from fsle.methods.parametric.forecast import PROBED_AFTER as PROBED_AFTER
-from fsle.methods.parametric.theory.box import ALL_LEVELS as ALL_LEVELS
-from fsle.methods.parametric.theory.box import LevelRange as LevelRange
-from fsle.methods.parametric.theory.box import SignsByParameter as SignsByParameter
-from fsle.methods.parametric.theory.box import covering_faces as covering_faces
+from fsle.methods.parametric.forecast import DETERMINANT_MARGIN, HullBudget, effort_advice
 from fsle.methods.parametric.theory.box import free_parameters
-from fsle.methods.parametric.theory.box import independent_flips as independent_flips
 from fsle.methods.parametric.theory.higher_rank import require_low_degree
-from fsle.methods.parametric.theory.outputs import (
-    Candidates,
-    OutputFunction,
-    ParametricSystem,
-)
-from fsle.methods.parametric.theory.outputs import Determinant as Determinant
-from fsle.methods.parametric.theory.parametric_matrix import Parameter as Parameter
+from fsle.methods.parametric.theory.outputs import Candidates, OutputFunction, ParametricSystem
 from fsle.methods.parametric.theory.subinterval_signs import SignChange, SubintervalSigns
-from fsle.methods.parametric.theory.vertex_formulas import Values as Values
-from fsle.methods.parametric.theory.vertex_formulas import piece_from
+from fsle.methods.parametric.theory.vertex_formulas import Values, piece_from
 from fsle.progress import track
 from fsle.proof.zeros import InteriorZeros, constant_sign
 from fsle.records.answer import Answer, Status
 from fsle.records.bounds import Bounds
 from fsle.records.certificate import Rule
-from fsle.records.problem import FuzzyTerm as FuzzyTerm
 from fsle.records.problem import Problem, Question
 from fsle.symbolic.ball_arithmetic import enclose, exact_value
 from fsle.symbolic.constants import guards
-from fsle.symbolic.constants import sign_of as sign_of
 from fsle.symbolic.expression import ZERO, to_rational, varies
-from fsle.symbolic.expression import Unsettled as Unsettled
-from fsle.symbolic.expression import symbols_of as symbols_of
 
 _TERM_COST = 500  # for each term of a formula that becomes a piece of a bound
-HIGHEST_KNOT_DEGREE = 8  # where a parameter under a function ranges over an edge
+# The highest algebraic degree of a knot, if the free parameter of an edge is a function's argument.
+HIGHEST_KNOT_DEGREE = 8
+FEWEST_FORECAST = 10  # With fewer unknowns, the cost of the determinants is not worth a forecast.
+_DIRECTIONS = (1, -1)  # for the lower and the upper bound
 
 
 def _likely_best(candidates: Candidates, direction: int, level: fmpq) -> BoxPoint:
     """Guess the best candidate from approximate values at one level, to save comparisons."""
-    spans = (enclose(g, 200, to_rational(level)) for g in candidates.ring.generators)
-    near = [*(exact_value(span[0]) if span else ZERO for span in spans), ZERO]
-    near[-2] = level
+    # The last two variables of a ring are the level and a spare one, which does not occur.
+    spans = (enclose(g, 200, to_rational(level)) for g in candidates.ring.generators[:-1])
+    near = [*(exact_value(span[0]) if span else ZERO for span in spans), level, ZERO]
 
     def value(point: BoxPoint) -> fmpq:
         exact = candidates.values[point]
@@ -161,10 +138,6 @@ class EnvelopeSearch:
         return Curve(pieces, tuple(a.end for a in attainments)).merged(_is_analytic), attainments
 
 
-_DIRECTIONS = (1, -1)
-FEWEST_FORECAST = 10  # unknowns, below which the determinants are not worth a forecast
-
-
 class _OutputTrees(NamedTuple):
     """An output, with the trees of its lower and its upper bound."""
 
@@ -173,7 +146,8 @@ class _OutputTrees(NamedTuple):
     trees: list[FaceTree]
 
 
-def _begin_range(budget: Budget, name: str) -> None:
+def _begin_output(budget: Budget, name: str) -> None:
+    """Name this output in the message for when the budget runs out."""
     budget.reason, budget.subject = "the effort ran out on the range of {}", sp.Symbol(name)
 
 
@@ -217,7 +191,7 @@ def _search_faces(
             budget.foresee((len(vertices) + unsearched) * cost, DETERMINANT_MARGIN)
 
     for name, weights in track(list(zip(names, rows, strict=True)), "searching"):
-        _begin_range(budget, name)
+        _begin_output(budget, name)
         output = OutputFunction(system, weights)
         trees = [FaceSearch(system, output, d, budget).tree(foresee_leaf) for d in _DIRECTIONS]
         outputs.append(_OutputTrees(name, output, trees))
@@ -228,13 +202,14 @@ def _find_bounds(
     system: ParametricSystem, searched: _OutputTrees, budget: Budget, effort: int
 ) -> tuple[Bounds, tuple[BoundCertificate, BoundCertificate]]:
     """Return the bounds of one output, from the leaves of its trees, and their certificates."""
-    _begin_range(budget, searched.name)
-    (lower, least), (upper, greatest) = (
-        EnvelopeSearch(system, searched.output, tree.leaves(), direction, effort).bound()
-        for direction, tree in zip(_DIRECTIONS, searched.trees, strict=True)
-    )
-    below, above = searched.trees
-    return Bounds(lower, upper), (BoundCertificate(below, least), BoundCertificate(above, greatest))
+    _begin_output(budget, searched.name)
+    curves, certificates = [], []
+    for direction, tree in zip(_DIRECTIONS, searched.trees, strict=True):
+        search = EnvelopeSearch(system, searched.output, tree.leaves(), direction, effort)
+        curve, attainments = search.bound()
+        curves.append(curve)
+        certificates.append(BoundCertificate(tree, attainments))
+    return Bounds(*curves), (certificates[0], certificates[1])
 
 
 def find_parametric_hull(
@@ -242,7 +217,8 @@ def find_parametric_hull(
 ) -> Answer:
     """Return the exact range of each requested output at every level, with its certificate.
 
-    An attempt with a smaller `share` of the effort stands in for an enclosure, and never warns.
+    A caller who can fall back on an enclosure allows only a `share` of the effort. Such an attempt
+    never warns.
     """
     names, rows = question.names(problem), question.affine_rows(problem).rows
     budget = HullBudget(effort, share, effort_advice(problem, question, effort))

@@ -20,16 +20,8 @@ from fsle.errors import InputError
 from fsle.exact.scalar import expression
 from fsle.grammar.printer import name_text, text_of
 from fsle.linear.verified.balls import span_of
-from fsle.methods.parametric.evidence import (
-    DEEPEST_TREE,
-    FREE,
-    Face,
-    FaceTree,
-)
-from fsle.methods.parametric.forecast import (
-    PROBED_AFTER,
-    HullBudget,
-)
+from fsle.methods.parametric.evidence import DEEPEST_TREE, FREE, Face, FaceTree
+from fsle.methods.parametric.forecast import PROBED_AFTER, HullBudget
 from fsle.methods.parametric.theory.box import (
     ALL_LEVELS,
     LevelRange,
@@ -38,11 +30,7 @@ from fsle.methods.parametric.theory.box import (
     free_parameters,
     independent_flips,
 )
-from fsle.methods.parametric.theory.outputs import (
-    Determinant,
-    OutputFunction,
-    ParametricSystem,
-)
+from fsle.methods.parametric.theory.outputs import Determinant, OutputFunction, ParametricSystem
 from fsle.methods.parametric.theory.parametric_matrix import Parameter
 from fsle.methods.parametric.theory.vertex_formulas import Values
 from fsle.records.problem import FuzzyTerm, Problem
@@ -52,18 +40,20 @@ from fsle.symbolic.expression import Unsettled, symbols_of
 SHORTEST_SUBINTERVAL = fmpq(1, 1024)  # A range of levels this short is not halved again.
 SHORTEST_BY_FORMULA = fmpq(1, 16)  # This limit applies where exact formulas give the signs.
 _CASE_COST = 150  # for each face that is listed; costs are in estimated microseconds
-_MOST_FLIPS = 60  # More independent flips than this exceed any budget, and would overflow a float.
+# A face with `n` independent flips (see `independent_flips`) has `2**n` cases.
+_MOST_FLIPS = 60  # More than this exceed any budget, and would overflow a float.
 _FEWEST_FLIPS = 3  # With fewer, trying all the cases is cheaper than halving the levels.
 
 
 def _linked_groups(signs: SignsByParameter) -> list[SignsByParameter]:
     """Partition the parameters into groups that are linked by shared factors of unknown sign."""
-    groups: list[tuple[set[Hashable], SignsByParameter]] = []
+    groups: list[tuple[set[Hashable], SignsByParameter]] = []  # the factors, and the parameters
     for k, s in signs.items():
         factors, members = set(s.undetermined), {k: s}
-        for group in [group for group in groups if not group[0].isdisjoint(s.undetermined)]:
-            groups.remove(group)
-            factors, members = factors | group[0], group[1] | members
+        for other_factors, other_members in list(groups):
+            if not other_factors.isdisjoint(s.undetermined):
+                groups.remove((other_factors, other_members))
+                factors, members = factors | other_factors, other_members | members
         groups.append((factors, members))
     return [members for _, members in groups]
 
@@ -122,17 +112,19 @@ class FaceSearch:
 
         Every node is taken to cost as little as the cheapest on the path. A leaf counts by the
         length of its range of levels, since the same face at other levels is solved only once.
+        `breadth` estimates the number of nodes at the present depth, and `nodes` their total so
+        far. The path is left once the estimate exceeds `enough`.
         """
-        case, siblings, nodes, cheapest = self._root, 1.0, 0.0, math.inf
+        case, breadth, nodes, cheapest = self._root, 1.0, 0.0, math.inf
         while FREE in case[0]:
             before = self._budget.spent
             _, cases = self._reduce_face(*case)
-            nodes, cheapest = nodes + siblings, min(cheapest, self._budget.spent - before)
+            nodes, cheapest = nodes + breadth, min(cheapest, self._budget.spent - before)
             if not cases or nodes * cheapest > enough:
                 return nodes * cheapest
-            case, siblings = choices.choice(cases), siblings * len(cases)
+            case, breadth = choices.choice(cases), breadth * len(cases)
         face, (start, end) = case
-        leaves = siblings * float(end - start)
+        leaves = breadth * float(end - start)
         if self._leaf_cost is None:
             # The trial at this leaf may stop once the leaves together cost far too much.
             self._leaf_cost = self._system.cost_of_determinant(
@@ -148,7 +140,7 @@ class FaceSearch:
         if not (free := free_parameters(face)):
             return FaceTree(face), []
         signs, (start, end) = self._output.derivative_signs(face, levels), levels
-        by_formula = not signs
+        by_formula = not signs  # Exact formulas are costly, and are used only if enclosures fail.
         can_split = end - start > (SHORTEST_BY_FORMULA if by_formula else SHORTEST_SUBINTERVAL)
         # On an edge the critical points are found exactly, so the derivative matters only where
         # values under a function would be hard to compare.
@@ -156,6 +148,7 @@ class FaceSearch:
             signs = self._output.derivative_signs(face, levels, by_formula=True)
         if not signs and len(free) == 1:
             return FaceTree(face), []
+        # Fixed parameters vary less over fewer levels, so halving these may prove more signs.
         if can_split and (
             not signs or (not by_formula and self._levels_hide_signs(face, start, signs))
         ):
@@ -175,12 +168,12 @@ class FaceSearch:
         flips = len(independent_flips(signs))
         if not all(s.undetermined for s in signs.values()) or flips < _FEWEST_FLIPS:
             return False
-        sharp = self._output.derivative_signs(face, (start, start))
-        has_fewer_cases = len(independent_flips(sharp)) < flips
-        return has_fewer_cases or not all(s.undetermined for s in sharp.values())
+        at_one_level = self._output.derivative_signs(face, (start, start))
+        has_fewer_cases = len(independent_flips(at_one_level)) < flips
+        return has_fewer_cases or not all(s.undetermined for s in at_one_level.values())
 
 
-MOST_NAMED = 36  # parameters in the message about a singular matrix
+MOST_NAMED = 36  # The message about a singular matrix names at most this many parameters.
 _SWEEPS, _GRID = 4, 8  # the rounds of the coordinate descent, and its steps along one support
 
 
@@ -195,23 +188,21 @@ class RegularitySearch:
         self._problem, self._parametric, self._budget = problem, system.parametric, budget
         self._determinant = Determinant(system)
         self._middle = system.rank_one_cache.middle
-        self._start: Values = tuple(map(expression, self._middle))
-        self._sign = self._determinant.sign_at(self._start)
-        used = frozenset().union(
-            *(symbols_of(term.function) for term in system.parametric.matrix_terms)
-        )
-        self._used = used | system.parametric.common_symbols
+        self._middle_values: Values = tuple(map(expression, self._middle))
+        self._middle_sign = self._determinant.sign_at(self._middle_values)
+        symbols = (symbols_of(term.function) for term in system.parametric.matrix_terms)
+        self._matrix_symbols = system.parametric.common_symbols.union(*symbols)
 
     def tree(self) -> FaceTree:
-        if not self._sign:
-            self._refuse(self._start)
+        if not self._middle_sign:
+            self._refuse(self._middle_values)
         box = FREE * len(self._middle)
         if self._determinant.keeps_sign(box, by_formula=False):
             return FaceTree(box)
         self._require_same_sign(self._guess_sign_change())
-        return self._case(box, 0)
+        return self._subtree(box, 0)
 
-    def _case(self, face: Face, depth: int) -> FaceTree:
+    def _subtree(self, face: Face, depth: int) -> FaceTree:
         """Reduce a face until the determinant is proved to keep its sign on every leaf."""
         determinant = self._determinant
         self._require_same_sign(vertex := determinant.vertex(face))
@@ -221,11 +212,12 @@ class RegularitySearch:
             raise self._budget.exhausted()
         if signs := determinant.derivative_signs(face):
             faces = _next_faces(face, signs, 1, self._budget)
-            return FaceTree(face, tuple(self._case(child, depth + 1) for child in faces))
+            return FaceTree(face, tuple(self._subtree(child, depth + 1) for child in faces))
         if determinant.keeps_sign(face, by_formula=True):
             return FaceTree(face, by_formula=True)
+        # No proof was found. Look for a singular matrix by varying one parameter at a time.
         for k in (free := free_parameters(face)):
-            for values in (vertex, self._start):
+            for values in (vertex, self._middle_values):
                 endpoints = list(map(expression, determinant.supports[k]))
                 if zeros := determinant.zeros(values, k, endpoints):
                     self._refuse(_with_value(values, k, zeros[0]))
@@ -233,15 +225,20 @@ class RegularitySearch:
         raise Unsettled(reason, self._parametric.parameters[free[0]].symbol)
 
     def _guess_sign_change(self) -> Values:
-        """Guess where the determinant changes its sign, by coordinate descent in floats."""
+        """Guess a point at which the determinant has the other sign than at the middle.
+
+        Coordinate descent in floats lowers the ratio of the two determinants, of which `least` is
+        the lowest so far.
+        """
         rank_one, point = self._determinant.rank_one, list(self._middle)
         box, least = list(map(span_of, point)), 1.0
         for _ in range(_SWEEPS):
             before = least
             for k, (low, high) in enumerate(self._determinant.supports):
+                if not rank_one.terms_of[k] or least <= 0:
+                    continue
                 steps = _GRID if len(rank_one.terms_of[k]) > 1 else 1
-                grid = [low + (high - low) * i / steps for i in range(steps + 1)]
-                for value in grid if rank_one.terms_of[k] and least > 0 else ():
+                for value in (low + (high - low) * i / steps for i in range(steps + 1)):
                     trial = [*box[:k], span_of(value), *box[k + 1 :]]
                     if (ratio := rank_one.relative_determinant(trial)) < least:
                         box, point[k], least = trial, value, ratio
@@ -255,18 +252,20 @@ class RegularitySearch:
         If the signs differ, it has a zero on the path that changes one parameter at a time.
         Bisection finds the parameter whose change crosses that zero.
         """
-        if (target_sign := self._determinant.sign_at(target)) == self._sign:
+        if (target_sign := self._determinant.sign_at(target)) == self._middle_sign:
             return
         if not target_sign:
             self._refuse(target)
+        # The sign is still the same after the first `same` changes, but not after `other` changes.
         same, other = 0, len(target)
         while other - same > 1:
             k = (same + other) // 2
-            if self._determinant.sign_at(target[:k] + self._start[k:]) == self._sign:
+            if self._determinant.sign_at(target[:k] + self._middle_values[k:]) == self._middle_sign:
                 same = k
             else:
                 other = k
-        values, endpoints = target[:same] + self._start[same:], [self._start[same], target[same]]
+        values = target[:same] + self._middle_values[same:]
+        endpoints = [self._middle_values[same], target[same]]
         low, high = endpoints if sign_of(endpoints[1] - endpoints[0]) > 0 else endpoints[::-1]
         if zeros := self._determinant.zeros(values, same, (low, high)):
             self._refuse(_with_value(values, same, zeros[0]))
@@ -278,7 +277,7 @@ class RegularitySearch:
         named = [
             f"{_describe_parameter(parameter, self._problem)} is {shown[k]}"
             for k, parameter in enumerate(self._parametric.parameters)
-            if parameter.symbol in self._used
+            if parameter.symbol in self._matrix_symbols
         ]
         if len(named) > MOST_NAMED:
             named[MOST_NAMED:] = [f"and so on for {len(named) - MOST_NAMED} more"]

@@ -10,6 +10,10 @@
 - `higher_rank` differentiates the exact formulas where interval arithmetic does not suffice.
 - `outputs` combines all of these for one output, and for the determinant.
 
+A `Span` is an interval with floats as endpoints, and `Balls` is an array of intervals as midpoints
+and radii. Exact formulas are quotients of polynomials in a `Ring`, whose generators are the level,
+the free parameters, and any roots or functions that occur.
+
 Each call of `spend` charges the budget an estimate of the work, in microseconds. The constants in
 those estimates decide only when a search gives up, and no proof depends on them.
 """

@@ -27,11 +27,16 @@ LevelRange = tuple[fmpq, fmpq]
 ALL_LEVELS: LevelRange = (fmpq(0), fmpq(1))
 _FIXED_LEVEL = Dummy("level", nonnegative=True)
 _UNKNOWN = (math.nan, math.nan)
+# Where a function is least in a parameter, for each sign of its derivative.
+_LEAST_AT = {1: AT_LOWER, -1: AT_UPPER, 0: NO_EFFECT}
 
 
 @lru_cache(maxsize=1 << 12)
 def partial_derivative(function: Expr, symbol: Expr) -> Expr:
-    """Differentiate by a parameter, while the level is held fixed."""
+    """Differentiate by a parameter, while the level is held fixed.
+
+    `derivative` always differentiates by the level, so the parameter takes its name meanwhile.
+    """
     swapped = rename(rename(function, LEVEL, _FIXED_LEVEL), symbol, LEVEL)
     return rename(rename(derivative(swapped), LEVEL, symbol), _FIXED_LEVEL, LEVEL)
 
@@ -56,6 +61,7 @@ class ParameterBoxes:
         self._known: dict[fmpq, list[list[Span]]] = {}
 
     def _endpoints(self, level: fmpq) -> list[list[Span]]:
+        """Enclose the lower and the upper endpoint of each parameter's cut."""
         if level not in self._known:
             bounds = (parameter.bounds for parameter in self._parametric.parameters)
             self._known[level] = [[span_of(curve.at(level)) for curve in pair] for pair in bounds]
@@ -66,14 +72,11 @@ class ParameterBoxes:
 
         The cuts are nested, so the endpoints at the first and the last level bound all the others.
         """
-        box = []
-        for letter, (lower, upper), inner in zip(face, *map(self._endpoints, levels), strict=True):
-            if letter == FREE:
-                box.append((lower[0], upper[1]))
-            elif letter == AT_UPPER:
-                box.append((inner[1][0], upper[1]))
-            else:
-                box.append((lower[0], inner[0][1]))
+        box, rows = [], zip(face, *map(self._endpoints, levels), strict=True)
+        for letter, (outer_lower, outer_upper), (inner_lower, inner_upper) in rows:
+            least = inner_upper if letter == AT_UPPER else outer_lower
+            greatest = outer_upper if letter in (FREE, AT_UPPER) else inner_lower
+            box.append((least[0], greatest[1]))
         return box
 
     def span(self, function: Expr, box: list[Span]) -> Span:
@@ -95,6 +98,7 @@ class DerivativeSign(NamedTuple):
     undetermined: frozenset[Hashable] = frozenset()
 
     def times(self, other: "DerivativeSign") -> "DerivativeSign":
+        """Multiply two signs. An undetermined factor that both have is squared, and drops out."""
         sign = self.sign * other.sign
         return DerivativeSign(sign, self.undetermined ^ other.undetermined if sign else frozenset())
 
@@ -128,7 +132,7 @@ def independent_flips(signs: SignsByParameter) -> list[int]:
     basis: list[int] = []
     for mask in sorted(masks.values()):
         for known in basis:
-            mask = min(mask, mask ^ known)
+            mask = min(mask, mask ^ known)  # This clears the highest bit of `known`.
         if mask:
             basis.append(mask)
     return basis
@@ -142,12 +146,10 @@ def covering_faces(face: Face, signs: SignsByParameter, direction: int) -> Itera
     basis = independent_flips(signs)
     for choice in range(1 << len(basis)):
         flipped = 0
-        for place, mask in enumerate(basis):
-            flipped ^= mask * (choice >> place & 1)
+        for bit, mask in enumerate(basis):
+            if choice >> bit & 1:
+                flipped ^= mask
         chosen = {
             k: s.sign * (-direction if flipped >> k & 1 else direction) for k, s in signs.items()
         }
-        yield with_letters(face, {k: _LETTERS[sign] for k, sign in chosen.items()})
-
-
-_LETTERS = {1: AT_LOWER, -1: AT_UPPER, 0: NO_EFFECT}
+        yield with_letters(face, {k: _LEAST_AT[sign] for k, sign in chosen.items()})

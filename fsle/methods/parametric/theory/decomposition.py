@@ -1,14 +1,14 @@
 """The bordered matrix as a constant matrix plus terms of rank one, in exact arithmetic.
 
-The bordered matrix is `B0` plus a sum of terms `change * u v^T`. The reference matrix `B0` is taken
-near the middle of the box, and `A0` is its part in the place of `A`. Only the scalar `change` of a
-term depends on the parameters.
+The bordered matrix `[[A, -w], [c, d]]` is `B0` plus a sum of terms `change * u v^T`. The reference
+matrix `B0` is taken near the middle of the box, and `A0` is its part in the place of `A`. Only the
+scalar `change` of a term depends on the parameters.
 
-Let `x` solve the equations, and `y` the transposed equations for the output, each extended by a
-last entry 1. The derivative of the output in a term's change is `(u . y) (v . x)`. These two
-numbers are the term's left factor and right factor. The factors solve small linear systems that are
-built from the coupling matrix, whose entries are `v A0^-1 u`. The coupling is exact, so a factor
-that is zero by the structure, as in a statically determinate truss, is known to be zero.
+Let `A x = w` and `A^T y = -c`, and extend `x` and `y` by a last entry 1. The derivative of the
+output `c x + d` in a term's change is `(u . y) (v . x)`. These two numbers are the term's left
+factor and right factor. The factors solve small linear systems that are built from the coupling
+matrix, whose entries are `v A0^-1 u`. The coupling is exact, so a factor that is zero by the
+structure, as in a statically determinate truss, is known to be zero.
 """
 
 from collections.abc import Iterator, Sequence
@@ -34,10 +34,8 @@ from fsle.methods.parametric.theory.parametric_matrix import CONSTANT, MatrixTer
 from fsle.symbolic.expression import ONE, ZERO, Unsettled
 from fsle.symbolic.substitution import substitute
 
-SparseEntries = dict[tuple[int, int], Scalar]
-
-
-SparseVector = tuple[tuple[int, Scalar], ...]  # a sparse vector whose first entry is 1
+SparseEntries = dict[tuple[int, int], Scalar]  # the nonzero entries, by row and column
+SparseVector = tuple[tuple[int, Scalar], ...]  # indices with nonzero entries, the first of them 1
 
 
 class RankOneTerm(NamedTuple):
@@ -66,7 +64,10 @@ def _add_product(entries: SparseEntries, u: SparseVector, v: SparseVector, weigh
 
 
 def _rank_one_parts(entries: SparseEntries) -> Iterator[tuple[SparseVector, SparseVector, Scalar]]:
-    """Yield triples `(u, v, weight)` that sum to the matrix, by elimination, which empties it."""
+    """Yield `(u, v, weight)` such that the terms `weight * u v^T` sum to the matrix.
+
+    They come from Gaussian elimination, which leaves `entries` empty.
+    """
     while entries:
         (row, column), ordered = min(entries), sorted(entries.items())
         pivot = entries[row, column]
@@ -123,22 +124,22 @@ class RankOneTerms:
         rows: list[Row] = [{} for _ in range(n + 1)]
         for (i, j), value in sorted(reference.items()):
             rows[i][j] = value
-        bordered, self._output = Matrix(tuple(rows), n + 1), rows[n]
+        bordered, self._output_row = Matrix(tuple(rows), n + 1), rows[n]
         matrix = bordered.part(range(n), range(n))
-        exact = matrix.is_rational and self._lefts.is_rational and self._rights.is_rational
+        rational = matrix.is_rational and self._lefts.is_rational and self._rights.is_rational
         count = self._lefts.height * (n + self._rights.height)
-        spend(count * (10 + matrix.count / 40) * (1 if exact else 100))
+        spend(count * (10 + matrix.count / 40) * (1 if rational else 100))
         elimination = Elimination(matrix)
         columns = [*self._lefts.lists(), *bordered.columns([n])]
-        *responses, rhs_response = elimination.solve([column[:n] for column in columns])
+        *solutions, minus_x = elimination.solve([column[:n] for column in columns])
         if not elimination.is_invertible:
             raise Unsettled(
                 "the matrix is singular near the midpoints of the supports", expression(ZERO)
             )
-        self._responses = Matrix.from_lists(responses, n + 1)
-        images = self._rights.times([[*response, ZERO] for response in responses])
+        self._solutions = Matrix.from_lists(solutions, n + 1)
+        images = self._rights.times([[*solution, ZERO] for solution in solutions])
         self.coupling: list[Column] = [list(row) for row in zip(*images, strict=True)]
-        (self.right_factors,) = self._rights.times([[*(-a for a in rhs_response), ONE]])
+        (self.right_factors,) = self._rights.times([[*(-a for a in minus_x), ONE]])
 
     def left_factors(self, crisp_output: Sequence[MatrixTerm]) -> Column:
         """Return the value of `u . y` at the reference, for each left vector `u`.
@@ -146,8 +147,8 @@ class RankOneTerms:
         `crisp_output` has the constant terms of the output's row. They are given only here, so that
         outputs without parameters can share one decomposition.
         """
-        weights = [*self._output.items(), *((term.column, term.weight) for term in crisp_output)]
+        weights = [*self._output_row.items(), *((t.column, t.weight) for t in crisp_output)]
         return [
-            u.get(self.size, ZERO) - dot((c, response[j]) for j, c in weights if j in response)
-            for u, response in zip(self._lefts.rows, self._responses.rows, strict=True)
+            u.get(self.size, ZERO) - dot((c, solution[j]) for j, c in weights if j in solution)
+            for u, solution in zip(self._lefts.rows, self._solutions.rows, strict=True)
         ]

@@ -31,12 +31,7 @@ from fsle.methods.parametric.theory.subinterval_signs import (
     SubintervalSigns,
     rational_enclosure,
 )
-from fsle.methods.parametric.theory.vertex_formulas import (
-    CramerFormula,
-    EndpointFormulas,
-    Values,
-    ring_of,
-)
+from fsle.methods.parametric.theory.vertex_formulas import CramerFormula, EndpointFormulas, ring_of
 from fsle.symbolic.algebra import eliminant_of
 from fsle.symbolic.ball_arithmetic import enclose, exact_value, polynomial_of, precision, range_over
 from fsle.symbolic.expression import LEVEL, ZERO, Unsettled, symbols_of, varies
@@ -45,8 +40,8 @@ from fsle.symbolic.quotient import Quotient
 from fsle.symbolic.ring import Ring
 from fsle.symbolic.substitution import build, rename
 
-MOST_BOXES = 200
-SHORTEST_SUBINTERVAL = fmpq(1, 64)
+MOST_BOXES = 200  # into which a box is subdivided to prove one sign
+SHORTEST_SUBINTERVAL = fmpq(1, 64)  # A range of levels this short is not split again.
 HIGHEST_CRITICAL_DEGREE = 2  # of a critical point under a function, whose value must be compared
 _UNDER_FUNCTION = (
     "an extremum may lie in the interior of the cut of {}, which is the argument of a function"
@@ -72,9 +67,9 @@ def _rational_range(generator: Expr, ranges: Ranges) -> tuple[fmpq, fmpq] | None
 def sign_over(
     ring: Ring, polynomial: fmpq_mpoly, ranges: Ranges, spend: Spend, *, strict: bool
 ) -> int | None:
-    """Return the proved sign over a closed box of the level and the free parameters.
+    """Return the sign of a polynomial over a closed box of the level and the free parameters.
 
-    Unless `strict`, the polynomial may be zero in places.
+    Unless `strict`, the polynomial may be zero in places. The result is None if no sign is proved.
     """
     if proved := _by_bernstein(ring, polynomial, ranges, spend, strict=strict):
         return proved
@@ -110,8 +105,7 @@ def _by_bernstein(
 def _factored_derivative(
     ring: Ring, value: Quotient, symbol: Expr
 ) -> tuple[Ring, int, list[tuple[fmpq_mpoly, int]]]:
-    """Factor the derivative of `value` in a parameter, up to a square, which has no effect on
-    signs.
+    """Factor `p' q - p q'`, which has the sign of the derivative of `value = p / q` in `symbol`.
 
     The result is a ring that contains the factors, the sign of the constant factor, and the other
     factors with their multiplicities.
@@ -126,8 +120,9 @@ def _factored_derivative(
         derivative = ring.reduced(ring.of(p.derivative(k) * q - p * q.derivative(k)))
     else:
         return ring, 0, []
-    (above, factors), (below, more) = derivative.numerator.factor(), derivative.denominator.factor()
-    return ring, sign(above * below), [(factor, int(n)) for factor, n in factors + more]
+    constant, factors = derivative.numerator.factor()
+    divisor, divisors = derivative.denominator.factor()
+    return ring, sign(constant * divisor), [(factor, int(n)) for factor, n in factors + divisors]
 
 
 def _functions_of(ring: Ring, symbol: Expr) -> list[int]:
@@ -154,7 +149,7 @@ class ExactDerivatives:
 
     def _exact(self, face: Face, level: Scalar) -> tuple[Ring, Quotient]:
         """Return the output on a face, as a formula in the level and the free parameters."""
-        values: Values = self._endpoints.values(BoxPoint(face), level)
+        values = self._endpoints.values(BoxPoint(face), level)
         ring = self._formula.ring([values])
         return ring, self._formula.at(values, ring)
 
@@ -167,7 +162,7 @@ class ExactDerivatives:
     def derivative_signs(self, face: Face, levels: LevelRange) -> SignsByParameter:
         """Return the sign of the derivative in each free parameter in which the output is monotone.
 
-        The sign is open if it may depend on the level or on the other parameters.
+        The sign is undetermined if it may depend on the level or on the other parameters.
         """
         inner = [t for t in self._endpoints.parametric.knots if sign(t - levels[0]) > 0]
         knots = [levels[0], *(t for t in inner if sign(levels[1] - t) > 0), levels[1]]
@@ -176,16 +171,18 @@ class ExactDerivatives:
             subintervals = pairwise(knots)
             proved = {self._sign_between(face, k, start, end) for start, end in subintervals}
             if None not in proved:
-                effective = proved - {DerivativeSign(0)} or proved
-                signs[k] = (
-                    effective.pop() if len(effective) == 1 else undetermined_sign("parameter", k)
-                )
+                # A subinterval on which the derivative is zero agrees with any sign.
+                common, *others = (proved - {DerivativeSign(0)}) or proved
+                signs[k] = undetermined_sign("parameter", k) if others else common
         return signs  # type: ignore[return-value]
 
     def _sign_between(
         self, face: Face, k: int, start: Scalar, end: Scalar
     ) -> DerivativeSign | None:
-        """Return the sign for parameter `k` between two knots, or None if it may vary with `k`."""
+        """Return the sign of the derivative in parameter `k`, at the levels between two knots.
+
+        The result is None if the sign may change as that parameter varies.
+        """
         (ring, value), symbol = self._exact(face, end), self._parameters[k].symbol
         ring, constant_sign, factors = _factored_derivative(ring, value, symbol)
         derivative, ranges = DerivativeSign(constant_sign), self._ranges(face, start, end)
@@ -219,12 +216,12 @@ class ExactDerivatives:
         for factor, n in factors:
             if n % 2 == 0 or not _contains(ring, factor, symbol):
                 continue
-            written = ring.polynomial_expression(factor)
-            eliminant = None if varies(written) else eliminant_in(written, symbol)
+            formula = ring.polynomial_expression(factor)
+            eliminant = None if varies(formula) else eliminant_in(formula, symbol)
             if eliminant is not None:
                 low, high = (rational_enclosure(expression(end)) for end in ranges[symbol])
                 roots = real_roots(eliminant, (low[0], high[1]))
-                yield from _low_degree_zeros(written, symbol, roots) if is_under_function else roots
+                yield from _low_degree_zeros(formula, symbol, roots) if is_under_function else roots
             elif not sign_over(ring, factor, ranges, self._spend, strict=False):
                 if not _is_polynomial_in(ring, factor, symbol):
                     raise Unsettled(_UNDER_FUNCTION, symbol)
@@ -259,8 +256,8 @@ def _level_dependent_roots(
 ) -> list[Expr]:
     """Return the simple roots of a polynomial in the parameter, as formulas in the level.
 
-    Only degrees up to 2 are solved. For a higher one the subinterval is split, in the hope that the
-    factor has one sign on each part.
+    Only `a t**2 + b t + c = 0` is solved, where `t` is the parameter. For a higher degree the
+    subinterval is split, in the hope that the factor has one sign on each part.
     """
     k = ring.generators.index(symbol)
     if factor.degrees()[k] > 2:

@@ -1,7 +1,7 @@
 """An output and the determinant as functions on the box, as the finder and the checker see them.
 
-An output is a linear combination of the unknowns. Both classes here give the signs of derivatives
-over a face and exact values at points, and hide how those are computed.
+An output is a linear combination of the unknowns. `OutputFunction` and `Determinant` both give the
+signs of derivatives over a face and exact values at points, and hide how those are computed.
 """
 
 from collections.abc import Sequence
@@ -15,17 +15,9 @@ from fsle.exact.matrix import Row
 from fsle.exact.scalar import Scalar, expression
 from fsle.methods.parametric.evidence import AT_UPPER, FREE, BoxPoint, Face
 from fsle.methods.parametric.theory.box import LevelRange, SignsByParameter, free_parameters
-from fsle.methods.parametric.theory.higher_rank import (
-    ExactDerivatives,
-    eliminant_in,
-    sign_over,
-)
+from fsle.methods.parametric.theory.higher_rank import ExactDerivatives, eliminant_in, sign_over
 from fsle.methods.parametric.theory.parametric_matrix import ParametricMatrix
-from fsle.methods.parametric.theory.rank_one import (
-    EnclosedDerivatives,
-    RankOneCache,
-    RankOneSystem,
-)
+from fsle.methods.parametric.theory.rank_one import EnclosedDerivatives, RankOneCache, RankOneSystem
 from fsle.methods.parametric.theory.subinterval_signs import SubintervalSigns, rational_enclosure
 from fsle.methods.parametric.theory.vertex_formulas import (
     BorderedRow,
@@ -43,7 +35,7 @@ from fsle.symbolic.ring import Ring
 
 
 class ParametricSystem:
-    """The forms of one problem that its determinant and all of its outputs share."""
+    """The matrix of one problem, with the caches that its determinant and its outputs share."""
 
     def __init__(self, problem: Problem, spend: Spend):
         self.parametric = parametric = ParametricMatrix(problem)
@@ -117,7 +109,7 @@ class OutputFunction:
         return Candidates(ring, {point: self._formula.at(values[point], ring) for point in values})
 
 
-_SUPPORTS = (ZERO, ZERO)
+_LEVEL_ZERO: LevelRange = (ZERO, ZERO)
 
 
 class Determinant:
@@ -148,10 +140,10 @@ class Determinant:
     def vertex(self, face: Face) -> Values:
         """Return the vertex of a face at which the free parameters are at their lower endpoints."""
         pairs = zip(face, self.supports, strict=True)
-        return tuple(expression(endpoints[letter == AT_UPPER]) for letter, endpoints in pairs)
+        return tuple(expression(b if letter == AT_UPPER else a) for letter, (a, b) in pairs)
 
     def derivative_signs(self, face: Face) -> SignsByParameter:
-        return self.rank_one.determinant_derivative_signs(face, _SUPPORTS)
+        return self.rank_one.determinant_derivative_signs(face, _LEVEL_ZERO)
 
     def zeros(self, values: Values, k: int, endpoints: Sequence[Expr]) -> list[Expr] | None:
         """Return the values of parameter `k` in a closed interval that make the matrix singular.
@@ -170,10 +162,15 @@ class Determinant:
         return [t for t in tried if not self.sign_at((*values[:k], t, *values[k + 1 :]))]
 
     def keeps_sign(self, face: Face, *, by_formula: bool) -> bool:
-        """Try to prove that the determinant has the sign at `vertex(face)` on all of the face."""
+        """Try to prove that the determinant has the sign at `vertex(face)` on all of the face.
+
+        The proof uses enclosures, or with `by_formula` the exact formula of the determinant.
+        """
         free, vertex = free_parameters(face), self.vertex(face)
-        if not free or not by_formula:
-            return not free or self.rank_one.is_regular(face, _SUPPORTS)
+        if not free:
+            return True
+        if not by_formula:
+            return self.rank_one.is_regular(face, _LEVEL_ZERO)
         if len(free) == 1:
             zeros = self.zeros(vertex, free[0], list(map(expression, self.supports[free[0]])))
             if zeros is not None:

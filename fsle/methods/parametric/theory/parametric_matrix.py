@@ -25,7 +25,7 @@ from fsle.symbolic.functions import FUNCTIONS, first_unsupported, unknown_functi
 from fsle.symbolic.parameters import possible_signs
 from fsle.symbolic.polynomial import as_polynomial
 
-CONSTANT = sp.S.One
+CONSTANT = sp.S.One  # the `function` of a term without parameters
 
 
 class Parameter(NamedTuple):
@@ -65,9 +65,9 @@ def expanded_summands(value: Scalar) -> tuple[tuple[Scalar, Expr], ...]:
 
 def _row_terms(index: int, row: Row) -> Iterator[MatrixTerm]:
     for j, value in sorted(row.items()):
-        yield from (
-            MatrixTerm(index, j, *summand) for summand in expanded_summands(value) if summand[0]
-        )
+        for weight, function in expanded_summands(value):
+            if weight:
+                yield MatrixTerm(index, j, weight, function)
 
 
 def split_rhs(bounds: Bounds) -> tuple[Scalar, Bounds | None]:
@@ -76,7 +76,8 @@ def split_rhs(bounds: Bounds) -> tuple[Scalar, Bounds | None]:
     The fuzzy number is None if the right-hand side is crisp.
     """
     constant = bounds.lower.pieces[0].get(0, ZERO)
-    if all(piece == ({0: constant} if constant else {}) for c in bounds for piece in c.pieces):
+    constant_piece = {0: constant} if constant else {}
+    if all(piece == constant_piece for curve in bounds for piece in curve.pieces):
         return constant, None
     if not bounds.parameters():
         return ZERO, bounds
@@ -91,8 +92,8 @@ def parameters(problem: Problem) -> list[Parameter]:
     """List the fuzzy parameters, then the fuzzy terms, and then the fuzzy right-hand sides."""
     listed = [Parameter(symbol, bounds, None) for symbol, bounds in problem.shared]
     listed += [Parameter(sp.Dummy(), term.bounds, term) for term in problem.fuzzy]
-    rhs_terms = enumerate(split_rhs(w)[1] for w in problem.ranges)
-    return listed + [Parameter(sp.Dummy(), bounds, i) for i, bounds in rhs_terms if bounds]
+    fuzzy_parts = enumerate(split_rhs(w)[1] for w in problem.ranges)
+    return listed + [Parameter(sp.Dummy(), bounds, i) for i, bounds in fuzzy_parts if bounds]
 
 
 def _common_factor(functions: Iterable[Expr]) -> Expr:
@@ -102,7 +103,7 @@ def _common_factor(functions: Iterable[Expr]) -> Expr:
     return sp.Mul(*(factor for factor in common if 0 not in possible_signs(factor)))
 
 
-def _is_linear_in_one(expr: Expr) -> bool:
+def _is_linear_in_one_symbol(expr: Expr) -> bool:
     symbols = symbols_of(expr)
     polynomial = as_polynomial(expr, *symbols) if len(symbols) == 1 else None
     return polynomial is not None and polynomial.degree() == 1
@@ -113,10 +114,10 @@ def require_analytic(function: Expr, supports: Ranges) -> None:
 
     A radicand that is linear in one parameter may reach zero, which it does only at an endpoint.
     """
-    if (foreign := first_unsupported(function, FUNCTIONS)) is not None:
-        raise unknown_function(foreign)
+    if (unsupported := first_unsupported(function, FUNCTIONS)) is not None:
+        raise unknown_function(unsupported)
     for guard in guards(function):
-        allowed = guard.signs if _is_linear_in_one(guard.expr) else guard.signs - {0}
+        allowed = guard.signs if _is_linear_in_one_symbol(guard.expr) else guard.signs - {0}
         if not signs_within(guard.expr, supports) <= allowed:
             raise Unsettled("{} is not known to be smooth in its parameters", guard.node)
 
@@ -152,9 +153,7 @@ class ParametricMatrix:
         self.rhs_terms = self._check_terms(rhs_terms)
 
     def _check_terms(self, terms: list[MatrixTerm]) -> tuple[MatrixTerm, ...]:
-        """Return the terms, or raise `Unsettled` if the method cannot handle one of their
-        functions.
-        """
+        """Return the terms, or raise `Unsettled` if one has a function that the method refuses."""
         for function in dict.fromkeys(term.function for term in terms):
             require_expandable(function, self._sizes)
             require_analytic(function, self._supports)
@@ -173,10 +172,9 @@ class ParametricMatrix:
         A weight in the last column is a constant term, which the common factor does not divide.
         """
         terms = list(_row_terms(self.size, weights))
+        linear = [term for term in terms if term.column != self.size]
         constant = [term for term in terms if term.column == self.size]
-        return self._divide_by_common_factor(
-            terms[: len(terms) - len(constant)]
-        ) + self._check_terms(constant)
+        return self._divide_by_common_factor(linear) + self._check_terms(constant)
 
     def is_under_function(self, k: int) -> bool:
         """Tell whether parameter `k` occurs in `A` or `w` under a function or a root."""

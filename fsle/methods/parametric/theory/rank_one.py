@@ -8,10 +8,9 @@ The *reference* `B0` is its value near the middle of the box, and `A0` is the pa
 place of `A`. The columns of `U` and `V` are fixed vectors, and only the small matrix `D` depends on
 the parameters. The *coupling matrix* is `G = V^T A0^-1 U`, with `A0^-1` bordered by zeros.
 
-Let `x` solve the equations, and `y` the transposed equations for the output, each extended by a
-last entry 1. The derivative of the output in `D[i, j]` is `l[i] r[j]`, with the *left factors*
-`l = U^T y` and the *right factors* `r = V^T x`. If `l0` and `r0` are their values at the reference,
-then
+Let `A x = w` and `A^T y = -c`, and extend `x` and `y` by a last entry 1. The derivative of the
+output `c x + d` in `D[i, j]` is `l[i] r[j]`, with the *left factors* `l = U^T y` and the *right
+factors* `r = V^T x`. If `l0` and `r0` are their values at the reference, then
 
     (I + G D) r = r0    and    (I + G^T D^T) l = l0.
 
@@ -97,14 +96,17 @@ class ZeroPattern:
 
     @cached_property
     def _paths(self) -> tuple[Array, Array]:
-        """Entry `[i, j]` says if factor `j` can affect factor `i`: first left, then right ones."""
-        coupled = np.array(
-            [[not is_zero(g) for g in row] for row in self._decomposition.coupling], float
-        )
-        links = np.zeros(coupled.T.shape)
+        """The paths between the left factors, and those between the right factors.
+
+        Entry `[i, j]` says if factor `j` can affect factor `i`, through the nonzero entries of
+        `G^T D^T` or of `G D`.
+        """
+        coupling = self._decomposition.coupling
+        g_pattern = np.array([[not is_zero(g) for g in row] for row in coupling], float)
+        d_pattern = np.zeros(g_pattern.T.shape)
         for term in self._decomposition.terms:
-            links[term.left, term.right] = 1
-        return _closure(coupled.T @ links.T > 0), _closure(coupled @ links > 0)
+            d_pattern[term.left, term.right] = 1
+        return _closure(g_pattern.T @ d_pattern.T > 0), _closure(g_pattern @ d_pattern > 0)
 
     def zero_left_factors(self, factors: Column) -> set[int]:
         """Return the left factors that are always zero, given their values at the reference."""
@@ -133,15 +135,19 @@ class ZeroPattern:
         """
         decomposition = self._decomposition
         self._spend(10 * len(decomposition.coupling) * (len(self._rhs_terms) + 10))
+        # Each shape is one variable of the forms. Collect its left vectors, with their weights.
         groups: dict[Hashable, list[tuple[int, Scalar]]] = {_CONSTANT_SHAPE: []}
         for term, letter in zip(self._rhs_terms, letters, strict=True):
             scale, shape = ONE, term.function
             if letter != FREE:
                 k = self._parametric.index_of[term.function]
-                bounds = self._parametric.parameters[k].bounds
-                scale, shape = _scale_and_shape(bounds[letter == AT_UPPER])  # type: ignore[assignment]
+                lower, upper = self._parametric.parameters[k].bounds
+                curve = upper if letter == AT_UPPER else lower
+                scale, shape = _scale_and_shape(curve)  # type: ignore[assignment]
             groups.setdefault(shape, []).append((term.left, -term.weight * scale))
             groups[_CONSTANT_SHAPE].append((term.left, term.reference))
+        # Scale each form to a leading 1, so that its multiples are recognised. Right factor 0 is
+        # the constant 1, and has no form.
         scales: Column = [ZERO] * len(decomposition.coupling)
         factors_of_form: dict[tuple[Scalar, ...], list[int]] = {}
         for j, row in list(enumerate(decomposition.coupling))[1:]:
@@ -150,6 +156,7 @@ class ZeroPattern:
             if first := next((a for a in form if not is_zero(a)), None):
                 scales[j] = first
                 factors_of_form.setdefault(tuple(a / first for a in form), []).append(j)
+        # Follow the paths from the equations in which each form occurs.
         forms: list[set[int]] = [set() for _ in scales]
         for number, starts in enumerate(factors_of_form.values()):
             for j in np.flatnonzero(self._paths[1][:, starts].any(axis=1)).tolist():
@@ -164,13 +171,13 @@ class FactorEnclosure(NamedTuple):
     signs: list[int]  # 0 where it is not proved
 
 
-def enclose_solution(coupling: Balls, change: Balls, sources: Balls) -> FactorEnclosure:
-    """Enclose the solution `y` of `(I + coupling change) y = sources`, where `sources` is a column.
+def enclose_solution(coupling: Balls, change: Balls, b: Balls) -> FactorEnclosure:
+    """Enclose the solution `t` of `(I + G D) t = b`, where `G` is `coupling` and `D` is `change`.
 
-    With an approximate inverse `P`, the system is `y = P sources + E y` for a small matrix `E`. A
-    vector `m` with `|P sources| + |E| m < m` proves that every such system is nonsingular, and that
-    `|y| <= m`. The diagonal of `E` only scales an entry of `y` by a positive number, so it is left
-    out when the signs are determined.
+    With an approximate inverse `P`, the system is `t = P b + E t`, where `E = I - P (I + G D)` is
+    small. A *majorant* `m` with `|P b| + |E| m < m` proves that every such system is nonsingular,
+    and that `|t| <= m`. The diagonal of `E` only scales an entry of `t` by a positive number, so it
+    is left out when the signs are determined. In the code, `centre` is `P b` and `error` is `|E|`.
     """
     n = len(coupling.middle)
     identity = np.eye(n)
@@ -178,7 +185,7 @@ def enclose_solution(coupling: Balls, change: Balls, sources: Balls) -> FactorEn
         inverse = Balls.exact(np.linalg.inv(identity + coupling.middle @ change.middle))
     except np.linalg.LinAlgError:
         return FactorEnclosure(None, [0] * n)
-    centre = inverse.dot(sources)
+    centre = inverse.dot(b)
     error = Balls.exact(identity).minus(inverse).minus(inverse.dot(coupling).dot(change)).size
     majorant, power = centre.size * _INFLATION + _FLOOR, error * _INFLATION
     for _ in range(_SQUARINGS):  # Unlike a solve, Neumann's series is accurate in each entry.
@@ -210,22 +217,22 @@ class RankOneSystem:
         decomposition: RankOneTerms,
         spend: Spend,
     ):
-        self.parametric, self.boxes, self.decomposition, self._spend = (
-            parametric,
-            boxes,
-            decomposition,
-            spend,
-        )
+        self.parametric, self.boxes = parametric, boxes
+        self.decomposition, self._spend = decomposition, spend
         self.coupling = Balls.of(decomposition.coupling)
         self.zero_pattern = ZeroPattern(parametric, decomposition, spend)
         terms = decomposition.terms
-        self._weights = Balls.of([[c.weight for c in terms]]).part(0)
-        self._references = Balls.of([[c.reference for c in terms]]).part(0)
-        self._vector_indices = tuple(np.array([c[side] for c in terms], int) for side in (0, 1))
+        self._weights = Balls.of([[term.weight for term in terms]]).part(0)
+        self._references = Balls.of([[term.reference for term in terms]]).part(0)
+        lefts, rights = [term.left for term in terms], [term.right for term in terms]
+        self._vector_indices = np.array(lefts, int), np.array(rights, int)
         self.terms_of: list[list[int]] = [[] for _ in parametric.parameters]
-        for r, term in enumerate(terms):
+        for index, term in enumerate(terms):
             for k in parametric.indices(term.function):
-                self.terms_of[k].append(r)
+                self.terms_of[k].append(index)
+
+    def _terms_with(self, k: int) -> list[RankOneTerm]:
+        return [self.decomposition.terms[index] for index in self.terms_of[k]]
 
     def change(self, box: list[Span]) -> Balls:
         """Enclose the matrix `D` over a box.
@@ -234,7 +241,7 @@ class RankOneSystem:
         """
         shape = self.coupling.middle.shape[::-1]
         self._spend(400 + 10 * len(self.decomposition.terms) + max(shape) ** 3 / 200)
-        values = Balls.between([self.boxes.span(c.function, box) for c in self.decomposition.terms])
+        values = Balls.between([self.boxes.span(t.function, box) for t in self.decomposition.terms])
         changes = values.times(self._weights).minus(self._references)
         return changes.gathered(self._vector_indices, shape)
 
@@ -254,7 +261,7 @@ class RankOneSystem:
     def function_derivatives(self, k: int, box: list[Span]) -> list[Span]:
         """Enclose the derivatives in parameter `k` of the functions of its terms."""
         symbol = self.parametric.parameters[k].symbol
-        functions = (self.decomposition.terms[r].function for r in self.terms_of[k])
+        functions = (term.function for term in self._terms_with(k))
         return [
             (1.0, 1.0) if f == symbol else self.boxes.span(partial_derivative(f, symbol), box)
             for f in functions
@@ -262,11 +269,10 @@ class RankOneSystem:
 
     def _is_affine_of_rank_one(self, k: int) -> bool:
         """Tell whether the matrix is affine in parameter `k`, with a coefficient of rank one."""
-        symbol = self.parametric.parameters[k].symbol
-        terms = [self.decomposition.terms[r] for r in self.terms_of[k]]
-        has_one_vector = len({c.left for c in terms}) == 1 or len({c.right for c in terms}) == 1
+        symbol, terms = self.parametric.parameters[k].symbol, self._terms_with(k)
+        has_one_vector = len({t.left for t in terms}) == 1 or len({t.right for t in terms}) == 1
         return has_one_vector and not any(
-            symbol in symbols_of(partial_derivative(c.function, symbol)) for c in terms
+            symbol in symbols_of(partial_derivative(t.function, symbol)) for t in terms
         )
 
     def derivative_sign(
@@ -278,21 +284,18 @@ class RankOneSystem:
     ) -> DerivativeSign | None:
         """Return the sign of the derivative in parameter `k`, given the signs of the factors.
 
-        The result is None if an extreme may lie strictly inside the parameter's cut.
+        Each term adds `weight * function' * l[left] * r[right]` to the derivative. The result is
+        None if an extreme may lie strictly inside the parameter's cut.
         """
-        parts: list[DerivativeSign | None] = []
-        for r, derivative in zip(self.terms_of[k], self.function_derivatives(k, box), strict=True):
-            left, right, weight, _, _ = self.decomposition.terms[r]
-            factors, proved = lefts[left].times(rights[right]), _weak_sign(derivative)
-            is_known = proved or not factors.sign
-            parts.append(factors.times(DerivativeSign(proved * sign(weight))) if is_known else None)
-        effective = set(parts) - {DerivativeSign(0)} or {DerivativeSign(0)}
-        if (
-            len(effective) == 1
-            and (part := effective.pop())
-            and (len(parts) == 1 or not part.undetermined)
-        ):
-            return part
+        summands: list[DerivativeSign | None] = []
+        for term, span in zip(self._terms_with(k), self.function_derivatives(k, box), strict=True):
+            factors, proved = lefts[term.left].times(rights[term.right]), _weak_sign(span)
+            summand = factors.times(DerivativeSign(proved * sign(term.weight)))
+            summands.append(summand if proved or not factors.sign else None)
+        # The nonzero summands must agree in sign. It may be undetermined only for a single term.
+        common, *others = (set(summands) - {DerivativeSign(0)}) or {DerivativeSign(0)}
+        if common is not None and not others and (len(summands) == 1 or not common.undetermined):
+            return common
         return undetermined_sign("parameter", k) if self._is_affine_of_rank_one(k) else None
 
     def sign_of_sum(self, k: int, box: list[Span], lefts: Balls, rights: Balls) -> int:
@@ -301,9 +304,9 @@ class RankOneSystem:
         This sums enclosures of its terms, which succeeds also where their signs differ.
         """
         indices = self.terms_of[k]
-        inner = Balls.between(self.function_derivatives(k, box)).times(self._weights.part(indices))
+        scales = Balls.between(self.function_derivatives(k, box)).times(self._weights.part(indices))
         left, right = (vectors[indices] for vectors in self._vector_indices)
-        return int(inner.times(lefts.part(left)).dot(rights.part(right)).signs)
+        return int(scales.times(lefts.part(left)).dot(rights.part(right)).signs)
 
     def determinant_derivative_signs(self, face: Face, levels: LevelRange) -> SignsByParameter:
         """Return the signs of the determinant's derivatives, with all factors undetermined.
@@ -329,10 +332,8 @@ class RankOneCache:
         if self._last is None or self._last[0] != terms:
             decomposition = RankOneTerms(self.parametric, terms, self.middle, self._spend)
             with np.errstate(all="ignore"):
-                self._last = (
-                    terms,
-                    RankOneSystem(self.parametric, self.boxes, decomposition, self._spend),
-                )
+                system = RankOneSystem(self.parametric, self.boxes, decomposition, self._spend)
+            self._last = terms, system
         return self._last[1]
 
 
@@ -346,10 +347,11 @@ class EnclosedDerivatives:
         self._rank_one = rank_one = cache.of(terms)
         factors = rank_one.decomposition.left_factors([t for t in output if t.function == CONSTANT])
         self._zero_left_factors = rank_one.zero_pattern.zero_left_factors(factors)
-        self._left_sources = Balls.of([factors]).transposed()
-        self._right_sources = Balls.of([rank_one.decomposition.right_factors]).transposed()
+        # `l0` and `r0` are the left and the right factors at the reference.
+        self._l0 = Balls.of([factors]).transposed()
+        self._r0 = Balls.of([rank_one.decomposition.right_factors]).transposed()
 
-    def _lefts(self, enclosure: FactorEnclosure) -> list[DerivativeSign]:
+    def _left_signs(self, enclosure: FactorEnclosure) -> list[DerivativeSign]:
         """Return the signs of the left factors. The first is the constant 1."""
         return [DerivativeSign(1)] + [
             DerivativeSign(proved)
@@ -358,33 +360,34 @@ class EnclosedDerivatives:
             for i, proved in enumerate(enclosure.signs[1:], 1)
         ]
 
-    def _rights(
+    def _right_signs(
         self, enclosure: FactorEnclosure, face: Face, change: Balls
     ) -> list[DerivativeSign]:
         """Return the signs of the right factors.
 
         Factors that depend on the same single form of the right-hand side share one unknown sign.
+        For such a factor `j`, `only_form[j]` is that form, and `relative[j]` is the sign of the
+        factor divided by the form. One factor of proved sign thus gives the sign of its form.
         """
         signs = [1, *enclosure.signs[1:]]
         if all(signs):
             return list(map(DerivativeSign, signs))
         forms, scales = self._rank_one.zero_pattern.rhs_forms(face)
         relative = enclose_solution(self._rank_one.coupling, change, scales).signs
-        single = {
+        only_form = {
             j: min(indices) for j, indices in enumerate(forms) if len(indices) == 1 and relative[j]
         }
-        known = {
-            form: DerivativeSign(signs[j] * relative[j]) for j, form in single.items() if signs[j]
-        }
+        form_signs = {form: signs[j] * relative[j] for j, form in only_form.items() if signs[j]}
         rights = []
         for j, proved in enumerate(signs):
             if proved or not forms[j]:
                 rights.append(DerivativeSign(proved))
-            elif j in single:
-                form = known.get(single[j], undetermined_sign("form", single[j]))
-                rights.append(form.times(DerivativeSign(relative[j])))
-            else:
+            elif (form := only_form.get(j)) is None:
                 rights.append(undetermined_sign("right", j))
+            elif form in form_signs:
+                rights.append(DerivativeSign(form_signs[form] * relative[j]))
+            else:
+                rights.append(undetermined_sign("form", form).times(DerivativeSign(relative[j])))
         return rights
 
     def on(self, face: Face, levels: LevelRange) -> SignsByParameter:
@@ -393,20 +396,15 @@ class EnclosedDerivatives:
         box, coupling = rank_one.boxes.box(face, levels), rank_one.coupling
         with np.errstate(all="ignore"):
             change = rank_one.change(box)
-            left = enclose_solution(coupling.transposed(), change.transposed(), self._left_sources)
-            right = enclose_solution(coupling, change, self._right_sources)
-            lefts, rights = self._lefts(left), self._rights(right, face, change)
-            signs = {
-                k: rank_one.derivative_sign(k, box, lefts, rights) for k in free_parameters(face)
-            }
-            for k, s in signs.items():
-                is_undetermined = s is None or s.undetermined
-                if (
-                    left.values
-                    and right.values
-                    and is_undetermined
-                    and len(rank_one.terms_of[k]) > 1
-                ):
+            left = enclose_solution(coupling.transposed(), change.transposed(), self._l0)
+            right = enclose_solution(coupling, change, self._r0)
+            lefts, rights = self._left_signs(left), self._right_signs(right, face, change)
+            signs = {}
+            for k in free_parameters(face):
+                signs[k] = s = rank_one.derivative_sign(k, box, lefts, rights)
+                # Terms of different signs may still have a sum of one sign.
+                needs_sum = (s is None or s.undetermined) and len(rank_one.terms_of[k]) > 1
+                if needs_sum and left.values and right.values:
                     proved = rank_one.sign_of_sum(k, box, left.values, right.values)
                     signs[k] = DerivativeSign(proved) if proved else s
         return {k: s for k, s in signs.items() if s is not None}

@@ -20,7 +20,10 @@ MOST_BITS = 2**28  # in all the coefficients of one polynomial
 
 
 class PolynomialSize(NamedTuple):
-    """The size of a polynomial in some `atoms`, where `bits` is the length of one coefficient."""
+    """The size of a polynomial, where `bits` is the length of one coefficient.
+
+    Its variables, the `atoms`, are the symbols, roots and functions that are not multiplied out.
+    """
 
     degree: int
     terms: int
@@ -47,11 +50,12 @@ def _of_node(node: Expr, parts: list[PolynomialSize]) -> PolynomialSize:
         return _cap_terms(max(degrees), sum(terms), max(bits) + len(parts).bit_length() - 1, parts)
     if node.is_Mul:
         return _cap_terms(sum(degrees), prod(terms), sum(bits), parts)
+    # A power is its base to the whole exponent `n`, times a root that counts as one more atom.
     n = abs(node.exp.p) // node.exp.q
-    whole = _cap_terms(n * degrees[0], comb(terms[0] + n - 1, n), n * bits[0], parts)
+    power = _cap_terms(n * degrees[0], comb(terms[0] + n - 1, n), n * bits[0], parts)
     if node.exp.is_Integer:
-        return whole
-    return whole._replace(degree=whole.degree + 1, atoms=whole.atoms | {node})
+        return power
+    return power._replace(degree=power.degree + 1, atoms=power.atoms | {node})
 
 
 def _sizes(expr: Expr, known: Mapping[Expr, PolynomialSize]) -> Iterable[PolynomialSize]:

@@ -55,13 +55,14 @@ class SubintervalSigns:
         )
         self.sample = between(start, end)
 
-    def _evident(self, ring: Ring, polynomial: fmpq_mpoly) -> int | None:
-        """Return the sign of a polynomial in the level and constants, if Bernstein's bounds show
-        it.
+    def _bernstein_sign(self, ring: Ring, polynomial: fmpq_mpoly) -> int | None:
+        """Return the sign that a polynomial's Bernstein coefficients show, or None.
+
+        Only a polynomial in the level and in constants, such as `sqrt(2)`, is tried.
         """
         self._spend(40 + len(polynomial) ** 2 / 3)
-        if (plain := as_level_polynomial(polynomial)) is not None:
-            signs = set(bernstein_signs(plain, *self.outer))
+        if (univariate := as_level_polynomial(polynomial)) is not None:
+            signs = set(bernstein_signs(univariate, *self.outer))
         else:
             box = {}
             for k, generator in enumerate(ring.generators):
@@ -73,22 +74,23 @@ class SubintervalSigns:
         return signs.pop() if len(signs) == 1 else None
 
     def _of_factor(self, ring: Ring, factor: fmpq_mpoly) -> int:
-        if proved := self._evident(ring, factor):
+        """Return the sign of an irreducible polynomial, or raise `SignChange` at its roots."""
+        if proved := self._bernstein_sign(ring, factor):
             return proved
         self._spend(2000 + 100 * len(factor) ** 2)
-        if (plain := as_level_polynomial(factor)) is None:
-            written = ring.polynomial_expression(factor)
-            return self._by_lemma(written) if varies(written) else sign_of(written)
-        near = map(scalar, real_roots(plain, self.outer))
+        if (univariate := as_level_polynomial(factor)) is None:
+            formula = ring.polynomial_expression(factor)
+            return self._by_lemma(formula) if varies(formula) else sign_of(formula)
+        near = map(scalar, real_roots(univariate, self.outer))
         roots = (root for root in near if root not in (self.start, self.end))
         if inside := [r for r in roots if sign(r - self.start) > 0 and sign(self.end - r) > 0]:
             raise SignChange(inside)
-        return sign(plain(self.sample))
+        return sign(univariate(self.sample))
 
     def _of_polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> int:
         if polynomial.is_zero():
             return 0
-        if proved := self._evident(ring, polynomial):
+        if proved := self._bernstein_sign(ring, polynomial):
             return proved
         constant, factors = polynomial.factor()
         proved = sign(constant)
@@ -124,11 +126,12 @@ class SubintervalSigns:
     def require_defined(self, piece: Piece) -> None:
         """Require a formula to be continuous on the closed subinterval, and analytic inside it."""
         expr, endpoints = piece_expression(piece), (expression(self.start), expression(self.end))
-        if (foreign := first_unsupported(expr, FUNCTIONS)) is not None:
-            raise unknown_function(foreign)
-        for guard in dict.fromkeys(guard._replace(node=expr) for guard in guards(expr)):
-            inside = guard.signs - {0} if varies(guard.expr) else guard.signs
-            if self.of_expression(guard.expr) not in inside or not all(
-                sign_where_defined(guard.expr, level) in guard.signs for level in endpoints
+        if (unsupported := first_unsupported(expr, FUNCTIONS)) is not None:
+            raise unknown_function(unsupported)
+        # Each radicand, denominator or other restricted argument may be 0 at an endpoint at most.
+        for argument, allowed in dict.fromkeys((g.expr, g.signs) for g in guards(expr)):
+            allowed_inside = allowed - {0} if varies(argument) else allowed
+            if self.of_expression(argument) not in allowed_inside or not all(
+                sign_where_defined(argument, level) in allowed for level in endpoints
             ):
                 raise Unsettled("the formula {} is not defined at every level", expr, endpoints)

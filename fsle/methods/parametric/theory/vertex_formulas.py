@@ -31,7 +31,7 @@ Values = tuple[Expr, ...]  # one for each parameter
 
 @lru_cache(maxsize=1 << 14)
 def _is_rational(expr: Expr) -> bool:
-    """Tell whether this is a rational function of the level alone, as every ring contains."""
+    """Tell whether this is a rational function of the level alone. Every ring contains those."""
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         return all(map(_is_rational, expr.args))
     return bool(expr.is_Rational or expr == LEVEL)
@@ -49,7 +49,7 @@ def ring_of(exprs: Iterable[Expr]) -> Ring:
 
 def as_level_polynomial(polynomial: fmpq_mpoly) -> fmpq_poly | None:
     """Convert to a polynomial in the level, or return None if another generator occurs."""
-    *others, degree, _ = polynomial.degrees()
+    *others, degree, _ = polynomial.degrees()  # A ring ends with the level and a spare variable.
     if any(other > 0 for other in others):
         return None
     coefficients = [fmpq(0)] * (degree + 1)
@@ -68,14 +68,13 @@ def piece_from(ring: Ring, value: Quotient) -> Piece:
     scale, factors = value.denominator.factor()
     numerator, parts = value.numerator / scale, []
     for factor, n in factors:
-        unit = -1 if factor(*[ZERO] * factor.context().nvars()) < 0 else 1
+        constant_term = factor(*[ZERO] * factor.context().nvars())
+        unit = -1 if constant_term < 0 else 1
         numerator *= unit**n
         parts.append(ring.polynomial_expression(unit * factor) ** -int(n))
     unit = -1 if all(c < 0 for c in numerator.coeffs()) else 1
-    parts += [
-        sp.Integer(unit),
-        *ring.polynomial_expression(unit * numerator).as_content_primitive(),
-    ]
+    content, primitive = ring.polynomial_expression(unit * numerator).as_content_primitive()
+    parts += [sp.Integer(unit), content, primitive]
     return {sp.Mul(*filter(varies, parts)): scalar(sp.Mul(*filterfalse(varies, parts)))}
 
 
@@ -96,12 +95,13 @@ class EndpointFormulas:
     def values(self, point: BoxPoint, level: Scalar) -> Values:
         """Return each parameter's formula at a point. A free one without a value stays a symbol."""
         rows = zip(point.face, self.at(level), self._parameters, strict=True)
-        return tuple(
-            endpoints[letter == AT_UPPER]
-            if letter != FREE
-            else (parameter.symbol if point.free_value is None else point.free_value)
-            for letter, endpoints, parameter in rows
-        )
+        values = []
+        for letter, (lower, upper), parameter in rows:
+            if letter == FREE:
+                values.append(parameter.symbol if point.free_value is None else point.free_value)
+            else:
+                values.append(upper if letter == AT_UPPER else lower)
+        return tuple(values)
 
 
 class _ClearedRow(NamedTuple):
@@ -122,30 +122,28 @@ class BorderedRow:
         self._terms = terms
         indices = sorted({k for term in terms for k in parametric.indices(term.function)})
         self._indices = {parametric.parameters[k].symbol: k for k in indices}
-        self._written: dict[Values, tuple[list[Expr], frozenset[Expr]]] = {}
+        self._substituted: dict[Values, tuple[list[Expr], frozenset[Expr]]] = {}
         self._cleared: dict[tuple[Ring, Values], _ClearedRow] = {}
 
     def _relevant(self, values: Values) -> Values:
         """Return the values of only those parameters that occur in this row."""
         return tuple([values[k] for k in self._indices.values()])
 
-    def written(self, values: Values) -> tuple[list[Expr], frozenset[Expr]]:
-        """Return the value of each term's function, and what a ring must contain for them."""
-        if (relevant := self._relevant(values)) not in self._written:
+    def substituted(self, values: Values) -> tuple[list[Expr], frozenset[Expr]]:
+        """Return each term's function at these values, and the expressions that a ring needs."""
+        if (relevant := self._relevant(values)) not in self._substituted:
             known = dict(zip(self._indices, relevant, strict=True))
             functions = [substitute(term.function, known) for term in self._terms]
             weights = (t.weight.expr for t in self._terms if isinstance(t.weight, Symbolic))
-            self._written[relevant] = (
-                functions,
-                frozenset(filterfalse(_is_rational, [*functions, *weights])),
-            )
-        return self._written[relevant]
+            needed = frozenset(filterfalse(_is_rational, [*functions, *weights]))
+            self._substituted[relevant] = functions, needed
+        return self._substituted[relevant]
 
     def cleared(self, values: Values, ring: Ring) -> _ClearedRow:
         """Return the row at these values, as polynomials of the ring."""
         if (key := (ring, self._relevant(values))) not in self._cleared:
             sums: dict[int, Quotient] = {}
-            for term, function in zip(self._terms, self.written(values)[0], strict=True):
+            for term, function in zip(self._terms, self.substituted(values)[0], strict=True):
                 value = ring.element(function) * ring.element(expression(term.weight))
                 sums[term.column] = sums[term.column] + value if term.column in sums else value
             self._cleared[key] = _without_denominators(sums, ring)
@@ -154,18 +152,18 @@ class BorderedRow:
 
 def _without_denominators(row: dict[int, Quotient], ring: Ring) -> _ClearedRow:
     scale = ring.context.constant(1)
-    for denominator in (
-        value.denominator for value in row.values() if not value.denominator.is_one()
-    ):
-        scale *= denominator / denominator.gcd(scale)
+    for value in row.values():  # `scale` becomes the least common multiple of the denominators.
+        if not value.denominator.is_one():
+            scale *= value.denominator / value.denominator.gcd(scale)
     entries = {
         j: value.numerator * (scale / value.denominator) for j, value in row.items() if value
     }
     if len(ring.generators) > 1:
         return _ClearedRow(entries, scale)
-    plain: dict[int, Any] = {j: as_level_polynomial(entry) for j, entry in entries.items()}
-    common = reduce(fmpz.lcm, (entry.denom() for entry in plain.values()), fmpz(1))
-    return _ClearedRow({j: (entry * common).numer() for j, entry in plain.items()}, scale * common)
+    univariate: dict[int, Any] = {j: as_level_polynomial(entry) for j, entry in entries.items()}
+    common = reduce(fmpz.lcm, (entry.denom() for entry in univariate.values()), fmpz(1))
+    in_integers = {j: (entry * common).numer() for j, entry in univariate.items()}
+    return _ClearedRow(in_integers, scale * common)
 
 
 def bordered_rows(parametric: ParametricMatrix, terms: Iterable[MatrixTerm]) -> list[BorderedRow]:
@@ -186,10 +184,15 @@ class CramerFormula:
 
     def ring(self, points: Iterable[Values]) -> Ring:
         """Return a ring that contains the entries of the matrix at all these points."""
-        needs = (row.written(values)[1] for values in points for row in self._rows)
+        needs = (row.substituted(values)[1] for values in points for row in self._rows)
         return _ring(frozenset().union(*needs))
 
     def at(self, values: Values, ring: Ring) -> Quotient:
+        """Return the exact value at a point.
+
+        Clearing a row's denominators multiplies a determinant by the row's scale. The scales of
+        the equations cancel in an output, so only that of its own row is divided out.
+        """
         if (ring, values) not in self._known:
             self._spend(100 + 2 * len(values) + len(self._rows) ** 2 / 4)
             rows, scales = zip(*(row.cleared(values, ring) for row in self._rows), strict=True)
@@ -203,7 +206,7 @@ class CramerFormula:
         return self._known[ring, values]
 
     def cost_at(self, values: Values, enough: float) -> float:
-        """Estimate from below what `at` pays, or return 0 if the entries are not polynomials."""
+        """Estimate from below what `at` costs. It is 0 unless the level is the only generator."""
         if len((ring := self.ring([values])).generators) > 1:
             return 0
         rows = [row.cleared(values, ring).entries for row in self._rows]
