@@ -142,4 +142,7 @@ def _parsed_record(text: str | bytes) -> Field:
 
 
 def answer_from_json(text: str | bytes) -> Answer:
-    return read_result(_parsed_record(text), TextReader)
+    try:
+        return read_result(_parsed_record(text), TextReader)
+    except InputError as error:  # A traceback or a pickle should name no internal subclass.
+        raise InputError(str(error)) from None

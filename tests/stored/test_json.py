@@ -40,8 +40,9 @@ def test_stored_results_open_whole(version, name):
     ids=range(6),
 )
 def test_a_damaged_or_newer_file_gets_a_clear_error(text, message):
-    with pytest.raises(fsle.InputError, match=message):
+    with pytest.raises(fsle.InputError, match=message) as raised:
         fsle.from_json(text)
+    assert raised.type is fsle.InputError
 
 
 @pytest.mark.parametrize(
