@@ -213,3 +213,8 @@ def test_any_text_gives_a_system_or_an_input_error(text, start, length, data):
     )
     with contextlib.suppress(fsle.InputError):
         assert fsle.parse(text[:start] + noise + text[start + length :]).unknowns
+
+
+def test_an_unknown_may_still_be_named_plus_minus():
+    system = fsle.parse("2 plus_minus + x = plus_minus(4, 1); x = 1")
+    assert system == fsle.System([[2, 1], [0, 1]], [(3, 4, 5), 1], unknowns=["plus_minus", "x"])

@@ -92,7 +92,9 @@ class Sides:
 
     def _unknown(self, node: Node) -> list[Term]:
         name = key(node.text)
-        if node.kind != "quoted" and (is_callable(name) or name.lower() in NOT_NUMBERS):
+        # Files from before `plus_minus` was a function may have an unknown of that name.
+        is_function = is_callable(name) and name.lower() != "plus_minus"
+        if node.kind != "quoted" and (is_function or name.lower() in NOT_NUMBERS):
             raise Mistake(node.at, f"{quote(node.text)} is neither a finite number nor an unknown")
         if self._parsed.unknowns and name not in self._parsed.unknowns:
             raise Mistake(node.at, f"{quote(node.text)} is not among the declared unknowns")
