@@ -16,6 +16,7 @@ from fsle.errors import InputError, VerificationError
 from fsle.grammar.source import quote
 from fsle.linear.elimination import SingularMatrix
 from fsle.methods import forecast
+from fsle.methods.crisp.evidence import merely_sufficient_conditions
 from fsle.methods.crisp.find.dispatch import solve_crisp_system
 from fsle.methods.enclosure.evidence import can_enclose
 from fsle.methods.enclosure.find import find_enclosure, find_negative_width
@@ -55,6 +56,11 @@ def answer(problem: Problem, question: Question, effort: int, method: str = "aut
         from fsle.methods.cells.find import decide_by_cells
 
         return confirm_answer(decide_by_cells(first, effort))
+    if len(problem.parameters) == 1 and merely_sufficient_conditions(first):
+        from fsle.methods.cells.find import with_singular_values
+
+        exact = confirm_answer(with_singular_values(first, effort))
+        return exact if exact.has_solution else first
     return first
 
 

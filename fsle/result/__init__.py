@@ -325,8 +325,8 @@ class Result(Graphed):
 
         It is true if the system is solved, false if it has no solution, and None if undecided.
 
-        A symbol that is declared an integer is treated as real here, so the conditions may also
-        allow values that it cannot take.
+        A symbol that is declared an integer is treated as real here. Values at which ``|A|`` is
+        singular may be excluded needlessly, and the printed verdict then says so.
 
         Examples
         --------

@@ -65,6 +65,13 @@ def decide_by_cells(undecided: Answer, effort: int) -> Answer:
         return Undecided.of(error).instead_of(answer)
 
 
+def with_singular_values(conditional: Answer, effort: int) -> Answer:
+    """Extend a conditional solution to the values where `|A|` is singular and it still holds."""
+    exact = decide_by_cells(conditional, effort)
+    cells = exact.evidence.cells if isinstance(exact.evidence, Cells) else ()
+    return exact if any(cell.outcome == CellOutcome.SPECIAL for cell in cells) else conditional
+
+
 def _decide_cells(system: Decomposition, effort: int) -> list[Cell]:
     """Decide the open cells, and then each critical value with the help of its neighbours."""
     count = len(system.problem.given) + len(system.candidate)

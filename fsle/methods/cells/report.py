@@ -242,6 +242,10 @@ def _proofs(answer: Answer, evidence: Cells) -> list[Block]:
             [cell for cell in evidence.cells if cell.outcome == CellOutcome.LIMIT],
             "by continuity from a neighbouring cell",
         ),
+        (
+            [cell for cell in evidence.cells if cell.outcome == CellOutcome.SPECIAL],
+            "and solve the system, which was solved afresh there because a matrix is singular",
+        ),
     ):
         if values := _first([[_rounded_equation(parameter, cell.value)] for cell in cells]):
             blocks.append(say("For ", *values, f" the bounds are fuzzy numbers {how}."))

@@ -7,9 +7,10 @@ from sympy import Expr
 
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import Scalar
+from fsle.linear.conditions import Condition, domain_conditions, implies, nonzero_conditions
 from fsle.linear.elimination import Elimination
 from fsle.records.answer import CLASSICAL, Answer, Evidence, Failure, Status, Vector
-from fsle.records.bounds import Bounds, Fault, coefficients_of
+from fsle.records.bounds import Bounds, Fault, coefficients_of, stacked
 from fsle.records.certificate import NumberProof
 from fsle.records.problem import Problem
 
@@ -36,6 +37,24 @@ class Solution(Evidence):
 
     def distance(self, answer: Answer) -> Expr | None:
         return sp.S.Zero if answer.question.name == "nearest" else None
+
+
+def merely_sufficient_conditions(answer: Answer) -> list[Condition]:
+    """Return those conditions for `|A|` to be nonsingular that a unique solution may not need.
+
+    Where only `|A|` is singular and `x` has no pole, `x` can still be the only solution, because
+    the other widths that satisfy the equations may be negative.
+    """
+    problem, is_strict = answer.problem, any(0 not in c.signs for c in answer.conditions)
+    is_classical = isinstance(answer.evidence, Solution) and answer.method in CLASSICAL
+    if not (is_classical and is_strict and answer.unique):
+        return []
+    of_sums, of_widths = (
+        nonzero_conditions(Elimination(matrix).minor())
+        for matrix in (problem.for_sums, problem.for_widths)
+    )
+    necessary = of_sums + domain_conditions(coefficients_of(stacked(answer.x)))
+    return [condition for condition in of_widths if not implies(necessary, condition)]
 
 
 @dataclass(frozen=True)

@@ -186,3 +186,16 @@ def test_conditions_agree_with_subs(seed):
 
 def test_a_bound_with_the_parameter_in_its_denominator_has_cuts():
     assert fsle.solve([[1]], [(z / (z + t + 1), 3 - z)])[0].core == (1 / (t + 2), 2)
+
+
+@pytest.mark.parametrize("w", [[1, 3], [(t * z, t), (z, 1)]])
+def test_a_solution_can_stay_unique_where_the_matrix_of_absolute_values_is_singular(w):
+    result = stored(fsle.solve([[t, -1], [1, 1]], w))
+    assert result.status == "solved" and result.subs(t=1).unique
+
+
+def test_a_condition_that_may_not_be_necessary_is_not_called_exact():
+    result = fsle.solve([[t, -1], [1, u]], [1, 3])
+    assert result.subs(t=1, u=1).unique
+    assert "exactly when" not in str(result) and "For t*u = 1, where" in str(result)
+    assert "exactly when" in str(fsle.solve([[t, 1], [1, u]], [1, 3]))

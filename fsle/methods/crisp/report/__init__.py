@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Expr
 
 from fsle.exact.scalar import expression
-from fsle.methods.crisp.evidence import Farkas, Faults, Solution
+from fsle.methods.crisp.evidence import Farkas, Faults, Solution, merely_sufficient_conditions
 from fsle.methods.crisp.report.farkas import contradiction, farkas_steps
 from fsle.methods.crisp.report.steps import (
     EMBEDDING,
@@ -60,7 +60,12 @@ def solution_verdict(answer: Answer, evidence: Solution) -> Words:
         at_zero = ", at distance 0" * (answer.question.name == "nearest")
         return [f"Solved{at_zero}: the system has {_COUNTS[answer.unique]}."]
     opening = f"Conditional: these bounds are {'the' if answer.unique else 'a'} solution"
-    return [opening, " exactly when ", *conditions_words(answer.conditions), "."]
+    conditions = conditions_words(answer.conditions)
+    if not (sufficient := merely_sufficient_conditions(answer)):
+        return [opening, " exactly when ", *conditions, "."]
+    zeros = listing([conditions_words([c.negated()]) for c in sufficient], " or ")
+    singular = _SINGULAR_MATRICES[False, True]
+    return [opening, " when ", *conditions, ". For ", *zeros, singular, "they may be so too."]
 
 
 def _feasible_points(answer: Answer) -> list[Block]:
