@@ -20,8 +20,7 @@ from fsle.methods.crisp.evidence import merely_sufficient_conditions
 from fsle.methods.crisp.find.dispatch import solve_crisp_system
 from fsle.methods.enclosure.evidence import can_enclose
 from fsle.methods.enclosure.find import find_enclosure, find_negative_width
-from fsle.methods.hull.find import find_hull
-from fsle.methods.hull.redundancy import advice_on_redundancy
+from fsle.methods.hull.find import advice_on_redundancy, find_hull
 from fsle.methods.table import check_answer
 from fsle.records.answer import Answer, Status, Undecided
 from fsle.records.problem import SOLVE, Problem, Question
@@ -95,10 +94,10 @@ def _answer_solve(problem: Problem, question: Question, method: str, effort: int
     if problem.fuzzy:
         if method != "auto":
             raise InputError(f"the method {method} needs a crisp matrix; leave out the method")
-        from fsle.methods.fully_fuzzy.find import dispatch
+        from fsle.methods.fully_fuzzy.find.products import solve_fully_fuzzy
 
         solve_crisp = partial(solve_crisp_system, method="auto", effort=effort)
-        return dispatch.solve_fully_fuzzy(problem, question, effort, solve_crisp)
+        return solve_fully_fuzzy(problem, question, effort, solve_crisp)
     forecast.warn_of_rounding(problem, question)
     if method == "auto" and (no_solution := find_negative_width(problem, question, effort)):
         return no_solution

@@ -123,6 +123,11 @@ def unstacked(curves: Sequence[Curve]) -> tuple[Bounds, ...]:
     return tuple(map(Bounds, curves[:n], map(negated, curves[n:])))
 
 
+def is_trapezoidal(number: Bounds) -> bool:
+    """Tell whether a number is a trapezoid, as triangles, intervals and crisp numbers are."""
+    return all(curve.is_linear and len(curve.merged().pieces) == 1 for curve in number)
+
+
 def values_of(numbers: Iterable[Bounds]) -> Iterator[Scalar]:
     """Yield the coefficients and the knots of all bounds."""
     for curve in chain.from_iterable(numbers):

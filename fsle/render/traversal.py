@@ -8,7 +8,7 @@ from sympy import Expr
 from fsle.exact.closed_form import LOWER_SIGN, UPPER_SIGN, closed_forms, readable_value
 from fsle.exact.curve import Curve
 from fsle.exact.scalar import expression
-from fsle.render.decimals import is_rounded, style_constants
+from fsle.render.decimals import is_rounded, style_constants, with_common_places
 from fsle.render.document import (
     Atom,
     Block,
@@ -27,7 +27,6 @@ from fsle.render.document import (
     VectorBlock,
     Words,
 )
-from fsle.render.places import with_common_places
 from fsle.symbolic.digits import NEAREST
 from fsle.symbolic.expression import LEVEL, ZERO
 

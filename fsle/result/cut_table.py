@@ -35,12 +35,12 @@ from fsle.render.decimals import (
     exact_decimal,
     is_decimal,
     is_rounded,
+    with_common_places,
 )
 from fsle.render.document import Block, CutGrid, Document, Heading, Math, Name, say
 from fsle.render.files import encode_text, write
 from fsle.render.notation import rounding_remark, with_digits
 from fsle.render.outward import is_enclosure
-from fsle.render.places import with_common_places
 from fsle.render.printable import printable
 from fsle.render.report.derivation import MOST_IN_SUMMARY, range_noun
 from fsle.render.report.systems import assumptions_sentence

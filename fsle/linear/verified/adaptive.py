@@ -4,6 +4,12 @@ A large sparse matrix is only factored, if it is proved to be an H-matrix or def
 inverted in floats. That estimate is corrected once in floats, and then refined in integers. A
 matrix that is too ill-conditioned for floats is solved in Arb's balls instead. The last estimate is
 exact.
+
+Refinement improves `Y`, the approximation to `C A^-1` in the notation of `floats`.
+With the residual `E = C - Y A`, the true value is `Y + E A^-1`. Each step adds `E R` to `Y`, where
+`R` is the inverse in floats. The residual is mostly cancellation, so it needs more than the
+precision of floats: `correct_in_floats` makes one step with split floats, and `refinements` makes
+any number of steps with exact integers.
 """
 
 from __future__ import annotations
@@ -12,19 +18,175 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from flint import arb_mat, fmpq
+import numpy as np
+from flint import arb_mat, fmpq, fmpz_mat
 
 from fsle.exact.matrix import Matrix
 from fsle.linear import cost
+from fsle.linear.cost import common_denominator
 from fsle.linear.elimination import Elimination
-from fsle.linear.floating_point import is_sparse
+from fsle.linear.floating_point import Array, FloatEntries, exact_ldexp, is_sparse
 from fsle.linear.modular import independent_modulo_prime
-from fsle.linear.verified.floats import FloatInverse, float_estimates, float_inverse, float_rows
+from fsle.linear.verified.balls import TINY, relative_error, upper_product
+from fsle.linear.verified.floats import (
+    FloatInverse,
+    InverseRows,
+    float_estimates,
+    float_inverse,
+    float_rows,
+)
 from fsle.linear.verified.inverse_products import Estimate, InverseProducts, PossiblySingular
-from fsle.linear.verified.refinement import correct_in_floats, refinements
-from fsle.progress import announce
+from fsle.progress import announce, track
 from fsle.symbolic.ball_arithmetic import exact_value, precision
 from fsle.symbolic.expression import ZERO
+
+STEP_BITS = 60  # kept of the largest entry in each row of a correction
+MOST_GAIN = 200  # bits in one step, which keeps the residual within the range of floats
+
+
+def _head(values: Array, sizes: Array | int, bits: int) -> Array:
+    """Round values to multiples of `2**(sizes - bits)`. Each remainder is exactly a float."""
+    head: Array = np.ldexp(np.rint(np.ldexp(values, bits - sizes)), sizes - bits)
+    return head
+
+
+def _head_and_tail(
+    matrix: Matrix, unscaled: Array, entries: FloatEntries, bits: int
+) -> tuple[Any, Any]:
+    """Return the head of the scaled matrix, and the exact rest of each entry rounded to a float."""
+    heads = _head(entries.values(), 0, bits)
+    values = chain.from_iterable(row.values() for row in matrix.rows)
+    parts = zip(values, heads.tolist(), unscaled.tolist(), strict=True)
+    rests = [value - exact_ldexp(head, power) for value, head, power in parts]
+    tails = FloatEntries.of(Matrix((dict(enumerate(rests)),), len(rests)))
+    head = entries._replace(mantissas=heads, exponents=np.zeros_like(unscaled))
+    tail = entries._replace(mantissas=tails.mantissas, exponents=tails.exponents - unscaled)
+    return head.compact(), tail.compact()
+
+
+def correct_in_floats(
+    data: InverseProducts, proved: FloatInverse, rows: InverseRows
+) -> InverseRows:
+    """Make one step of refinement in floats, which about doubles the digits that are proved.
+
+    `Y` and `A` are each split into a head and a tail, as Ozaki, Ogita, Oishi and Rump do. The heads
+    have so few bits that their product is exact, and the products with a tail are small. With `F`
+    for the computed residual, the error that is left is
+
+        C A^-1 - (Y + F R) = (E - F) A^-1 + F (A^-1 - R).
+
+    Times `v`, the first part is at most `|E - F| u`, and `proved.errors` bounds `|A^-1 - R| v`.
+    """
+    scaled, bound, approximation = proved.scaled, proved.bound, rows.values
+    matrix, target = scaled.matrix, scaled.left
+    terms = int(np.bincount(matrix.columns).max())
+    bits = (53 - terms.bit_length()) // 2  # so no sum of products of heads exceeds 53 bits
+    unscaled = -scaled.by_row[matrix.rows] - scaled.by_column[matrix.columns]
+    with np.errstate(all="ignore"):
+        head, tail = _head_and_tail(data.matrix, unscaled, matrix, bits)
+        leading = _head(approximation, np.frexp(abs(approximation).max(1, keepdims=True))[1], bits)
+        trailing = approximation - leading
+        residual = target.dense() - leading @ head
+        # This sums the absolute values of all that is rounded in computing `E`, each times `u`.
+        rounded = upper_product(abs(residual), bound)
+        for left, right in ((trailing, head), (approximation, tail)):
+            residual -= left @ right
+            rounded += upper_product(abs(left), upper_product(abs(right), bound))
+        of_residual = relative_error(terms + 4) * rounded + TINY * (1 + bound.sum())
+        of_target = (
+            upper_product(abs(target.compact()), relative_error(1) * bound) if data.outputs else 0
+        )
+        better = approximation + residual @ proved.inverse
+        # `R` is not `A^-1`, and both its product with `E` and the sum with `Y` are rounded.
+        of_product = upper_product(
+            abs(proved.inverse), relative_error(len(bound) + 1) * proved.weights
+        )
+        of_step = upper_product(abs(residual), proved.errors + of_product)
+        of_sum = upper_product(abs(better), relative_error(1) * proved.weights)
+        return InverseRows(better, of_residual + of_target + of_step + of_sum)
+
+
+def _scale_exactly(matrix: Matrix, by_row: Array, by_column: Array) -> Matrix:
+    """Multiply each row and each column exactly by two to the given power."""
+    row_factors, column_factors = (
+        [exact_ldexp(1.0, power) for power in powers.tolist()] for powers in (by_row, by_column)
+    )
+    rows = (
+        {j: a * factor * column_factors[j] for j, a in row.items()}
+        for row, factor in zip(matrix.rows, row_factors, strict=True)
+    )
+    return Matrix(tuple(rows), matrix.width)
+
+
+class _IntegerSystem:
+    """The matrices `A` and `C`, with each column multiplied by its common denominator."""
+
+    def __init__(self, matrix: Matrix, left: Matrix):
+        columns: Any = matrix.above(left).transposed().rows
+        self.denominators = np.array(list(map(common_denominator, columns)), object)
+        both = np.zeros((matrix.height + left.height, matrix.width), object)
+        for j, (column, denominator) in enumerate(zip(columns, self.denominators, strict=True)):
+            both[list(column), j] = [int(a * denominator) for a in column.values()]
+        self._matrix, self.left = np.vsplit(both, [matrix.height])
+        self._dense = fmpz_mat(self._matrix.tolist()) if matrix.is_dense else None
+
+    def premultiplied(self, rows: Array) -> Array:
+        """Return the exact product of integer `rows` and the integer form of `A`."""
+        if self._dense is not None:
+            entries = (fmpz_mat(rows.tolist()) * self._dense).entries()
+            return np.array(list(map(int, entries)), object).reshape(rows.shape)
+        product = np.empty(rows.shape, object)
+        for j, column in enumerate(self._matrix.T):
+            (nonzero,) = column.nonzero()
+            product[:, j] = rows[:, nonzero] @ column[nonzero]
+        return product
+
+
+def _products(rows: Array, columns: Matrix) -> list[list[fmpq]]:
+    """Return the exact product of integer rows and a rational matrix."""
+    integers, denominator = columns.to_flint().numer_denom()
+    factor = np.array(list(map(int, integers.entries())), object).reshape(rows.shape[1], -1)
+    return [[fmpq(a, denominator) for a in row] for row in (rows @ factor).tolist()]
+
+
+def refinements(data: InverseProducts, proved: FloatInverse) -> Iterator[list[Estimate]]:
+    """Yield ever better estimates without end, all beyond the accuracy of floats.
+
+    The residual is exact, so in the error bound `|C - Y A| u` only the last product is rounded.
+    """
+    scaled = proved.scaled
+    integers = _IntegerSystem(
+        _scale_exactly(data.matrix, scaled.by_row, scaled.by_column),
+        _scale_exactly(data.left, scaled.by_output, scaled.by_column),
+    )
+    signed, absolute = (
+        _scale_exactly(part, scaled.by_row, np.full(part.width, scaled.by_right))
+        for part in (data.signed, data.absolute)
+    )
+    # Row i of `Y` is `total[i] / 2**places[i]`, and the residual is held in the same units.
+    residual, total = integers.left, np.zeros(integers.left.shape, object)
+    places = np.zeros(len(residual), np.int64)
+    rounded = (residual / integers.denominators).astype(float)
+    while True:
+        for _ in track(range(2), "refining"):
+            with np.errstate(all="ignore"):
+                correction = rounded @ proved.inverse
+                _, sizes = np.frexp(abs(correction).max(1))
+                shifts = (STEP_BITS - sizes).clip(0, MOST_GAIN)[:, None]
+                step = np.frompyfunc(int, 1, 1)(np.ldexp(correction, shifts))
+            places += shifts[:, 0]
+            total = (total << shifts.astype(object)) + step
+            residual = (residual << shifts.astype(object)) - integers.premultiplied(step)
+            rounded = (residual / integers.denominators).astype(float)
+        with np.errstate(all="ignore"):
+            radii = upper_product(abs(rounded), proved.bound).tolist()
+        units = (exact_ldexp(1.0, power) for power in (scaled.powers - places).tolist())
+        rows = zip(_products(total, signed), _products(abs(total), absolute), radii, strict=True)
+        yield [
+            Estimate([a * u for a in first], [a * u for a in second], exact_ldexp(radius, 0) * u)
+            for (first, second, radius), u in zip(rows, units, strict=True)
+        ]
+
 
 if TYPE_CHECKING:
     from fsle.linear.verified.sparse import SparseInverse

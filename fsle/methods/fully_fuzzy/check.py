@@ -37,6 +37,8 @@ from fsle.methods.fully_fuzzy.evidence import (
 )
 from fsle.methods.fully_fuzzy.theory.completeness import (
     CompletenessCertificate,
+    Contraction,
+    contraction_matrix,
     is_determined_by_cuts,
 )
 from fsle.methods.fully_fuzzy.theory.cones import (
@@ -46,7 +48,6 @@ from fsle.methods.fully_fuzzy.theory.cones import (
     RayRanges,
     SearchTree,
 )
-from fsle.methods.fully_fuzzy.theory.contraction import Contraction, contraction_matrix
 from fsle.methods.fully_fuzzy.theory.interval_system import (
     SUPPORT_AND_CORE,
     Chain,

@@ -10,21 +10,19 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate
+from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate, Contraction
 from fsle.methods.fully_fuzzy.theory.cones import SearchTree
-from fsle.methods.fully_fuzzy.theory.contraction import Contraction
 from fsle.methods.fully_fuzzy.theory.interval_system import (
     SUPPORT_AND_CORE,
     Chain,
     IntervalVector,
     Levels,
     interpolate_cuts,
-    is_trapezoidal,
     nesting_fault,
 )
 from fsle.methods.fully_fuzzy.theory.lr_product import around_core
 from fsle.records.answer import Answer, Evidence, Failure, Status
-from fsle.records.bounds import Bounds, Fault
+from fsle.records.bounds import Bounds, Fault, is_trapezoidal
 from fsle.records.certificate import SubintervalProof
 from fsle.records.problem import SOLVE
 from fsle.symbolic.expression import ONE

@@ -16,9 +16,8 @@ from fsle.methods.fully_fuzzy.evidence import (
     SecantProductSolutions,
     TangentProductVerdict,
 )
-from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate
+from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate, Contraction
 from fsle.methods.fully_fuzzy.theory.cones import Branch, Leaf, SearchTree
-from fsle.methods.fully_fuzzy.theory.contraction import Contraction
 from fsle.methods.fully_fuzzy.theory.interval_system import (
     Chain,
     IntervalVector,

@@ -1,6 +1,10 @@
-"""Compute the hull `A^-1 w` in fuzzy arithmetic, with as little of the inverse as will do."""
+"""Compute the hull `A^-1 w` in fuzzy arithmetic, with as little of the inverse as will do.
+
+A system with more equations than unknowns has no hull, and gets advice on which of them to drop.
+"""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from fsle.exact.curve import Curve, line, plus
 from fsle.exact.matrix import Matrix
@@ -12,7 +16,7 @@ from fsle.methods.hull.evidence import Hull
 from fsle.records.answer import Answer, Status, Vector
 from fsle.records.bounds import Bounds
 from fsle.records.problem import Problem, Question
-from fsle.symbolic.expression import ONE
+from fsle.symbolic.expression import ONE, ZERO, Unsettled
 
 
 def find_hull(problem: Problem, question: Question, effort: int) -> Answer:
@@ -68,3 +72,43 @@ def _hull_widths(elimination: Elimination, given_widths: Sequence[Curve]) -> lis
     fuzzy = [i for i, width in enumerate(given_widths) if any(width.pieces)]
     columns = abs(elimination.inverse_columns(fuzzy)).transposed()
     return columns.apply([given_widths[i] for i in fuzzy])
+
+
+# A redundant equation is sought among at most so many, for a rational and for any other matrix.
+MOST_RATIONAL, MOST_SYMBOLIC = 60, 6
+
+
+def _redundant_rows(problem: Problem) -> list[int]:
+    """Return equations without a fuzzy number that are combinations of other such equations."""
+    if len(problem.rhs) > MOST_RATIONAL or problem.is_factored:
+        return []
+    if len(problem.rhs) > MOST_SYMBOLIC and not problem.for_sums.is_rational:
+        return []
+    with_fuzzy_terms = {term.row for term in problem.fuzzy}
+    crisp = [
+        i for i, w in enumerate(problem.ranges) if w.lower == w.upper and i not in with_fuzzy_terms
+    ]
+    column = Matrix.from_lists(([w.lower.at(ZERO)] for w in problem.ranges), 1)
+    augmented = problem.for_sums.beside(column)
+    with suppress(Unsettled):
+        # With the equations as columns, the free columns are combinations of the others.
+        equations = augmented.part(crisp, range(augmented.width)).transposed()
+        return [crisp[j] for j in Elimination(equations).free] if crisp else []
+    return []
+
+
+def advice_on_redundancy(problem: Problem) -> str:
+    """Return a clause that says to drop equations, or "" unless there are too many."""
+    if (surplus := len(problem.rhs) - len(problem.unknowns)) <= 0:
+        return ""
+    if len(rows := _redundant_rows(problem)[-surplus:]) < surplus:
+        return (
+            "; if an equation is redundant, as one balance equation of a Markov chain is beside "
+            "its normalisation, drop it"
+        )
+    if surplus == 1:
+        return (
+            f"; equation {rows[0] + 1} is redundant, since it follows from the others, so drop it"
+        )
+    listed = ", ".join(str(i + 1) for i in rows)
+    return f"; equations {listed} are redundant, since they follow from the others, so drop them"

@@ -9,7 +9,7 @@ from sympy import Expr
 from fsle.exact.curve import line
 from fsle.exact.scalar import Scalar, expression, in_order, is_zero
 from fsle.records.answer import Answer, Evidence, Status, Vector
-from fsle.records.bounds import Bounds
+from fsle.records.bounds import Bounds, is_trapezoidal
 from fsle.records.certificate import Rule
 from fsle.records.problem import Problem
 from fsle.symbolic.expression import HALF, ONE, ZERO, square_root
@@ -81,9 +81,7 @@ class Nearest(Evidence):
 
 def has_shape(bounds: Bounds, shape: str | None) -> bool:
     """Tell whether the bounds are a trapezoid, or a triangle if `shape` asks for one."""
-    if not all(curve.is_linear and len(curve.merged().pieces) == 1 for curve in bounds):
-        return False
-    return shape != "triangular" or is_zero(bounds.width.at(ONE))
+    return is_trapezoidal(bounds) and (shape != "triangular" or is_zero(bounds.width.at(ONE)))
 
 
 def image(problem: Problem, x: Sequence[Bounds]) -> tuple[Bounds, ...]:

@@ -54,6 +54,6 @@ Branch and bound then splits the levels and the box until the gap meets the tole
   the maximum of the objective lies.
 
 **Reading order.** Start in `theory` with `model`, and go on to `contraction`, `subdomains`,
-`expansions`, `estimates`, `partitions` and `envelope`. Then `evidence` and `check.replay` show what
-is proved of a result, and `find.search` how it is found.
+`expansions`, `estimates`, `partitions` and `envelope`. Then `evidence` and `check` show what is
+proved of a result, and `find.search` how it is found.
 """

@@ -8,7 +8,7 @@ import math
 
 from fsle.errors import InputError
 from fsle.exact.scalar import Scalar, rational_near
-from fsle.methods.sensitivity.load_weights import load_weights, only_one
+from fsle.methods.sensitivity.extremes import load_weights, only_one
 from fsle.records.answer import Answer
 from fsle.records.uncertain_data import coefficient_names, cut_of, fuzzy_constants
 

@@ -1,4 +1,7 @@
-"""The atoms of a document in LaTeX: names, terms, bounds and fuzzy numbers."""
+"""The atoms of a document in LaTeX: names, terms, bounds and fuzzy numbers.
+
+Among words, they make up a paragraph or the cell of a table.
+"""
 
 import re
 
@@ -15,7 +18,9 @@ from fsle.render.document import (
     ShownBound,
     SignedTerm,
     Sketch,
+    Words,
 )
+from fsle.render.latex.breaks import with_short_brackets_whole
 from fsle.render.latex.formulas import Formulas, TexBox, row
 from fsle.render.latex.names import name_latex, space_between
 from fsle.render.traversal import formulas_of, with_sides
@@ -92,3 +97,38 @@ def atom_box(atom: Atom, formulas: Formulas) -> TexBox:
 def math_box(math: Math, formulas: Formulas) -> TexBox:
     box = row(*(atom_box(atom, formulas) for atom in math))
     return box._replace(latex=_MINUS_AFTER_LABEL.sub(r"\1{-}", box.latex))
+
+
+def merge_math(words: Words) -> Words:
+    """Merge mathematics that stands side by side, so that it is spaced as one formula."""
+    joined: Words = []
+    for word in filter(None, words):
+        if joined and isinstance(word, list) and isinstance(joined[-1], list):
+            joined[-1] = joined[-1] + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def in_text(words: Words, formulas: Formulas) -> str:
+    """Typeset the words as text, with their mathematics between dollars."""
+    parts = []
+    for word in merge_math(words):
+        if isinstance(word, str):
+            parts.append(word.replace("|", "$|$"))
+            continue
+        latex = math_box(word, formulas).latex
+        if formulas.is_limited:
+            latex = with_short_brackets_whole(latex, formulas.widest)
+            if latex.endswith((r"\ge 0", r"\le 0")):  # A line should not start with this zero.
+                latex = latex.removesuffix(" 0") + r"\nobreak 0"
+        parts.append(f"${latex}$")
+    return "".join(parts)
+
+
+def in_formula(words: Words, formulas: Formulas) -> str:
+    """Typeset the words as part of a formula."""
+    return " ".join(
+        f"\\text{{{word}}}" if isinstance(word, str) else math_box(word, formulas).latex
+        for word in merge_math(words)
+    )

@@ -28,14 +28,13 @@ from fsle.render.document import (
 )
 from fsle.render.excerpts import entry_by_entry
 from fsle.render.latex import equations, tables
-from fsle.render.latex.atoms import math_box
+from fsle.render.latex.atoms import in_formula, in_text, math_box, merge_math
 from fsle.render.latex.breaks import SHORT
 from fsle.render.latex.equations import MOST_LINES
 from fsle.render.latex.formulas import Formulas
 from fsle.render.latex.matrices import matrix_box, vector_box
 from fsle.render.latex.names import BREAK
 from fsle.render.latex.widths import width_of
-from fsle.render.latex.words import in_formula, in_text, merge_math
 
 SCREEN = 50.0  # This is the width in ems that is assumed for a notebook.
 _FOR, _AND = Glyph("", r"\text{for } "), Glyph("", r" \text{ and } ")

@@ -1,12 +1,11 @@
 """Labelled matrices and vectors in LaTeX, within a line of `room` ems."""
 
-from fsle.render.decimals import Numeral, short_decimal
+from fsle.render.decimals import Numeral, short_decimal, with_common_places
 from fsle.render.document import Math, MatrixBlock, VectorBlock
 from fsle.render.excerpts import elision
 from fsle.render.latex.atoms import atom_box
 from fsle.render.latex.formulas import Formulas, TexBox
 from fsle.render.latex.widths import width_of
-from fsle.render.places import with_common_places
 from fsle.render.traversal import expressions, is_approximate, leading_entries
 
 _AROUND = 3.4  # This is the width of the relation and the brackets, in ems.

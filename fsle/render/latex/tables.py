@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 from fsle.render.document import CutGrid, Table, Words
 from fsle.render.excerpts import column_groups
-from fsle.render.latex.atoms import atom_box
+from fsle.render.latex.atoms import atom_box, in_text
 from fsle.render.latex.breaks import SHORT
 from fsle.render.latex.formulas import Formulas
 from fsle.render.latex.widths import text_width, width_of
-from fsle.render.latex.words import in_text
 
 MOST_ROWS = 30  # One table has at most this many rows, since it cannot cross a page.
 # These are the usual gap between columns, and the least between numbers and between words, in ems.

@@ -8,9 +8,13 @@ piece. These parts are independent of each other.
 
 The core, each jump and each linear piece need one linear programme. A nonlinear piece needs one at
 every level, and two finite searches take their place: `_on_basis` and `_term_by_term`.
+
+The independence of the parts also decides uniqueness. Either one of them can be varied, which gives
+a second solution, or each has a uniqueness certificate from its linear programme.
 """
 
 from collections import deque
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import comb
@@ -19,12 +23,15 @@ from typing import NamedTuple
 from fsle.exact.curve import (
     Column,
     Curve,
+    combine,
     common_knots,
     curve_of,
     curve_vanishes,
+    line,
     minus,
     negated,
     piece_vanishes,
+    polyline,
 )
 from fsle.exact.piece import (
     Piece,
@@ -37,14 +44,21 @@ from fsle.exact.piece import (
     piece_value,
     polynomial_derivative,
 )
-from fsle.exact.scalar import Scalar, between, expression, in_order, is_zero, signs
+from fsle.exact.scalar import Scalar, between, expression, in_order, is_zero, sign, signs
 from fsle.linear.conditions import IS_ZERO, Condition, exceptional_values
 from fsle.linear.elimination import Elimination
-from fsle.linear.programme import Feasible, Infeasible, Programme, require_constant_rank
-from fsle.methods.crisp.evidence import Farkas
+from fsle.linear.programme import (
+    Feasible,
+    Infeasible,
+    Programme,
+    Unique,
+    ratio_test,
+    require_constant_rank,
+)
+from fsle.methods.crisp.evidence import Farkas, Solution
 from fsle.methods.crisp.find.classical import CrispSolver
-from fsle.methods.crisp.find.uniqueness import with_uniqueness
 from fsle.methods.crisp.find.verdict import decide_candidate
+from fsle.proof.fuzzy_number import decide_fuzzy_number
 from fsle.proof.monotone import (
     NotMonotone,
     Requirement,
@@ -319,3 +333,96 @@ def _term_by_term(programme: Programme, segment: _Segment, effort: int) -> list[
     solved = [(f, _feasible(programme, column).point) for f, column in terms]
     size = programme.matrix.width
     return [combine_pieces((point[j], f) for f, point in solved) for j in range(size)]
+
+
+MOST_ATTEMPTS = 5  # to vary one piece, each on the middle half of the levels of the one before
+
+
+def with_uniqueness(
+    answer: Answer, for_sums: Elimination, for_widths: Elimination, changes: Programme, effort: int
+) -> Answer:
+    """Add a second solution or uniqueness certificates. If neither is found, nothing changes.
+
+    `changes` is the linear programme of Friedman's matrix, for the jumps and the pieces. Here and
+    below, `x` is the solution as the vector `(lower, -upper)`, whose entries are nondecreasing.
+    """
+    with suppress(Unsettled):
+        x, constant = stacked(answer.x), line(ONE, ONE)
+        if for_sums.free:  # A crisp vector with `A v = 0` can be added to the solution.
+            v = for_sums.null_vector()
+            return _with_second(answer, x, [*v, *(-a for a in v)], constant, effort) or answer
+        core = [width.at(ONE) for width in answer.widths]
+        direction = Programme(for_widths).other_direction(core)
+        if not isinstance(direction, Unique):  # Each bound takes half of the change in its width.
+            step = _longest_step(core, direction) * HALF
+            shift = [-step * a for a in direction]
+            return _with_second(answer, x, [*shift, *shift], constant, effort) or answer
+        certificates = [tuple(direction.weights)]
+        for start, end, varying in _jumps_and_pieces(x, stacked(answer.problem.targets)):
+            direction = changes.other_direction(varying)
+            if not isinstance(direction, Unique):
+                return _vary_part(answer, x, direction, start, end, effort) or answer
+            certificates.append(tuple(direction.weights))
+        evidence = Solution(uniqueness_certificates=tuple(certificates))
+        return replace(answer, unique=True, evidence=evidence)
+    return answer
+
+
+def _jumps_and_pieces(
+    x: list[Curve], targets: list[Curve]
+) -> Iterator[tuple[Scalar, Scalar, Column]]:
+    """Yield each jump and each piece, with a column that is nonzero for the bounds that change.
+
+    Each comes with its first and its last level, which are equal for a jump.
+    """
+    knots = common_knots(targets)
+    for start, end in zip((ZERO, *knots), knots, strict=False):
+        if start:
+            yield start, start, [curve.above(start) - curve.at(start) for curve in x]
+        yield start, end, [ONE * sign(curve.at(end) - curve.above(start)) for curve in x]
+
+
+def _longest_step(point: Column, direction: Column) -> Scalar:
+    """Return the longest step, up to 1, along the direction that keeps the point nonnegative."""
+    limit = ratio_test(point, direction)
+    return ONE if limit is None else min(ONE, limit, key=in_order)
+
+
+def _ramp(start: Scalar, end: Scalar) -> Curve:
+    """Return -1 up to `start` and 0 beyond `end`, joined by a line or, if equal, by a jump."""
+    if start == end:
+        return Curve(({0: -ONE}, {}), (start, ONE))
+    return polyline([start, end], [-ONE, ZERO])
+
+
+def _vary_part(
+    answer: Answer, x: list[Curve], direction: Column, start: Scalar, end: Scalar, effort: int
+) -> Answer | None:
+    """Look for a second solution that differs on one jump, or on shrinking parts of one piece."""
+    for attempt in range(MOST_ATTEMPTS):
+        if start == end:
+            increments = [curve.above(start) - curve.at(start) for curve in x]
+        else:
+            increments = [curve.at(end) - curve.above(start) for curve in x]
+        # A nonlinear bound may increase more slowly than on average, so later steps are shorter.
+        step = _longest_step(increments, direction) / 4**attempt
+        shift = [step * a for a in direction]
+        if sign(step) and (varied := _with_second(answer, x, shift, _ramp(start, end), effort)):
+            return varied
+        if start != end:
+            middle = between(start, end)
+            start, end = between(start, middle), between(middle, end)
+    return None
+
+
+def _with_second(
+    answer: Answer, x: list[Curve], direction: Column, profile: Curve, effort: int
+) -> Answer | None:
+    """Add `x + direction * profile` as a second solution if it is proved fuzzy, or return None."""
+    varied = [combine([(ONE, c), (a, profile)]) for c, a in zip(x, direction, strict=True)]
+    other = unstacked(varied)
+    verdicts = [decide_fuzzy_number(bounds, effort) for bounds in other]
+    proofs = tuple(v.proof for v in verdicts if v.proof and not v.requirements)
+    if len(proofs) < len(other):
+        return None
+    return replace(answer, unique=False, evidence=Solution(other, proofs))

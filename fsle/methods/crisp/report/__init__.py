@@ -7,10 +7,11 @@ from sympy import Expr
 
 from fsle.exact.scalar import expression
 from fsle.methods.crisp.evidence import Farkas, Faults, Solution, merely_sufficient_conditions
-from fsle.methods.crisp.report.farkas import contradiction, farkas_steps
 from fsle.methods.crisp.report.steps import (
     EMBEDDING,
     candidate_steps,
+    contradiction,
+    farkas_steps,
     general_method,
     singular_matrices,
     why_no_inverse,

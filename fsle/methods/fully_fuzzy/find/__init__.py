@@ -1,8 +1,7 @@
 """The solvers for fully fuzzy systems.
 
-- `dispatch` is the entry point, and chooses a solver by the product.
+- `products` is the entry point, and has a solver for each of the three products.
 - `search` finds the nested interval solutions at a list of levels, which every solver needs.
-- `approximate_products` solves under the secant and the tangent product.
-- `exact_product` solves under the exact product, with the candidates that `tracing` finds.
+- `tracing` finds the formulas that are the candidates under the exact product.
 - `product_definitions` multiplies given fuzzy numbers, for checking a user's own solution.
 """

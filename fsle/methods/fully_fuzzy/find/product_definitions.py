@@ -18,10 +18,9 @@ from fsle.methods.fully_fuzzy.theory.interval_system import (
     cut_at,
     interpolate_cuts,
     interval_product,
-    is_trapezoidal,
 )
 from fsle.proof import arithmetic
-from fsle.records.bounds import Bounds
+from fsle.records.bounds import Bounds, is_trapezoidal
 from fsle.records.problem import Problem
 from fsle.symbolic.expression import ONE
 

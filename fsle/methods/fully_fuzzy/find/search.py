@@ -17,19 +17,19 @@ from fsle.exact.scalar import Scalar, in_order
 from fsle.linear.elimination import Elimination
 from fsle.linear.programme import Infeasible, Programme, Unique, ratio_test
 from fsle.methods.fully_fuzzy.evidence import ForcedCuts, NoCuts
-from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate
+from fsle.methods.fully_fuzzy.theory.completeness import (
+    CompletenessCertificate,
+    Contraction,
+    ContractionMatrix,
+    centres_and_radii,
+    contraction_matrix,
+)
 from fsle.methods.fully_fuzzy.theory.cones import (
     Branch,
     ConeRelaxation,
     Leaf,
     RayRanges,
     SearchTree,
-)
-from fsle.methods.fully_fuzzy.theory.contraction import (
-    Contraction,
-    ContractionMatrix,
-    centres_and_radii,
-    contraction_matrix,
 )
 from fsle.methods.fully_fuzzy.theory.interval_system import (
     Chain,

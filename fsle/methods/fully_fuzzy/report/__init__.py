@@ -23,17 +23,17 @@ from fsle.methods.fully_fuzzy.report.completeness import (
     has_zero_inside,
 )
 from fsle.methods.fully_fuzzy.report.endpoint_equations import EndpointEquations
+from fsle.methods.fully_fuzzy.theory.completeness import Contraction, centres_and_radii
 from fsle.methods.fully_fuzzy.theory.cones import SearchTree
-from fsle.methods.fully_fuzzy.theory.contraction import Contraction, centres_and_radii
 from fsle.methods.fully_fuzzy.theory.interval_system import (
     SUPPORT_AND_CORE,
     IntervalSystem,
     chain_at,
     endpoints_of,
     interpolate_cuts,
-    is_trapezoidal,
 )
 from fsle.records.answer import Answer, Evidence
+from fsle.records.bounds import is_trapezoidal
 from fsle.render.document import (
     EQUALS,
     RESULT,

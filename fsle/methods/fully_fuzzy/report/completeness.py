@@ -8,18 +8,18 @@ from flint import fmpq
 
 from fsle.exact.matrix import Matrix, unit_column
 from fsle.exact.scalar import Scalar, dot, expression, is_zero, sign
-from fsle.methods.fully_fuzzy.theory.completeness import CompletenessCertificate
+from fsle.methods.fully_fuzzy.theory.completeness import (
+    CompletenessCertificate,
+    Contraction,
+    centres_and_radii,
+    contraction_matrix,
+)
 from fsle.methods.fully_fuzzy.theory.cones import (
     Branch,
     ConeRelaxation,
     Leaf,
     RayRanges,
     SearchTree,
-)
-from fsle.methods.fully_fuzzy.theory.contraction import (
-    Contraction,
-    centres_and_radii,
-    contraction_matrix,
 )
 from fsle.methods.fully_fuzzy.theory.interval_system import IntervalSystem, Levels
 from fsle.records.problem import Problem

@@ -84,11 +84,6 @@ def interpolate_cuts(chain: Chain, levels: Levels) -> tuple[Bounds, ...]:
     return tuple(map(Bounds, curves[::2], curves[1::2]))
 
 
-def is_trapezoidal(number: Bounds) -> bool:
-    """Tell whether a number is a trapezoid, as triangles, intervals and crisp numbers are."""
-    return all(curve.is_linear and len(curve.merged().pieces) == 1 for curve in number)
-
-
 def chosen_endpoints(a: Interval, x: Interval, side: int) -> tuple[int, int] | None:
     """Return the indices of the endpoints of `a` and `x` whose product is this side of `a x`.
 

@@ -1,7 +1,7 @@
 """The mathematics of the parametric hull, which both the finder and the checker use.
 
-- `parametric_matrix` writes the system as one matrix that depends on parameters, and `sizes`
-  refuses entries that are too large to multiply out.
+- `parametric_matrix` writes the system as one matrix that depends on parameters, and refuses
+  entries that are too large to multiply out.
 - `box` encloses the parameters over a face, and chooses smaller faces by the signs of derivatives.
 - `decomposition` splits the matrix into terms of rank one, from which `rank_one` proves those signs
   by interval arithmetic.

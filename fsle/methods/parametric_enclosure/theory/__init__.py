@@ -2,7 +2,7 @@
 
 - `model` defines the system `M(p) = C + U D(p) V` in balls. `assembly` builds it from a problem,
   with the help of `factorization`.
-- `cuts` encloses the parameters as functions of the level, and `functions` encloses the `q_t`.
+- `cuts` encloses the parameters as functions of the level.
 - `contraction` and `energy` are two ways to enclose the strains on a box. `subdomains` chooses one.
 - `expansions` encloses an objective on a path, and `estimates` bounds it on the rest of a
   subdomain.

@@ -34,8 +34,13 @@ from fsle.methods.parametric_enclosure.theory.arrays import (
 )
 from fsle.methods.parametric_enclosure.theory.cuts import Cuts, balls_of
 from fsle.methods.parametric_enclosure.theory.factorization import NOISE, factorization, summands
-from fsle.methods.parametric_enclosure.theory.functions import Functions
-from fsle.methods.parametric_enclosure.theory.model import Model, OutputTerms, Terms, matching_pairs
+from fsle.methods.parametric_enclosure.theory.model import (
+    Functions,
+    Model,
+    OutputTerms,
+    Terms,
+    matching_pairs,
+)
 from fsle.records.bounds import Bounds
 from fsle.records.factored import (
     ElementMatrix,

@@ -1,11 +1,16 @@
-"""Solve a fully fuzzy system under the exact product.
+"""Solve a system with fuzzy coefficients under the product that was asked for.
 
-The solver searches for nested interval solutions at a list of levels, at first 0 and 1. If there
-are none, the system is refuted. Otherwise each of them guides an attempt to trace formulas for the
-bounds, which are then proved by substitution. A failed attempt adds the levels at which it failed,
-so that the next round has better guides, or a refutation.
+Under the tangent product the cores are found first, and each core leaves a system with a crisp
+matrix. Under the secant product the solutions are exactly the nested interval solutions at levels 0
+and 1, interpolated linearly.
+
+Under the exact product the solver searches for nested interval solutions at a list of levels, at
+first 0 and 1. If there are none, the system is refuted. Otherwise each of them guides an attempt to
+trace formulas for the bounds, which are then proved by substitution. A failed attempt adds the
+levels at which it failed, so that the next round has better guides, or a refutation.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
@@ -15,7 +20,15 @@ from flint import fmpq
 from fsle.effort import Budget
 from fsle.exact.curve import Curve, common_knots, curve_vanishes, minus
 from fsle.exact.scalar import Scalar, between, expression
-from fsle.methods.fully_fuzzy.evidence import ExactProductSolution
+from fsle.methods.conclusion import conclude
+from fsle.methods.fully_fuzzy.evidence import (
+    METHOD,
+    CoreCase,
+    ExactProductSolution,
+    SecantProductSolutions,
+    TangentProductVerdict,
+)
+from fsle.methods.fully_fuzzy.find.product_definitions import require_applicable
 from fsle.methods.fully_fuzzy.find.search import (
     STEPS,
     CutSearch,
@@ -28,14 +41,75 @@ from fsle.methods.fully_fuzzy.theory.completeness import (
     CompletenessCertificate,
     is_determined_by_cuts,
 )
-from fsle.methods.fully_fuzzy.theory.interval_system import IntervalSystem, Levels, chain_at
+from fsle.methods.fully_fuzzy.theory.interval_system import (
+    SUPPORT_AND_CORE,
+    IntervalSystem,
+    IntervalVector,
+    Levels,
+    chain_at,
+    interpolate_cuts,
+)
+from fsle.methods.fully_fuzzy.theory.lr_product import reduced_problem
 from fsle.proof.arithmetic import proved_product
 from fsle.proof.fuzzy_number import decide_fuzzy_number
+from fsle.records.answer import Answer, Status, Undecided
 from fsle.records.bounds import Bounds
-from fsle.records.problem import Problem
+from fsle.records.problem import Problem, Question
 from fsle.records.sides import sides
-from fsle.symbolic.expression import ONE, ZERO, Unsettled
+from fsle.symbolic.expression import ONE, ZERO, Unsettled, to_rational
 from fsle.symbolic.polynomial import rational_bounds, simplest_between
+
+MOST_CORES = 12  # the number of cores to try if there are infinitely many
+SolveCrisp = Callable[[Problem], Answer]
+
+
+def _solve_for_core(problem: Problem, core: IntervalVector, solve_crisp: SolveCrisp) -> CoreCase:
+    """Solve the system that this core leaves, or raise `Unsettled` if that is undecided."""
+    answer = solve_crisp(reduced_problem(problem, core))
+    if isinstance(unsettled := answer.evidence, Undecided):
+        start_and_end = (
+            (unsettled.subinterval[0], unsettled.subinterval[1]) if unsettled.subinterval else None
+        )
+        raise Unsettled(unsettled.reason, unsettled.subject, start_and_end, unsettled.needs_effort)
+    return CoreCase(core, answer)
+
+
+def solve_tangent_product(
+    problem: Problem, budget: Budget, solve_crisp: SolveCrisp
+) -> SolverOutcome:
+    """Solve the reduced system of every core, or of a few if the cores are infinitely many."""
+    search = CutSearch(problem, (ONE,), budget)
+    cases, unsettled = [], None
+    for (core,) in search:
+        try:
+            cases.append(_solve_for_core(problem, core, solve_crisp))
+        except Unsettled as error:
+            unsettled = error
+        is_solved = any(case.reduced.has_solution for case in cases)
+        # A segment of cores has infinitely many, so the search would not be complete anyway.
+        if search.segment and (is_solved or len(search.chains) >= MOST_CORES):
+            break
+    if search.refutation:
+        return SolverOutcome(search.refutation)
+    evidence = TangentProductVerdict(tuple(cases), None if unsettled else search.completeness)
+    if evidence.solved:
+        return SolverOutcome(evidence, evidence.solved[0].solution, evidence.unique)
+    if evidence.completeness is None:
+        reason = "infinitely many cores solve the equations, and the {} tried lead to no solution"
+        raise unsettled or Unsettled(reason, to_rational(ONE * len(cases)))
+    return SolverOutcome(evidence)
+
+
+def solve_secant_product(problem: Problem, budget: Budget) -> SolverOutcome:
+    """Find all solutions, or two whose convex combinations are infinitely many solutions."""
+    search = CutSearch(problem, SUPPORT_AND_CORE, budget)
+    search.finish()
+    if search.refutation:
+        return SolverOutcome(search.refutation)
+    first, *others = search.segment or search.chains
+    evidence = SecantProductSolutions(tuple(others), search.completeness)
+    return SolverOutcome(evidence, interpolate_cuts(first, SUPPORT_AND_CORE), unique=not others)
+
 
 ROUNDS = 6  # how often levels are added, for each unit of effort
 GUIDES = 6  # how many chains are tried as guides in each round
@@ -118,3 +192,22 @@ def solve_exact_product(problem: Problem, budget: Budget, effort: int) -> Solver
     raise unsettled or Unsettled(
         f"{reason}; a larger effort may settle it", sp.Integer(len(ascending))
     )
+
+
+def solve_fully_fuzzy(
+    problem: Problem, question: Question, effort: int, solve_crisp: SolveCrisp
+) -> Answer:
+    """Return the proved verdict. `solve_crisp` solves the tangent product's reduced systems."""
+    require_applicable(problem, question.product)
+    with search_budget(STEPS * effort) as budget:
+        if question.product == "secant":
+            outcome = solve_secant_product(problem, budget)
+        elif question.product == "tangent":
+            outcome = solve_tangent_product(problem, budget, solve_crisp)
+        else:
+            outcome = solve_exact_product(problem, budget, effort)
+    evidence, x, unique, proofs = outcome
+    if not x:
+        return Answer(problem, question, METHOD, Status.NO_SOLUTION, evidence)
+    answer = Answer(problem, question, METHOD, Status.SOLVED, evidence, x, (), unique, proofs)
+    return conclude(answer, [], effort)
