@@ -1,7 +1,7 @@
 """Parts of a problem that stay in the compact form in which they were given.
 
-A `Table` keeps many fuzzy numbers as one array of floats, in which a row has the *points* of an
-interval `(a, b)`, a triangular number `(a, b, c)` or a trapezoidal one `(a, b, c, d)`. An
+A `PointTable` keeps many fuzzy numbers as one array of floats, in which a row has the *points* of
+an interval `(a, b)`, a triangular number `(a, b, c)` or a trapezoidal one `(a, b, c, d)`. An
 `ElementMatrix` keeps a sum of terms of rank one, such as the stiffnesses of finite elements, as its
 factors.
 
@@ -93,7 +93,7 @@ class Deferred(Sequence[Item]):
     __hash__ = None  # type: ignore[assignment]
 
 
-class Table(Deferred[Item]):
+class PointTable(Deferred[Item]):
     """A sequence with one item for each row of `points`, which is a fuzzy number and never crisp.
 
     A float stands for the decimal that it prints as.
@@ -105,7 +105,7 @@ class Table(Deferred[Item]):
         return len(self.points)
 
 
-class NamedTable(Table[Item]):
+class NamedTable(PointTable[Item]):
     """A table of fuzzy parameters, with a name for each row of points."""
 
     def __init__(self, names: Sequence[str], points: Points):
@@ -142,19 +142,19 @@ def concatenate(*sequences: Sequence[Item]) -> Sequence[Item]:
     """Concatenate sequences without expanding their tables."""
     given = (part for items in sequences for part in parts_of(items) if part)
     parts: list[Sequence[Item]] = []
-    for is_table, run in groupby(given, lambda part: isinstance(part, Table)):
+    for is_table, run in groupby(given, lambda part: isinstance(part, PointTable)):
         neighbours = list(run)
         parts += neighbours if is_table else [tuple(chain(*neighbours))]
     return Joined(parts) if tables_of(Joined(parts)) else tuple(chain(*parts))
 
 
-def tables_of(items: Sequence[Item]) -> list[Table[Item]]:
-    return [part for part in parts_of(items) if isinstance(part, Table)]
+def tables_of(items: Sequence[Item]) -> list[PointTable[Item]]:
+    return [part for part in parts_of(items) if isinstance(part, PointTable)]
 
 
 def outside_tables(items: Sequence[Item]) -> tuple[Item, ...]:
     """Return the items of a sequence that are not in any of its tables."""
-    return tuple(chain(*(part for part in parts_of(items) if not isinstance(part, Table))))
+    return tuple(chain(*(part for part in parts_of(items) if not isinstance(part, PointTable))))
 
 
 class ElementMatrix(Matrix):

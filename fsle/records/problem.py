@@ -30,7 +30,7 @@ from fsle.records.factored import (
     ElementMatrix,
     NamedTable,
     Points,
-    Table,
+    PointTable,
     assemble_elements,
     bounds_through,
     outside_tables,
@@ -78,7 +78,7 @@ class SharedParameter(NamedTuple):
     bounds: Bounds
 
 
-class TermTable(Table[FuzzyTerm]):
+class TermTable(PointTable[FuzzyTerm]):
     """Fuzzy terms on one side of the equations. `rows` and `columns` are arrays of integers."""
 
     def __init__(self, rows: Any, columns: Any, points: Points, *, on_right: bool):

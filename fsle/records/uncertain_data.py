@@ -15,7 +15,7 @@ import sympy as sp
 from fsle.exact.curve import line, minus
 from fsle.exact.scalar import Scalar, expression, scalar
 from fsle.records.bounds import Bounds
-from fsle.records.factored import Table, decimal_of, parts_of
+from fsle.records.factored import PointTable, decimal_of, parts_of
 from fsle.records.problem import FuzzyTerm, ParameterTable, Problem, SharedParameter, TermTable
 from fsle.symbolic.expression import ZERO, symbols_of
 
@@ -62,7 +62,7 @@ def coefficient_cuts(problem: Problem, level: Scalar) -> list[tuple[Scalar, Scal
     parts: list[Sequence[SharedParameter | FuzzyTerm]]
     parts = [*parts_of(problem.shared), *parts_of(problem.fuzzy)]
     for part in parts:
-        if isinstance(part, Table):
+        if isinstance(part, PointTable):
             cuts += (_cut_through(points, level) for points in part.points.tolist())
         else:
             cuts += (cut_of(number.bounds, level) for number in part)

@@ -5,11 +5,11 @@ inverted in floats. That estimate is corrected once in floats, and then refined 
 matrix that is too ill-conditioned for floats is solved in Arb's balls instead. The last estimate is
 exact.
 
-Refinement improves `Y`, the approximation to `C A^-1` in the notation of `floats`.
-With the residual `E = C - Y A`, the true value is `Y + E A^-1`. Each step adds `E R` to `Y`, where
-`R` is the inverse in floats. The residual is mostly cancellation, so it needs more than the
-precision of floats: `correct_in_floats` makes one step with split floats, and `refinements` makes
-any number of steps with exact integers.
+Refinement improves `Y`, the approximation to `C A^-1` in the notation of `floats`. With the
+residual `E = C - Y A`, the true value is `Y + E A^-1`. Each step adds `E R` to `Y`, where `R` is
+the inverse in floats. The residual is mostly cancellation, so it needs more than the precision of
+floats: `correct_in_floats` makes one step with split floats, and `refinements` makes any number of
+steps with exact integers.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ from fsle.linear.verified.floats import (
     float_inverse,
     float_rows,
 )
-from fsle.linear.verified.inverse_products import Estimate, InverseProducts, PossiblySingular
+from fsle.linear.verified.inverse_products import InverseProducts, PossiblySingular, RowEstimate
 from fsle.progress import announce, track
 from fsle.symbolic.ball_arithmetic import exact_value, precision
 from fsle.symbolic.expression import ZERO
@@ -149,7 +149,7 @@ def _products(rows: Array, columns: Matrix) -> list[list[fmpq]]:
     return [[fmpq(a, denominator) for a in row] for row in (rows @ factor).tolist()]
 
 
-def refinements(data: InverseProducts, proved: FloatInverse) -> Iterator[list[Estimate]]:
+def refinements(data: InverseProducts, proved: FloatInverse) -> Iterator[list[RowEstimate]]:
     """Yield ever better estimates without end, all beyond the accuracy of floats.
 
     The residual is exact, so in the error bound `|C - Y A| u` only the last product is rounded.
@@ -183,7 +183,7 @@ def refinements(data: InverseProducts, proved: FloatInverse) -> Iterator[list[Es
         units = (exact_ldexp(1.0, power) for power in (scaled.powers - places).tolist())
         rows = zip(_products(total, signed), _products(abs(total), absolute), radii, strict=True)
         yield [
-            Estimate([a * u for a in first], [a * u for a in second], exact_ldexp(radius, 0) * u)
+            RowEstimate([a * u for a in first], [a * u for a in second], exact_ldexp(radius, 0) * u)
             for (first, second, radius), u in zip(rows, units, strict=True)
         ]
 
@@ -207,7 +207,7 @@ def _advice(data: InverseProducts) -> str:
     return f"a larger tolerance{fewer} may need less work"
 
 
-def estimates(data: InverseProducts, bits: int) -> Iterator[list[Estimate]]:
+def estimates(data: InverseProducts, bits: int) -> Iterator[list[RowEstimate]]:
     """Yield ever better lists of estimates, one for each row of the products.
 
     `bits` is about the accuracy that is wanted. Raises `PossiblySingular` unless the matrix is
@@ -220,7 +220,7 @@ def estimates(data: InverseProducts, bits: int) -> Iterator[list[Estimate]]:
     yield _exactly(data)
 
 
-def from_floats(data: InverseProducts) -> Iterator[list[Estimate]]:
+def from_floats(data: InverseProducts) -> Iterator[list[RowEstimate]]:
     """Yield only the cheap estimates in floats, and none unless they prove `A` nonsingular."""
     if (inverse := _invert_with_forecast(data)) is not None:
         yield from _in_floats(data, inverse)
@@ -252,7 +252,7 @@ def _invert_with_forecast(data: InverseProducts, advice: str = "") -> FloatInver
         return float_inverse(data)
 
 
-def _approximations(data: InverseProducts, bits: int) -> Iterator[list[Estimate]]:
+def _approximations(data: InverseProducts, bits: int) -> Iterator[list[RowEstimate]]:
     """Yield the estimates that come before the exact one."""
     if (sparse := proved_sparse(data)) is not None:
         from fsle.linear.verified.sparse import sparse_estimates
@@ -268,7 +268,7 @@ def _approximations(data: InverseProducts, bits: int) -> Iterator[list[Estimate]
         _require_nonsingular(data.matrix)
         from_sparse = _in_balls(data, bits)
     if data.vanishes:
-        zero = Estimate([ZERO] * data.signed.width, [ZERO] * data.absolute.width, ZERO)
+        zero = RowEstimate([ZERO] * data.signed.width, [ZERO] * data.absolute.width, ZERO)
         yield [zero] * data.left.height
     yield from from_sparse
 
@@ -283,7 +283,7 @@ def _require_nonsingular(matrix: Matrix) -> None:
         raise PossiblySingular(proved=True)
 
 
-def _in_floats(data: InverseProducts, inverse: FloatInverse) -> Iterator[list[Estimate]]:
+def _in_floats(data: InverseProducts, inverse: FloatInverse) -> Iterator[list[RowEstimate]]:
     """Yield the estimates in floats, before and after one correction."""
     if (rows := float_rows(data, inverse)) is not None:
         if (estimated := float_estimates(data, inverse.scaled, inverse.weights, rows)) is not None:
@@ -295,7 +295,7 @@ def _in_floats(data: InverseProducts, inverse: FloatInverse) -> Iterator[list[Es
 
 def _refine_estimates(
     data: InverseProducts, inverse: FloatInverse, bits: int
-) -> Iterator[list[Estimate]]:
+) -> Iterator[list[RowEstimate]]:
     """Yield the estimates in floats, and refine them until they suffice or stop improving."""
     yield from _in_floats(data, inverse)
     forecast = cost.of_refining(data.matrix, data.left.height, bits)
@@ -303,7 +303,9 @@ def _refine_estimates(
     yield from _while_improving(refinements(data, inverse), bits)
 
 
-def _while_improving(refined: Iterator[list[Estimate]], bits: int) -> Iterator[list[Estimate]]:
+def _while_improving(
+    refined: Iterator[list[RowEstimate]], bits: int
+) -> Iterator[list[RowEstimate]]:
     """Yield estimates until they have gained far more than so many bits, or stop improving."""
     first = last = None
     for estimated in refined:
@@ -315,7 +317,7 @@ def _while_improving(refined: Iterator[list[Estimate]], bits: int) -> Iterator[l
         last = radius
 
 
-def _in_balls(data: InverseProducts, bits: int) -> Iterator[list[Estimate]]:
+def _in_balls(data: InverseProducts, bits: int) -> Iterator[list[RowEstimate]]:
     """Yield estimates in Arb's balls, at a precision that doubles."""
     size, work = data.size, "inverting this ill-conditioned matrix"
     for working in ((bits + SPARE_BITS) << k for k in range(MOST_DOUBLINGS)):
@@ -326,7 +328,7 @@ def _in_balls(data: InverseProducts, bits: int) -> Iterator[list[Estimate]]:
             yield estimated
 
 
-def _ball_estimates(data: InverseProducts) -> list[Estimate] | None:
+def _ball_estimates(data: InverseProducts) -> list[RowEstimate] | None:
     matrix, left, signed, absolute = (
         arb_mat(part.to_flint()) for part in (data.matrix, data.left, data.signed, data.absolute)
     )
@@ -340,7 +342,7 @@ def _ball_estimates(data: InverseProducts) -> list[Estimate] | None:
         if not all(ball.is_finite() for ball in first + second):
             return None
         radius = sum((exact_value(ball.rad()) for ball in first + second), ZERO)
-        estimated.append(Estimate(_midpoints(first), _midpoints(second), radius))
+        estimated.append(RowEstimate(_midpoints(first), _midpoints(second), radius))
     return estimated
 
 
@@ -348,7 +350,7 @@ def _midpoints(balls: list[Any]) -> list[fmpq]:
     return [exact_value(ball.mid()) for ball in balls]
 
 
-def _exactly(data: InverseProducts) -> list[Estimate]:
+def _exactly(data: InverseProducts) -> list[RowEstimate]:
     elimination = Elimination(data.matrix.transposed())
     solved = elimination.solve(data.left.lists())
     if not elimination.is_invertible:
@@ -357,4 +359,4 @@ def _exactly(data: InverseProducts) -> list[Estimate]:
     signed = rows.to_flint() * data.signed.to_flint()
     absolute = abs(rows).to_flint() * data.absolute.to_flint()
     pairs = zip(signed.tolist(), absolute.tolist(), strict=True)
-    return [Estimate(first, second, ZERO) for first, second in pairs]
+    return [RowEstimate(first, second, ZERO) for first, second in pairs]

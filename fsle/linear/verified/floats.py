@@ -23,7 +23,7 @@ import numpy as np
 
 from fsle.linear.floating_point import Array, FloatEntries, exact_ldexp
 from fsle.linear.verified.balls import TINY, relative_error, upper_product
-from fsle.linear.verified.inverse_products import Estimate, InverseProducts
+from fsle.linear.verified.inverse_products import InverseProducts, RowEstimate
 
 LARGEST = 2.0**200  # of the entries of `R` and `Y`; those of the scaled data are at most 1
 # These only steer the search for `u`, which is then tested.
@@ -171,7 +171,7 @@ def float_rows(data: InverseProducts, proved: FloatInverse) -> InverseRows | Non
 
 def float_estimates(
     data: InverseProducts, scaled: ScaledProducts, weights: Array, rows: InverseRows
-) -> list[Estimate] | None:
+) -> list[RowEstimate] | None:
     """Multiply the rows by the right-hand factors and undo the scaling. An overflow gives None.
 
     `weights` is the vector `v` to which the errors of the rows refer. It bounds the row sums of all
@@ -189,5 +189,5 @@ def float_estimates(
     estimates, powers = [], scaled.powers
     for row, radius, power in zip(products.tolist(), radii.tolist(), powers, strict=True):
         values = [exact_ldexp(value, power) for value in row]
-        estimates.append(Estimate(values[:count], values[count:], exact_ldexp(radius, power)))
+        estimates.append(RowEstimate(values[:count], values[count:], exact_ldexp(radius, power)))
     return estimates

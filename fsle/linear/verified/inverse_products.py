@@ -81,7 +81,7 @@ class InverseProducts:
         return self.left.height > self.right.width and all(a > 0 for a in entries)
 
 
-class Estimate(NamedTuple):
+class RowEstimate(NamedTuple):
     """One row of each of the two products. All their errors add up to at most `radius`."""
 
     signed: list[fmpq]

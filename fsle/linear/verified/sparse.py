@@ -29,7 +29,7 @@ from fsle.linear import cost
 from fsle.linear.floating_point import Array, FloatEntries, exact_ldexp
 from fsle.linear.verified.balls import Balls, above, upper_product
 from fsle.linear.verified.floats import InverseRows, ScaledProducts, float_estimates
-from fsle.linear.verified.inverse_products import Argument, Estimate, InverseProducts
+from fsle.linear.verified.inverse_products import Argument, InverseProducts, RowEstimate
 from fsle.linear.verified.sparse_bounds import (
     ComparisonBound,
     NormBound,
@@ -89,7 +89,7 @@ def sparse_inverse(matrix: Matrix) -> SparseInverse | None:
 
 def sparse_estimates(
     data: InverseProducts, inverse: SparseInverse, bits: int, advice: str
-) -> Iterator[list[Estimate]]:
+) -> Iterator[list[RowEstimate]]:
     """Yield ever better estimates. `bits` and `advice` serve the warnings about their cost."""
     by_columns = inverse.argument is Argument.M_MATRIX and data.is_cheaper_by_columns
     estimator = _ByColumns(data, inverse) if by_columns else _ByRows(data, inverse)
@@ -160,7 +160,7 @@ class _ByRows:
         self._scaled = _scaled_products(data, inverse)
         self._weights = upper_product(abs(self._scaled.right.dense()), np.ones(data.right.width))
 
-    def in_floats(self) -> list[Estimate] | None:
+    def in_floats(self) -> list[RowEstimate] | None:
         scaled, inverse = self._scaled, self._inverse
         transposed, left = Balls.rounded(scaled.matrix.sparse().T), scaled.left.sparse().tocsr()
         estimated, height = [], max(BLOCK_ENTRIES // self._data.size, 1)
@@ -175,7 +175,7 @@ class _ByRows:
             estimated += of_block
         return estimated
 
-    def refine(self) -> Iterator[list[Estimate]]:
+    def refine(self) -> Iterator[list[RowEstimate]]:
         data, inverse = self._data, self._inverse
         for step in _refinement_steps(data.matrix, data.left, inverse, "T"):
             with np.errstate(all="ignore"):
@@ -185,7 +185,7 @@ class _ByRows:
             powers = step.exponents - self._scaled.by_right
             radii = map(exact_ldexp, errors.tolist(), powers.tolist())
             signed, absolute = step.solution @ data.signed, abs(step.solution) @ data.absolute
-            yield list(map(Estimate, _lists(signed), _lists(absolute), radii))
+            yield list(map(RowEstimate, _lists(signed), _lists(absolute), radii))
 
 
 class _ByColumns:
@@ -203,11 +203,13 @@ class _ByColumns:
         errors: Array = self._left.dot(Balls.exact(bound)).size
         return errors
 
-    def _estimates(self, rows: list[list[fmpq]], radii: Iterator[fmpq]) -> list[Estimate]:
+    def _estimates(self, rows: list[list[fmpq]], radii: Iterator[fmpq]) -> list[RowEstimate]:
         count = self._data.signed.width
-        return [Estimate(row[:count], row[count:], r) for row, r in zip(rows, radii, strict=True)]
+        return [
+            RowEstimate(row[:count], row[count:], r) for row, r in zip(rows, radii, strict=True)
+        ]
 
-    def in_floats(self) -> list[Estimate] | None:
+    def in_floats(self) -> list[RowEstimate] | None:
         scaled, targets = self._scaled, self._scaled.right.dense()
         targets[:, self._data.signed.width :] *= self._inverse.signs[:, None]
         solved = Balls.exact(self._inverse.factors.solve(targets))
@@ -220,7 +222,7 @@ class _ByColumns:
         rows = [[exact_ldexp(value, power) for value in row] for row, power in pairs]
         return self._estimates(rows, map(exact_ldexp, radii.tolist(), scaled.powers))
 
-    def refine(self) -> Iterator[list[Estimate]]:
+    def refine(self) -> Iterator[list[RowEstimate]]:
         data, inverse = self._data, self._inverse
         signs = Matrix(tuple({i: fmpq(int(s))} for i, s in enumerate(inverse.signs)), data.size)
         targets = data.signed.beside(signs @ data.absolute).transposed()

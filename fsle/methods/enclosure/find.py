@@ -13,7 +13,7 @@ from fsle.errors import InputError
 from fsle.exact.curve import common_knots
 from fsle.linear import cost
 from fsle.linear.elimination import SingularMatrix
-from fsle.linear.verified.inverse_products import Estimate, PossiblySingular
+from fsle.linear.verified.inverse_products import PossiblySingular, RowEstimate
 from fsle.methods.conclusion import conclude
 from fsle.methods.enclosure.evidence import EnclosingWeights, Enclosure, NegativeWidth, can_enclose
 from fsle.methods.enclosure.theory import (
@@ -150,7 +150,7 @@ def _trial_levels(problem: Problem) -> list[fmpq]:
     return list(dict.fromkeys([ZERO, ONE, HALF, *knots[:: 1 + len(knots) // MOST_KNOTS]]))
 
 
-def _first_negative_width(rows: list[Estimate], levels: list[fmpq]) -> NegativeWidth | None:
+def _first_negative_width(rows: list[RowEstimate], levels: list[fmpq]) -> NegativeWidth | None:
     """Return the first width that the estimates show to be negative.
 
     Its stated bound is looser than they allow, so that another machine's estimates confirm it.

@@ -35,7 +35,7 @@ from fsle.exact.piece import (
     polynomial_piece,
 )
 from fsle.exact.scalar import Scalar, expression, is_nonnegative, sign
-from fsle.linear.verified.inverse_products import Estimate, InverseProducts
+from fsle.linear.verified.inverse_products import InverseProducts, RowEstimate
 from fsle.records.bounds import Bounds
 from fsle.records.problem import Problem, Question
 from fsle.symbolic.expression import HALF, ONE, ZERO, Unsettled
@@ -257,7 +257,7 @@ def _rational_approximation(matrix: Matrix, bits: int) -> tuple[Matrix, Matrix]:
     return Matrix.from_lists(lower_endpoints, matrix.width), Matrix.from_lists(slack, 1)
 
 
-def total_radius(estimate: Estimate) -> fmpq:
+def total_radius(estimate: RowEstimate) -> fmpq:
     """Return the radius of an estimate, plus the effect of making `w` rational.
 
     That effect is the last entry of `estimate.absolute`.
@@ -277,7 +277,7 @@ class EstimatedWeights(NamedTuple):
     radius: fmpq
 
     @classmethod
-    def of(cls, estimate: Estimate, constant: Scalar = ZERO) -> EstimatedWeights:
+    def of(cls, estimate: RowEstimate, constant: Scalar = ZERO) -> EstimatedWeights:
         """Combine the midpoints and the radii, and add the rational constant term of an output."""
         assert isinstance(constant, fmpq)
         midpoints = [estimate.signed[0] + constant, *estimate.signed[1:]]

@@ -50,7 +50,7 @@ from fsle.records.answer import Answer
 from fsle.records.bounds import Bounds
 from fsle.records.factored import (
     ElementMatrix,
-    Table,
+    PointTable,
     decimal_of,
     parts_of,
 )
@@ -153,14 +153,14 @@ class _StatedSystems:
         self._decimals = {
             id(part): [list(map(decimal_of, row)) for row in part.points.tolist()]
             for part in self._parts
-            if isinstance(part, Table)
+            if isinstance(part, PointTable)
         }
 
     def cuts(self, level: fmpq) -> list[tuple[Any, Any]]:
         """Return the cuts of the fuzzy parameters and of the fuzzy terms."""
         found: list[tuple[Any, Any]] = []
         for part in self._parts:
-            if not isinstance(part, Table):
+            if not isinstance(part, PointTable):
                 found += ParameterPoint({}).cuts([own.bounds for own in part], level)
                 continue
             for points in self._decimals[id(part)]:

@@ -20,7 +20,7 @@ import scipy.sparse
 
 from fsle.exact.scalar import Scalar
 from fsle.linear.verified.balls import Floats
-from fsle.methods.parametric_enclosure.find.vertices import CrispSystem
+from fsle.methods.parametric_enclosure.find.vertices import FloatSystem
 from fsle.methods.parametric_enclosure.theory.arrays import Indices, Intervals
 from fsle.methods.parametric_enclosure.theory.assembly import fuzzy_loads, model_of
 from fsle.methods.parametric_enclosure.theory.model import Model
@@ -136,7 +136,7 @@ class _Centre:
 def _solve_afresh(model: Model, centre: Floats, k: int, value: float) -> float:
     point = centre.copy()
     point[k] = value
-    return float(CrispSystem(model, point).outputs[0])
+    return float(FloatSystem(model, point).outputs[0])
 
 
 def vary_singly(

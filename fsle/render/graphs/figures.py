@@ -34,7 +34,7 @@ class Profile(NamedTuple):
     marks: tuple[PlotPoint, ...] = ()
 
 
-class Region(NamedTuple):
+class Polygons(NamedTuple):
     """A union of convex polygons in the plane of two unknowns. A polygon may be degenerate."""
 
     label: str
@@ -48,7 +48,7 @@ class Plane(NamedTuple):
     """
 
     unknowns: Sequence[str]
-    regions: list[Region]
+    regions: list[Polygons]
     window: tuple[tuple[float, float], tuple[float, float]]
     best: list[PlotPoint]
 

@@ -17,7 +17,7 @@ from fsle.grammar.printer import text_of
 from fsle.records.problem import Problem
 from fsle.records.sides import interval_matrix_at
 from fsle.render.decimals import short_decimal
-from fsle.render.graphs.figures import Plane, Region, as_float, require_numbers
+from fsle.render.graphs.figures import Plane, Polygons, as_float, require_numbers
 from fsle.symbolic.expression import ONE, ZERO
 
 Vertex = tuple[fmpq, fmpq]
@@ -77,15 +77,15 @@ def _window(pieces: Iterable[list[HalfPlane]], points: Sequence[Vertex]) -> tupl
     return ((left, bottom), (right, top)), is_unbounded
 
 
-def _region(label: str, pieces: list[list[HalfPlane]], box: Box) -> Region:
+def _region(label: str, pieces: list[list[HalfPlane]], box: Box) -> Polygons:
     polygons = [[(as_float(x), as_float(y)) for x, y in _clip_box(box, piece)] for piece in pieces]
     polygons = [polygon for polygon in polygons if polygon]
     if not polygons:
-        return Region(f"{label} (empty)", [])
-    return Region(f"{label} (unbounded)" if _window(pieces, [])[1] else label, polygons)
+        return Polygons(f"{label} (empty)", [])
+    return Polygons(f"{label} (unbounded)" if _window(pieces, [])[1] else label, polygons)
 
 
-def _plane(problem: Problem, regions: list[Region], box: Box, points: Sequence[Vertex]) -> Plane:
+def _plane(problem: Problem, regions: list[Polygons], box: Box, points: Sequence[Vertex]) -> Plane:
     (left, bottom), (right, top), *marked = ((as_float(x), as_float(y)) for x, y in (*box, *points))
     return Plane(problem.unknowns, regions, ((left, right), (bottom, top)), marked)
 

@@ -19,7 +19,7 @@ _LINE, _SUM, _COMMA, _PRODUCT, _BRACKET, _LAST_RESORT, _OVERFULL = 10, 4, 1, 40,
 _PLAIN_BRACKET = re.compile(r"(?<!\\left)[(\[]")
 
 
-class Lines(NamedTuple):
+class BrokenFormula(NamedTuple):
     """The lines of a formula, and the cost of its breaks."""
 
     lines: list[str]
@@ -79,20 +79,20 @@ def _sources(latex: str, items: list[Item], starts: list[int]) -> list[str]:
     return sources
 
 
-def break_lines(latex: str, room: float, most_lines: float = inf) -> Lines:
+def break_lines(latex: str, room: float, most_lines: float = inf) -> BrokenFormula:
     """Break a formula into lines of `room` ems. All but the first leave room for an indent.
 
     A formula that surely needs more than `most_lines` is returned whole, and marked as forced.
     """
     if room == inf:
-        return Lines([latex], 0)
-    too_long = Lines([latex], _OVERFULL, is_forced=True)
+        return BrokenFormula([latex], 0)
+    too_long = BrokenFormula([latex], _OVERFULL, is_forced=True)
     if least_width(latex) > most_lines * room:
         return too_long
     items = tex_items(latex)
     offsets = [0.0, *accumulate(item.width for item in items)]
     if offsets[-1] <= room:
-        return Lines([latex], 0)
+        return BrokenFormula([latex], 0)
     if offsets[-1] > most_lines * room:
         return too_long
     costs = {0: 0.0, **_costs(items, offsets), len(items): 0.0}
@@ -114,7 +114,7 @@ def break_lines(latex: str, room: float, most_lines: float = inf) -> Lines:
     lines = ("".join(sources[start:end]) for start, end in pairwise(reversed(starts)))
     tidy = [re.sub(r"\\allowbreak\s*", "", line).strip() for line in lines]
     is_forced = any(costs[start] >= _LAST_RESORT for start in starts)
-    return Lines(tidy, best[len(items)][0] - _LINE, is_forced)
+    return BrokenFormula(tidy, best[len(items)][0] - _LINE, is_forced)
 
 
 def with_grown_brackets(latex: str, room: float) -> str:

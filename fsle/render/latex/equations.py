@@ -12,7 +12,7 @@ from typing import NamedTuple
 from fsle.exact.curve import Curve
 from fsle.render.document import Equations, Math, Name, Pair, Points, ShownBound
 from fsle.render.latex.atoms import MOST_CASES, case_boxes, math_box
-from fsle.render.latex.breaks import INDENT, Lines, break_lines, with_grown_brackets
+from fsle.render.latex.breaks import INDENT, BrokenFormula, break_lines, with_grown_brackets
 from fsle.render.latex.formulas import Formulas, TexBox
 from fsle.render.latex.widths import starts_with_relation, width_of
 from fsle.render.traversal import formulas_of, is_approximate, with_sides
@@ -107,7 +107,7 @@ def _continuation(line: str, *, indent_relation: bool) -> str:
     return f"&{line}" if not indent_relation and starts_with_relation(line) else f"&\\quad {line}"
 
 
-def _at_relations(rows: list[_Row], room: float, most_lines: float) -> list[Lines] | None:
+def _at_relations(rows: list[_Row], room: float, most_lines: float) -> list[BrokenFormula] | None:
     """Align the rows at their relations, and break only their right sides."""
     rest = room - max(width_of(row.left) for row in rows) - _RELATION * any(r.sign for r in rows)
     if rest < room / 2 and _aligned_width(rows) > room:
@@ -121,7 +121,7 @@ def _at_relations(rows: list[_Row], room: float, most_lines: float) -> list[Line
     return set_rows
 
 
-def _flush_left(rows: list[_Row], room: float, most_lines: float) -> list[Lines]:
+def _flush_left(rows: list[_Row], room: float, most_lines: float) -> list[BrokenFormula]:
     """Start each row at the left margin. A leading minus is braced, which makes it a sign."""
     set_rows = []
     for row in rows:
@@ -134,7 +134,7 @@ def _flush_left(rows: list[_Row], room: float, most_lines: float) -> list[Lines]
 
 def _fit_rows(
     block: Equations, formulas: Formulas, room: float, most_lines: float = inf
-) -> tuple[list[_Row], list[Lines]]:
+) -> tuple[list[_Row], list[BrokenFormula]]:
     """Return the rows of the block as they are typeset, and the lines of each."""
     rows = [_row(left, right, formulas) for left, right in block.rows]
     if room < inf and (
@@ -186,7 +186,7 @@ def one_formula(block: Equations, formulas: Formulas, room: float) -> str:
     return f"\\left\\{{{formula}\\right." if _has_brace(block) else formula
 
 
-def _must_flow(lines: Lines, *, given: bool) -> bool:
+def _must_flow(lines: BrokenFormula, *, given: bool) -> bool:
     """Tell whether a row is better left to TeX, which sets it like text and across pages.
 
     That holds for a very long row, for one that breaks inside a number, and for given data that

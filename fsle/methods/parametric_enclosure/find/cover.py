@@ -15,7 +15,7 @@ from fsle.methods.parametric_enclosure.evidence import (
     Step,
 )
 from fsle.methods.parametric_enclosure.find.effort import Effort
-from fsle.methods.parametric_enclosure.find.tree import Node
+from fsle.methods.parametric_enclosure.find.tree import PartitionNode
 from fsle.methods.parametric_enclosure.theory.model import Model
 from fsle.methods.parametric_enclosure.theory.partitions import split
 from fsle.methods.parametric_enclosure.theory.subdomains import Subdomain
@@ -73,14 +73,14 @@ def _perron_weights(model: Model, subdomain: Subdomain) -> Floats:
     return np.bincount(pairs.parameter, weights, model.cuts.count)
 
 
-def cover(model: Model, subdomain: Subdomain, effort: Effort, depth: int = 0) -> Node:
+def cover(model: Model, subdomain: Subdomain, effort: Effort, depth: int = 0) -> PartitionNode:
     """Return a tree with the strains enclosed on each leaf, or raise `NoEnclosure`.
 
     Every further parameter that has to be bisected doubles the work. So this gives up at once where
     no few parameters carry most of the weight.
     """
     if effort.region(subdomain) is not None:
-        return Node(subdomain)
+        return PartitionNode(subdomain)
     if depth >= _DEEPEST_COVER or effort.spent > _COVER_FRACTION * effort.allowed:
         raise NoEnclosure
     if model.strain_count > _LARGEST_COVERED:
@@ -93,6 +93,6 @@ def cover(model: Model, subdomain: Subdomain, effort: Effort, depth: int = 0) ->
         step = Step(HALVE, parameter=int(by_coordinates.argmax()))
     else:
         raise NoEnclosure
-    return Node(
+    return PartitionNode(
         subdomain, step, [cover(model, part, effort, depth + 1) for part in split(subdomain, step)]
     )

@@ -30,8 +30,8 @@ from fsle.methods.parametric_enclosure.evidence import (
 )
 from fsle.methods.parametric_enclosure.find.cover import SHORTEST, NoEnclosure, cover, extents
 from fsle.methods.parametric_enclosure.find.effort import Effort
-from fsle.methods.parametric_enclosure.find.tree import Node, PartitionTree
-from fsle.methods.parametric_enclosure.find.vertices import CrispSystem, best_vertices
+from fsle.methods.parametric_enclosure.find.tree import PartitionNode, PartitionTree
+from fsle.methods.parametric_enclosure.find.vertices import FloatSystem, best_vertices
 from fsle.methods.parametric_enclosure.theory.arrays import Intervals
 from fsle.methods.parametric_enclosure.theory.estimates import (
     Estimate,
@@ -74,7 +74,7 @@ class Search:
         self.tolerance, self._effort = tolerance, effort
         self.allowed = 0.0  # the allowed error, which grows as larger values are found
 
-    def _estimate_all(self, leaves: list[Node]) -> None:
+    def _estimate_all(self, leaves: list[PartitionNode]) -> None:
         """Estimate all objectives on one subdomain. `leaves` has its node in the tree of each.
 
         Once the effort is spent, no more vertices are sought, and the middle serves as the
@@ -85,7 +85,7 @@ class Search:
         assert region is not None
         endpoints = self._model.cuts.on(subdomain.start, subdomain.start)
         middle = endpoints.at((subdomain.low + subdomain.high) / 2).middle
-        largest = abs(CrispSystem(self._model, middle).outputs).max()
+        largest = abs(FloatSystem(self._model, middle).outputs).max()
         groups: dict[Reference, list[int]] = {}
         for first in range(0, len(leaves), _BATCH):
             numbers = np.arange(first, min(first + _BATCH, len(leaves)))
@@ -115,7 +115,7 @@ class Search:
 
     def _make_leaf(
         self, subdomain: Subdomain, number: int, start: Floats, vertex: Reference = ""
-    ) -> Node | None:
+    ) -> PartitionNode | None:
         """Estimate one objective on a subdomain, or return None if that fails.
 
         The first reference is `vertex`, or else the best vertex found from the coordinates `start`.
@@ -138,7 +138,7 @@ class Search:
         estimate, slopes = self._estimate(region, vertex, number)
         if not estimate.is_finite:
             return None
-        leaf = Node(subdomain, Step(BOUND, (vertex,)), estimates=[estimate], slopes=slopes)
+        leaf = PartitionNode(subdomain, Step(BOUND, (vertex,)), estimates=[estimate], slopes=slopes)
         from_vertex = _increases(subdomain, vertex, slopes)
         from_middle = (subdomain.high - subdomain.low) * slopes.magnitude / 2
         reductions = np.maximum(from_vertex - from_middle, 0)
@@ -151,12 +151,12 @@ class Search:
             inner = np.where(is_centred, np.uint8(ord(AT_MIDDLE)), letters).tobytes().decode()
             other, other_slopes = self._estimate(region, inner, number)
             if other.is_finite and _mean_outer_bound(other) < _mean_outer_bound(estimate):
-                leaf = Node(
+                leaf = PartitionNode(
                     subdomain, Step(BOUND, (inner, vertex)), [], [other, estimate], other_slopes
                 )
         return leaf
 
-    def _next_step(self, leaf: Node, region: Region, slopes: Intervals) -> Step | None:
+    def _next_step(self, leaf: PartitionNode, region: Region, slopes: Intervals) -> Step | None:
         """Choose a step against the largest part of a leaf's error, or None if none can help.
 
         No step reduces the rounding. The remainder shrinks with the levels, or with the parameters
@@ -195,7 +195,7 @@ class Search:
         k = int(scores.argmax())
         return Step(FACES if self._model.is_rank_one[k] else HALVE, parameter=k)
 
-    def _refine(self, leaf: Node, number: int) -> None:
+    def _refine(self, leaf: PartitionNode, number: int) -> None:
         """Replace a leaf by a step and its children, or mark it as final if that fails."""
         subdomain, reference = leaf.subdomain, leaf.step.references[0]
         region = self._effort.region(subdomain)

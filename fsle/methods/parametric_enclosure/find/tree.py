@@ -23,7 +23,7 @@ _UNESTIMATED = Step(BOUND)
 
 
 @dataclass(eq=False)
-class Node:
+class PartitionNode:
     """A subdomain with its step, its children, and its estimates.
 
     The first of `estimates` is a covering one, and any others are witnesses for the inner polygon.
@@ -33,21 +33,23 @@ class Node:
 
     subdomain: Subdomain
     step: Step = _UNESTIMATED
-    children: list[Node] = field(default_factory=list)
+    children: list[PartitionNode] = field(default_factory=list)
     estimates: list[Estimate] = field(default_factory=list)
     slopes: Intervals | None = None
     is_final: bool = False
 
-    def walk(self) -> Iterator[Node]:
+    def walk(self) -> Iterator[PartitionNode]:
         """Yield the nodes of this subtree in depth-first order."""
         waiting = [self]
         while waiting:
             yield (node := waiting.pop())
             waiting += reversed(node.children)
 
-    def copy_steps(self) -> Node:
+    def copy_steps(self) -> PartitionNode:
         """Copy this subtree without its estimates."""
-        return Node(self.subdomain, self.step, [child.copy_steps() for child in self.children])
+        return PartitionNode(
+            self.subdomain, self.step, [child.copy_steps() for child in self.children]
+        )
 
 
 def _attained_magnitude(estimate: Estimate) -> float:
@@ -63,11 +65,11 @@ class PartitionTree:
     the greatest distance between the two polygons.
     """
 
-    def __init__(self, number: int, roots: list[Node]):
+    def __init__(self, number: int, roots: list[PartitionNode]):
         self.number, self._roots = number, roots
         self.is_final = False
 
-    def nodes(self) -> list[Node]:
+    def nodes(self) -> list[PartitionNode]:
         return [node for root in self._roots for node in root.walk()]
 
     def magnitude(self) -> float:

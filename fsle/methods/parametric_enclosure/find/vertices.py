@@ -34,7 +34,7 @@ _MOST_MOVES = 8
 _BLOCK = 2**17  # derivatives that are computed at a time
 
 
-class CrispSystem:
+class FloatSystem:
     """The system at one point, which has a float for each parameter.
 
     If the matrix is singular there, the results are not finite.
@@ -133,7 +133,7 @@ def best_vertices(
                     np.unpackbits(np.frombuffer(vertex, np.uint8), count=count), high, low
                 )
             spend(len(members))
-            system = CrispSystem(model, point)
+            system = FloatSystem(model, point)
             outputs, improved = system.outputs, []
             for number in members:
                 value = outputs[number // 2] * (2 * (number % 2) - 1)
@@ -183,8 +183,8 @@ class FloatModel:
             endpoints = self._model.cuts.on(position, position)
         return endpoints.lower.middle, endpoints.upper.middle
 
-    def solve(self, values: Floats) -> CrispSystem:
-        return CrispSystem(self._model, np.asarray(values, float))
+    def solve(self, values: Floats) -> FloatSystem:
+        return FloatSystem(self._model, np.asarray(values, float))
 
     def best_coordinates(
         self, output: int, level: fmpq, *, upper: bool, evidence: ParametricEnclosure | None = None

@@ -44,7 +44,7 @@ from fsle.methods.parametric_enclosure.theory.model import (
 from fsle.records.bounds import Bounds
 from fsle.records.factored import (
     ElementMatrix,
-    Table,
+    PointTable,
     are_same_coefficients,
     parts_of,
 )
@@ -127,7 +127,7 @@ def _cuts(parts: Iterable[Sequence[SharedParameter | FuzzyTerm]], loads: Iterabl
         blocks.append(balls_of(points))
 
     for part in parts:
-        if isinstance(part, Table):
+        if isinstance(part, PointTable):
             columns = {2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}[part.points.shape[1]]
             blocks.append(Balls.rounded(part.points[:, columns].ravel()))
         else:
