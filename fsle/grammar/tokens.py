@@ -77,6 +77,9 @@ _BRACKETED_TOLERANCE = re.compile(
     rf"((?:±|\+/?[-−]|\+{_AMOUNT}/\s*[-−]|[-−]{_AMOUNT}/\s*\+){_AMOUNT})"
     r"\)(?![ \t]*[\w(\[*/^])"
 )
+_LONE_NUMERAL = re.compile(r"(?<![\w.])[0-9.]+(?:[eE][-+]?[0-9]+)? ?\Z")
+_START_OF_SIDE = re.compile(r"(?:\A|[=~&])\s*[-−]?\Z")
+_END_OF_SIDE = re.compile(r"(?![ \t]*[-+−)])")
 _HINTS = {
     "∞": "a bound must be finite",
     "∓": "write ± for a tolerance",
@@ -86,15 +89,27 @@ _HINTS = {
 }
 
 
+def _bracketed_tolerance(text: str, at: int) -> re.Match[str] | None:
+    """Match the bracket of `30 (±2)` or `25 (+3/-1)`, unless it is a factor as in `x1 (+-1)`."""
+    tolerance = _BRACKETED_TOLERANCE.match(text, at)
+    if tolerance is None or tolerance[1].startswith(("±", "+/")):
+        return tolerance
+    if not (numeral := _LONE_NUMERAL.search(text, max(at - 40, 0), at)):
+        return None
+    starts_side = _START_OF_SIDE.search(text, max(at - 80, 0), numeral.start())
+    is_whole_side = starts_side and _END_OF_SIDE.match(text, tolerance.end())
+    return tolerance if is_whole_side or "/" not in tolerance[1] else None
+
+
 def token_at(text: str, at: int, spaced: bool) -> tuple[list[Token], int]:
     """Return the tokens that start at an offset, and their end. A space or a comment has none."""
     if concise := _LAST_DIGITS_AND_EXPONENT.match(text, at):  # 6.674(15)e-11 is 6.674e-11(15)
         numeral, *bracket = scan(concise[1] + concise[3] + concise[2])
         moved = (token._replace(at=concise.start(2)) for token in bracket)
         return [numeral._replace(at=at, spaced=spaced), *moved], concise.end()
-    if text[at] == "(" and (tolerance := _BRACKETED_TOLERANCE.match(text, at)):  # 30 (±2)
-        inside = [token._replace(at=at + 1 + token.at) for token in scan(tolerance[1])]
-        return inside, tolerance.end()
+    if text[at] == "(" and (tolerance := _bracketed_tolerance(text, at)):
+        first, *rest = (token._replace(at=at + 1 + token.at) for token in scan(tolerance[1]))
+        return [first._replace(spaced=spaced), *rest], tolerance.end()
     if _FLATTENED_POWER.match(text, at):
         raise Mistake(at, "this could be a power of ten that lost its superscript; use ^ or *")
     if (match := _TOKEN.match(text, at)) is None:

@@ -43,7 +43,7 @@ class DataFrame(Protocol):
 
 
 Source: TypeAlias = FilePath | IO[str] | IO[bytes] | DataFrame
-_BULLET = re.compile(r"(?m)^ *- ")
+_BULLET = re.compile(r"(?m)^ *- (?=.*=)")
 _EQUALS = re.compile(r"=(?![,;])")  # a sign that fills a cell is no equation
 _ONLY_CELLS = re.compile(r"[\w ]*+,[\w\s,.+-]*+")  # a table, although its header is unknown
 _FENCED = re.compile(r"(?ms)^ *(```|~~~)[^\n]*+\n(.*?)(?:^ *\1|\Z)")

@@ -16,7 +16,15 @@ from fsle.grammar.tolerances import may_contain_tolerance
 from fsle.input.entries import Entry, by_roles, is_fuzzy_node, points_of, read_entry, written_entry
 from fsle.input.tables.cells import Cell, Table
 from fsle.input.values.exact_values import COMPLEX_ADVICE, Reader, Value, is_fuzzy, value_symbols
-from fsle.input.values.headings import BOUNDS, WHOLE, Scheme, is_in_percent, is_relative
+from fsle.input.values.headings import (
+    BOUNDS,
+    WHOLE,
+    Scheme,
+    is_in_percent,
+    is_relative,
+    share_in,
+    word_of,
+)
 from fsle.symbolic.expression import to_rational
 
 SPREADSHEET_ERROR = re.compile(
@@ -31,7 +39,7 @@ _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+") for ma
 _SPACED = re.compile("[-+−]?[1-9][0-9]{0,2}(?:[ \xa0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]+)?")
 _NUMERAL = r"[0-9]+(?:\.(?!\.)[0-9]*)?"
 _RANGE = re.compile(
-    rf"(?:{_NUMERAL} ?([(\[]))?({_NUMERAL}) ?(?:[-–~…]|\.\.\.?|to) ?({_NUMERAL})(?(1)[)\]])"
+    rf"(?:({_NUMERAL}) ?[(\[])?({_NUMERAL}) ?(?:[-–~…]|\.\.\.?|to) ?({_NUMERAL})(?(1)[)\]])"
 )
 _PLUS_MINUS = re.compile(r"(?:±|\+/?[-−])\s*")
 _INEQUALITY = re.compile(r"[<>]=?|[≤≥]")
@@ -81,6 +89,12 @@ def _inside(cell: Cell) -> Iterator[None]:
             yield
     except Mistake as mistake:
         raise Mistake(cell.at + min(mistake.at, len(cell.text)), mistake.cause) from None
+
+
+def _has_percent_as_unit(row: list[Cell], header: list[Cell]) -> bool:
+    """Tell whether one of the last columns of a row is headed `unit`, and says `%`."""
+    last = zip(row[len(header) - 1 :: -1][:4], reversed(header), strict=False)
+    return any(is_in_percent(c.text) and word_of(top.text) in ("unit", "units") for c, top in last)
 
 
 class CellReader:
@@ -152,10 +166,19 @@ class CellReader:
             text = _DIGIT_RUN.sub(self._plain_digits, text)
         elif self._mark == "," and _is_bracketed(text) and re.search("[0-9],[0-9]", text):
             raise InputError("this table has decimal commas, so separate the points by ';'")
-        if (endpoints := _RANGE.fullmatch(text)) and float(endpoints[2]) < float(endpoints[3]):
-            cause = f"{shown} could be a range or a difference"
-            raise InputError(f"{cause}; write [{endpoints[2]}, {endpoints[3]}], or one number")
         return text
+
+    def _question_range(self, cell: Cell, text: str) -> None:
+        """Refuse `7-9` and `8 (7-9)`, and warn of `8(7-9)`. `2 (7-9)` is plainly a product."""
+        if not (match := _RANGE.fullmatch(text)):
+            return
+        centre, lower, upper = match.groups()
+        if float(lower) < float(upper) and float(lower) <= float(centre or lower) <= float(upper):
+            explicit = f"write [{lower}, {upper}], or one number"
+            if not text.startswith(f"{centre}({lower}-"):
+                raise InputError(f"{quote(cell.text)} could be a range or a difference; {explicit}")
+            reading = "a form such as 8(7-9) is read as a product, not as a value with its range"
+            self._assume_once(cell, reading, "write * for a product, or (7, 8, 9) for a triangle")
 
     def _percentage(self, cell: Cell) -> fmpq:
         """Return the fraction that a cell shows as a percentage."""
@@ -178,6 +201,7 @@ class CellReader:
         text = cell.text if cell.kind else self._plain_text(cell.text)
         if (number := numeral_value(text, evaluator.budget)) is not None:
             return [number]
+        self._question_range(cell, text)
         evaluator.on_guess = lambda guess: self._assume_once(cell, guess.reading, guess.explicit)
         if is_fuzzy_node(node := evaluator.tree(text)):
             return read_entry(written_entry(node, evaluator), self.reader)
@@ -207,23 +231,29 @@ class CellReader:
         self._require_known_symbols(entry, cell, is_bound)
         return entry[0]
 
-    def _spread(self, cell: Cell, heading: str, centre: Value, centre_is_percent: bool) -> Value:
-        """Return a spread as an amount. A percentage is relative to the centre."""
+    def _spread(self, row: list[Cell], header: list[Cell], j: int, k: int, centre: Value) -> Value:
+        """Return the spread in column `j` as an amount. A share is of the centre in column `k`."""
+        cell, heading, centre_heading = row[j], header[j].text, header[k].text
         if sign := _PLUS_MINUS.match(cell.text):
             cell = cell._replace(text=cell.text[sign.end() :], value=None)
-        amount = self._crisp(cell, is_bound=False)
-        in_cell, in_heading = is_percentage(cell), is_in_percent(heading)
-        if not (in_cell or in_heading or is_relative(heading)):
+        amount, in_cell = self._crisp(cell, is_bound=False), is_percentage(cell)
+        shares = ("percentages", 100) if in_cell else share_in(heading, centre_heading)
+        if shares is None:
+            if _has_percent_as_unit(row, header):
+                reading = "the unit % is taken for the centre too, so this spread is an amount"
+                explicit = "write % in this cell for a share of the centre, or remove the unit"
+                self._assume_once(cell, reading, explicit)
             return amount
-        if centre_is_percent and not is_relative(heading):
+        name, divisor = shares
+        centre_is_percent = is_percentage(row[k]) or is_in_percent(centre_heading)
+        if centre_is_percent and divisor == 100 and not is_relative(heading, centre_heading):
             reading = "the centre is a percentage too, so this spread is read as percentage points"
             self._assume_once(cell, reading, "write both as plain numbers")
             return amount
         if not in_cell:
-            shares = "percentages" if in_heading else "fractions"
-            reading = f"the spreads under {quote(heading)} are read as {shares} of the centre"
+            reading = f"the spreads under {quote(heading)} are read as {name} of the centre"
             self._assume_once(cell, reading, "write the % in each cell instead")
-        share = self._percentage(cell) if in_cell else amount / (100 if in_heading else 1)
+        share = self._percentage(cell) if in_cell else amount / divisor
         factors = (to_rational(v) if isinstance(v, fmpq) else v for v in (share, centre))
         return self.reader.value(next(factors) * sp.Abs(next(factors)))
 
@@ -241,8 +271,7 @@ class CellReader:
         if "spread" not in roles[-1]:
             return [self._crisp(row[j], roles == BOUNDS) for j in columns]
         centre = self._crisp(first, is_bound=False)
-        is_percent = is_percentage(first) or is_in_percent(header[columns[0]].text)
-        spreads = [self._spread(row[j], header[j].text, centre, is_percent) for j in columns[1:]]
+        spreads = [self._spread(row, header, j, columns[0], centre) for j in columns[1:]]
         with pointing(first.at):
             return by_roles(roles, [centre, *spreads], self.reader)
 

@@ -215,6 +215,10 @@ def _role_words(grid: Grid, scheme: Scheme | None) -> set[str]:
     return {stem_and_role_word(name)[1] or word_of(name) for name in names}
 
 
+def _is_joined(grid: Grid, scheme: Scheme) -> bool:
+    return bool(headings.ROLE_WITHOUT_BREAK.fullmatch(grid.header[scheme.columns[0]].text))
+
+
 def _warn_of_unnamed_groups(grid: Grid, columns: list[int]) -> None:
     """Warn of a square matrix of ascending points under headings such as `p_1, p_2, q_1, q_2`."""
     size, rest = divmod(len(columns), max(len(grid.body), 1))
@@ -267,18 +271,23 @@ def _group_columns(grid: Grid, columns: list[int], rhs: Scheme | None) -> list[U
     crisp = [grid.unknown(j) for j in columns if j not in taken]
     grouped = sorted(crisp + fuzzy, key=lambda unknown: min(unknown.scheme.columns))
     like_rhs = all(_role_words(grid, unknown.scheme) == rhs_words for unknown in fuzzy)
+    first = fuzzy[0]
+    # Names such as `pmin` are like the right-hand side only if that is written in one word too.
+    is_joined = _is_joined(grid, first.scheme)
+    like_rhs &= not is_joined or (rhs is not None and _is_joined(grid, rhs))
     is_marked = like_rhs or grid.is_stacked
     is_ordered = all(_holds_fuzzy_numbers(grid, unknown.scheme) for unknown in fuzzy)
-    first = fuzzy[0]
     listed = _listed(grid, first.scheme.columns)
     if like_rhs and grouped[: len(crisp)] == crisp and len(crisp) == len(grid.body) and is_ordered:
         cause = f"the columns {listed} look like another right-hand side"
         raise Mistake(first.at, f"{cause}; {COLUMNS_ADVICE}")
     # Alone, `T_left, T_mid, T_right` or `vl, vr` more often name places than points of one number.
     words = _role_words(grid, first.scheme)
-    is_joined = headings.ROLE_WITHOUT_BREAK.fullmatch(grid.header[first.scheme.columns[0]].text)
-    could_be_places = bool(is_joined) or ("left" in words and "peak" not in words)
-    are_places = len(fuzzy) == 1 and not is_marked and could_be_places
+    first_heading = grid.header[min(first.scheme.columns)].text
+    could_be_places = is_joined or ("left" in words and "peak" not in words)
+    # So do several pairs `xl, xr`, and `x+, x-` are the two parts of an unknown of either sign.
+    are_pairs = is_joined and (words == {"l", "r"} or first_heading.endswith("+"))
+    are_places = not is_marked and (are_pairs or (len(fuzzy) == 1 and could_be_places))
     is_likely = is_ordered and not are_places
     is_square_as_it_stands = len(separate) in grid.square_widths
     if is_square_as_it_stands and not is_likely:
@@ -365,6 +374,10 @@ def _decide_if_labels(grid: Grid, unknown: Unknown, width: int, is_first: bool) 
     cells = grid.column(unknown.scheme.columns[0])
     is_word = style_of(unknown.name) == "<word>"
     is_usual = word_of(unknown.name) in _NUMBERING_HEADINGS or is_label_heading(unknown.name)
+    if is_usual and all(
+        re.search("[a-z]", t) and symbols_in(t) == frozenset() for t in texts(cells)
+    ):
+        is_usual = False  # the cells are numbers such as `2pi`
     is_needed = width in grid.square_widths and not (is_word and is_usual)
     are_phrases = all(_could_be_label(cell) and _PHRASE.match(cell.text) for cell in cells)
     if is_needed and is_first and are_phrases and symbols_in(cells[0].text) is None:

@@ -1,7 +1,7 @@
 """Which rows of the matrices and of the right-hand side form the equations of a system.
 
 Rows are paired by their labels. A row or a column that is labelled as a total, and that does hold
-the sums of the others, is left out with a warning.
+the sums of the others, is left out with a warning. So is a last row of true means.
 """
 
 import re
@@ -26,6 +26,7 @@ _TOTAL = re.compile(
     r"(?i)\b(?:(?:sub|grand)?tota(?:l[es]?|al|lt|ux)|sum(?:s|a|m[ae])?|som(?:a|ma|me)?"
     r"|(?:ins)?gesamt|razem|celkem|toplam|итого|всего)\b|^[Σ∑]$|^all$|合计|合計|总计"
 )
+_MEAN = re.compile(r"(?i)(?:mean|average|avg|mittelwert|durchschnitt|moyenne|promedio)s?[.:]?")
 _MOST_TOTALS = 20  # each costs a pass over the table
 
 
@@ -49,17 +50,18 @@ def _rounding_error(value: fmpq) -> fmpq:
     return next((fmpq(1, 2 * 10**k) for k in range(1, 16) if 10**k % value.q == 0), ZERO)
 
 
-def _is_sum(total: Value, terms: list[Value], rounded: bool) -> bool:
-    values = [total, *terms]
+def _is_sum(total: Value, terms: list[Value], rounded: bool, times: int) -> bool:
+    """Tell whether the terms add up to this many `times` the total."""
+    values = [total] * times + terms
     if all(isinstance(value, fmpq) for value in values):
         slack = NOISE * sum(map(abs, values), ZERO)
         slack += sum(map(_rounding_error, values), ZERO) if rounded else ZERO
-        return bool(abs(total - sum(terms, ZERO)) <= slack)
-    first, *rest = (to_rational(v) if isinstance(v, fmpq) else v for v in values)
-    return bool(sp.expand(first - sp.Add(*rest)) == 0)
+        return bool(abs(times * total - sum(terms, ZERO)) <= slack)
+    first, *rest = (to_rational(v) if isinstance(v, fmpq) else v for v in (total, *terms))
+    return bool(sp.expand(times * first - sp.Add(*rest)) == 0)
 
 
-def _adds_up(total: Line, lines: list[Line], rounded: bool) -> bool:
+def _adds_up(total: Line, lines: list[Line], rounded: bool, is_mean: bool) -> bool:
     cells_by_position: dict[int, list[Sequence[Value]]] = {j: [] for j in total}
     for line in lines:
         for j, cell in line.items():
@@ -69,7 +71,8 @@ def _adds_up(total: Line, lines: list[Line], rounded: bool) -> bool:
         if any(len(cell) not in (1, len(sums)) for cell in cells):
             return False
         for k, value in enumerate(sums):
-            if not _is_sum(value, [cell[k % len(cell)] for cell in cells], rounded):
+            terms = [cell[k % len(cell)] for cell in cells]
+            if not _is_sum(value, terms, rounded, len(lines) if is_mean else 1):
                 return False
     return True
 
@@ -85,8 +88,12 @@ def without_totals(
 
     Each of the `lines` gives one part of a row, and a total may leave a whole part empty. Sums
     that agree only after rounding count while there are more than the `needed` rows or columns.
+    A complete equation without a label stays, with a warning, since it may be meant as one.
     """
     suspects = [i for i, label in enumerate(labels) if is_total_label(label)]
+    last = len(labels) - 1 - (suspects[-1:] == [len(labels) - 1])
+    mean = last if noun == "row" and last > 0 and _MEAN.fullmatch(labels[last]) else None
+    suspects = sorted([*suspects, last]) if mean else suspects
     if len(labels) > needed and all(labels[:-1]) and not labels[-1]:  # totals often have no label
         suspects.append(len(labels) - 1)
     kept, parts = list(range(len(labels))), [cache(line) for line in lines]
@@ -98,7 +105,9 @@ def without_totals(
             return (
                 len(terms) > 1
                 and bool(filled)
-                and all(_adds_up(part(i), list(map(part, terms)), rounded) for part in filled)
+                and all(
+                    _adds_up(part(i), list(map(part, terms)), rounded, i == mean) for part in filled
+                )
             )
         except InputError:  # the bad cell is reported when its equation is read
             return False
@@ -109,9 +118,14 @@ def without_totals(
         before = [k for k in others if k < i]
         if any(is_total(i, terms) for terms in ([k for k in before if k >= start], before, others)):
             which = f"{noun} {quote(labels[i])}" if labels[i] else f"last {noun}"
-            reading = f"the {which} contains the sums of other {noun}s"
+            held = "means" if i == mean else "sums"
+            reading = f"the {which} contains the {held} of other {noun}s"
+            if not labels[i] and len(parts) > 1 and all(part(i) for part in parts):
+                explicit = "label it 'Total' to leave it out, or give it another label"
+                assume(f"{reading}, but is read as an equation", explicit, place)
+                continue
             explicit = "remove it, or give it another name to keep it"
-            assume(f"{reading}, so it is left out as a total", explicit, place)
+            assume(f"{reading}, so it is left out{' as a total' * (i != mean)}", explicit, place)
             kept, start = others, i
     return kept
 

@@ -96,6 +96,8 @@ def _rhs_scheme(row: list[Cell], below: list[Cell]) -> tuple[int, Scheme] | None
     def is_named(scheme: Scheme) -> bool:
         return headings.names_right_hand_side([written[j] for j in scheme.columns])
 
+    if first and last and headings.could_be_unknowns([written[j] for j in last.columns]):
+        last = None if headings.role_of(written[min(first.columns)]) else last
     if first and (
         not last or (max(first.columns) < min(last.columns) and is_named(first) > is_named(last))
     ):
@@ -277,8 +279,10 @@ def _with_unheaded_peaks(grid: Grid, unknowns: list[Unknown], rhs: Scheme) -> Sc
     if rhs.roles == BOUNDS and len(unknowns) == len(grid.body) + 1:
         previous, last = unknowns[-2:]
         style = style_of(last.name)
-        stands_out = style != style_of(previous.name) or last.name.lower() in _RHS_STEMS
-        is_doubtful = stands_out or style == "<word>" or last.name in "mc"
+        is_next = previous.name + last.name in ("ab", "vw")
+        is_rhs_stem = last.name.lower() in _RHS_STEMS and not is_next
+        stands_out = style != style_of(previous.name) or is_rhs_stem
+        is_doubtful = stands_out or style == "<word>" or last.name in "mbcw"
         as_peaks = Scheme(TRIANGLE, (rhs.columns[0], last.scheme.columns[0], rhs.columns[1]))
         cells = (row[j] for row in grid.written for j in as_peaks.columns)
         are_numbers = last.scheme.roles == WHOLE and None not in map(headings.approximate, cells)

@@ -32,7 +32,7 @@ from fsle.input.tables.structure import (
     system_layout,
 )
 from fsle.input.values.exact_values import Reader, coefficient, items_of, value_symbols, z
-from fsle.input.values.headings import WHOLE, Scheme, mixed_units
+from fsle.input.values.headings import WHOLE, Scheme, mixed_units, share_in
 from fsle.input.values.labels import Labels, column_labels, label_text
 from fsle.input.values.uncertain import with_fuzzy_terms
 from fsle.input.values.unknowns import unknown_names
@@ -76,7 +76,12 @@ class TableValues:
         """Warn if the columns of one fuzzy number are headed with different units."""
         for scheme in (scheme for scheme in schemes if scheme.roles != WHOLE):
             headings = [self.layout.grid.header[j] for j in scheme.columns]
-            if units := mixed_units(texts(headings)):
+            first, *rest = texts(headings)
+            has_spreads = "spread" in scheme.roles[-1]
+            amounts = [
+                heading for heading in rest if not (has_spreads and share_in(heading, first))
+            ]
+            if units := mixed_units([first, *amounts]):
                 listed = " and ".join(map(quote, units))
                 reading = f"the values in {listed} are read without conversion"
                 self.table.assume(headings[0].at, reading, "give them in one unit")

@@ -72,7 +72,8 @@ _LAST_BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _WORD_BREAK = re.compile(r"[\s_.:^-]+|(?<=[a-z0-9])(?=[A-Z])")
 ROLE_WITHOUT_BREAK = re.compile(r"([a-z]|[^\W\d]\d+)(min|max|mid|low|high|lo|hi|[lmucr+-])")
 _UNIT = re.compile(r"[(\[]([^\W\d_]{1,3})[)\]]$")
-_PERCENT = re.compile(r"(?i)%|(?:in )?(?<![a-z])(?:per ?cent(?:age)?|pct)(?![a-z])")
+_PERCENT = re.compile(r"(?i)%|(?:in )?(?<![a-z])(?:per ?cent(?:age)?|pct)(?![a-z]|[ _]points?)")
+_PARTS = {"‰": 10**3, "ppm": 10**6, "ppb": 10**9}
 _RELATIVE = re.compile(r"(?i)(?<![a-z])rel(?:ative)?(?![a-z])")
 _LONGEST_HEADING = 200
 
@@ -101,9 +102,22 @@ def is_in_percent(heading: str) -> bool:
     return bool(_PERCENT.search(heading))
 
 
-def is_relative(heading: str) -> bool:
-    """Tell whether a heading such as `rel_tol` announces fractions of another value."""
-    return bool(_RELATIVE.search(heading))
+def share_in(spread: str, centre: str) -> tuple[str, int] | None:
+    """Return the name and the divisor of the shares that the heading of a spread announces.
+
+    Examples are `tol (%)`, `tol (ppm)` and `rel_tol`. A word that the centre has too is its unit.
+    """
+    if is_in_percent(spread):
+        return "percentages", 100
+    own, shared = ([part for part in _PARTS if part in h.lower()] for h in (spread, centre))
+    if own and not shared:
+        return own[0], _PARTS[own[0]]
+    return ("fractions", 1) if is_relative(spread, centre) else None
+
+
+def is_relative(spread: str, centre: str) -> bool:
+    """Tell whether the heading of a spread says `relative`, and that of its centre does not."""
+    return bool(_RELATIVE.search(spread)) and not _RELATIVE.search(centre)
 
 
 def mixed_units(headings: Sequence[str]) -> list[str]:
@@ -256,6 +270,11 @@ def names_right_hand_side(headings: Sequence[str]) -> bool:
     """Tell whether headings are roles alone, or have one of the stems `b`, `w` and `rhs`."""
     stems = {stem_and_role_word(heading)[0].lower() for heading in headings}
     return all(map(role_of, headings)) or stems in ({"b"}, {"w"}, {"rhs"})
+
+
+def could_be_unknowns(headings: Sequence[str]) -> bool:
+    """Tell whether headings only hint at their roles, as `bl, bu` and `value, error` do."""
+    return all(ROLE_WITHOUT_BREAK.fullmatch(h) or word_of(h) in _ROLES_IN_COMPANY for h in headings)
 
 
 def resembles(heading: str, others: Sequence[str]) -> bool:

@@ -53,6 +53,9 @@ CERTAIN = [
     (matrix(r"7 \\ 10") + rf"\le {A} x \le" + matrix(r"9 \\ 14"), ROWS),
     ("x = 30 (±2); y = 25 (+3/-1)", "x = (28, 30, 32); y = (24, 25, 28)"),
     ("x = 2 (y); y = 1", "x = 2y; y = 1"),
+    ("x = 2 (rye); 3 = x + rye", "x = 2*rye; x + rye = 3"),
+    ("x1 (+-1) = 2 (3-1); x2 = 30 -- 2 - -x1", "-x1 = 4; x2 = 32 + x1"),
+    (r"$\mathbf{p} + \mathrm{q} = 1, \bm{p} - q = 0$", "p + q = 1; p - q = 0"),
     ("| x | rhs |\n|---+---|\n| 2 | $30 \\pm 2$ |", "2x = (28, 30, 32)"),
     ("x = pi +- 1", "x = (pi - 1, pi, pi + 1)"),
     ("4i = v; v + 2i = 12", "unknowns: i, v\n4i = v; v + 2i = 12"),
@@ -74,6 +77,15 @@ LIKELY = [
     (r"$\tilde{x} + y = 2, x - y = 0$", "x + y = 2; x - y = 0", "column 21.*tilde"),
     (r"$4p + \mathbf{\tilde{p}} = 1$", "5p = 1", "tilde"),
     ("4p + p̃ = 1", "5p = 1", "tilde"),
+    *((f"$4p + {p} = 1$", "5p = 1", "font") for p in (r"\mathbf{p}", r"\bm p", r"{\bf p}")),
+    ("x = 2 (y)", "x = 2*y", "not as a remark"),
+    ("x = 2 [rye]; x = 4", "x = 2*rye; x = 4", "not as a remark"),
+    (r"$x = 2\;\mathrm{y}, x = 4$", "x = 2*y; x = 4", "not as a remark"),
+    ("x = 2 -- y; x + y = 4", "x = 2 + y; x + y = 4", "not as a remark"),
+    ("x = 2 — cost", "x = 2 - cost", "not as a remark"),
+    ("x1(+3/-1) + x2 = 3", "-3x1 + x2 = 3", "quotient"),
+    ("x = 5 - 2 (+3/-1)", "x = 11", "quotient"),
+    ("x = 1/2 (+4/-2)", "x = -1", "quotient"),
     (f"A = {A}, b = {B}, x_0 = {START}", ROWS, "start vector"),
     (f"A = {A}, b = {B}, x^{{(0)}} = {START}", ROWS, "start vector"),
     (f"A = {A}, u_0 = {B}", ROWS, "'u0' is taken as the right-hand side"),
@@ -93,6 +105,8 @@ REFUSED = [
     ("4 ± 0.1 x = 3", r"\(4 ± 0.1\) x"),
     ("x = 30 ± 2 kN", "unit"),
     ("x = (30 ± 2) kN", "unit"),
+    *((rf"$4p + \{accent}{{p}} = 1$", "another accent") for accent in ("hat", "bar")),
+    ("x + y = 7 -- force balance", "starts a remark"),
     ("x = 30 ± -2", "negative"),
     ("x = interval((1, 2), 3)", "crisp value"),
     ("\\[ x = 40 \\pm 10%\n\\]", "percentage"),
@@ -161,6 +175,7 @@ def test_entries_from_python_follow_the_same_rule():
     [
         "x + y = [7, 9]  (top)",
         "x + y = 7 [kN]",
+        "x + y = [7, 9] -- top; x - y = 1",
         r"$x + y = 7 \quad \text{force}$",
         r"$x + y = 7 \qquad (a)$",
         r"\begin{align} x + y &= [7, 9] && \text{(KCL)} \end{align}",
@@ -176,4 +191,7 @@ def test_the_bullets_of_a_markdown_list_are_no_minus_signs(tmp_path):
         (tmp_path / name).write_text("- x + y = 3\n- 2y = 4\n")
     with pytest.warns(fsle.FsleWarning, match="bullet"):
         assert fsle.read(tmp_path / "a.md") == fsle.parse("x + y = 3; 2y = 4")
+    (tmp_path / "b.md").write_text("- x = 3\n- u = 4 +\n  - y\n")
+    with pytest.warns(fsle.FsleWarning, match="bullet"):
+        assert fsle.read(tmp_path / "b.md") == fsle.parse("x = 3; u = 4 - y")
     assert fsle.read(tmp_path / "a.txt") == fsle.parse("-x + y = 3; -2y = 4")

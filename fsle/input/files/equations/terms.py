@@ -34,6 +34,12 @@ from fsle.input.values.exact_values import COMPLEX_ADVICE
 from fsle.symbolic.expression import symbols_of
 
 _TILDE = re.compile(r"(?:\\[a-zA-Z]+[\s{]*){0,4}?\\(?:wide)?tilde")
+_FONT = re.compile(
+    r"(?:\\[a-zA-Z]+[\s{]*){0,4}?\\(?:(?:math|sym|text)bf|bold|bm|pmb|math(cal|scr|bb|frak))"
+    r"|(?<=\\bf )"
+)
+_DASHES = re.compile(r"(?<=[\s{])(?:--+|[–—])\s|--+(?=[^\W\d]{3})")
+_WIDE_GAP = re.compile(r"(?:\s\s|[\t&]|quad)\s*(?:\\[a-z]+\{?)?\Z")
 _ENDS_IN_GAP = re.compile(r"(?:[\s&~]|\\[,;:]|quad)(?:\\text[a-z]*\{|\\mathrm\{|\\left)?\Z")
 _TEXT = re.compile(r"\\(?:text|mathrm|mbox)")
 _IMAGINARY = re.compile(r"[ij][0-9]*|im")
@@ -76,8 +82,8 @@ class Sides:
         self.unknowns: dict[str, Node] = {}
         self.fuzzy: list[Node] = []
         self.exponents: list[Node] = []  # numerals such as 2e1
-        # Whether each unknown had a tilde where it first stood.
-        self._tildes: dict[str, bool] = {}
+        # The tilde and the font of each unknown where it first stood.
+        self._marks: dict[tuple[str, str], object] = {}
 
     def _is_crisp(self, node: Node, *, inner: bool = False) -> bool:
         """Tell whether a name is a parameter or a constant.
@@ -99,21 +105,21 @@ class Sides:
         if self._parsed.unknowns and name not in self._parsed.unknowns:
             raise Mistake(node.at, f"{quote(node.text)} is not among the declared unknowns")
         self.unknowns.setdefault(name, node)
-        self._compare_tildes(node)
+        self._compare_marks(node)
         return [Term(sp.S.One, node.at, unknown=name)]
 
-    def _compare_tildes(self, node: Node) -> None:
-        """Question an unknown that stands with and without a tilde, since tildes are dropped."""
-        name = key(node.text)
+    def _compare_marks(self, node: Node) -> None:
+        """Question an unknown that stands with and without a tilde or a font, which are dropped."""
+        name, font = key(node.text), _FONT.match(self._text, node.at)
         has_tilde = (
             "\u0303" in node.text or "˜" in node.text or bool(_TILDE.match(self._text, node.at))
         )
-        explicit = "write the tilde everywhere or nowhere, or use two names"
-        if self._tildes.setdefault(name, has_tilde) != has_tilde:
-            reading = (
-                f"a name with and without a tilde, such as {quote(name)}, is read as one unknown"
-            )
-            self.evaluator.guess(Guess(node.at, reading, explicit))
+        for mark, value in (("tilde", has_tilde), ("font", font and (font[1] or "bold"))):
+            if self._marks.setdefault((name, mark), value) != value:
+                reading = f"a name with and without a {mark}, such as {quote(name)}, is read as one"
+                explicit = f"write the {mark} everywhere or nowhere, or use two names"
+                self.evaluator.guess(Guess(node.at, f"{reading} unknown", explicit))
+                return
 
     def terms(self, side: Node) -> list[Term]:
         """Return the terms of one side of an equation."""
@@ -250,17 +256,13 @@ def refuse_run_together(parsed: Statements, sides: Sides) -> None:
 
 
 def _unit(side: Node, text: str) -> Node | None:
-    """Return the name in `5 kN`, `(1, 2, 3) kN` or `5 (top)`, which may be a unit or a remark."""
+    """Return the name in a side such as `5 kN` or `(1, 2, 3) kN`, which may be a unit."""
     if side.kind != "*" or side.text != ADJACENT:
         return None
     first, second, *rest = side.args
-    last = side.args[-1]
-    if last.kind == "group" and last.args[0].kind in ("name", "quoted"):
-        return last.args[0] if _ENDS_IN_GAP.search(text, max(last.at - 12, 0), last.at) else None
     if [first.kind, second.kind] == ["number", "name"] and not rest:
         gap = text[first.at + len(first.text) : second.at]
-        is_text = _ENDS_IN_GAP.search(gap) and _TEXT.search(text[first.at : second.at + 7])
-        return second if is_text or gap.replace("\\,", " ").isspace() else None
+        return second if gap.replace("\\,", " ").isspace() else None
     names = [arg for arg in side.args if arg.kind in ("name", "quoted")]
     return names[0] if names and any(map(is_fuzzy_node, side.args)) else None
 
@@ -282,6 +284,50 @@ def refuse_units(parsed: Statements, sides: Sides, text: str) -> None:
                 continue
             cause = f"{quote(unit.text)} could be a remark, a unit or an unknown"
             raise Mistake(unit.at, f"{cause}; remove it, or write a *")
+
+
+def _remark(side: Node, text: str) -> tuple[Node, bool] | None:
+    """Return the name in `5 (top)` or `5 -- top`, and whether it is set off as a remark is."""
+    for term in side.args[1:] if side.kind == "+" else ():
+        if (dashes := _DASHES.match(text, term.at)) and (names := _outside_numbers(term)):
+            signs = _is_word(names[0]), "--" in dashes[0]  # one long dash may be a pasted minus
+            return (names[0], all(signs)) if any(signs) else None
+    if side.kind != "*" or side.text != ADJACENT:
+        return None
+    last = side.args[-1]
+    name = last.args[0] if last.kind == "group" else last
+    is_text = side.args[-2].kind == "number" and _TEXT.search(text, side.at, last.at + 7)
+    before = text[max(last.at - 16, 0) : last.at]
+    if name.kind not in ("name", "quoted") or not _ENDS_IN_GAP.search(before):
+        return None
+    is_set_off = _is_word(name) or text[last.at] == "[" or bool(_WIDE_GAP.search(before))
+    return (name, is_set_off) if last.kind == "group" or is_text else None
+
+
+def _is_word(name: Node) -> bool:
+    return bool(re.match(r"[^\W\d_]{2}", name.text)) and key(name.text) not in GREEK.values()
+
+
+def question_remarks(parsed: Statements, sides: Sides, text: str) -> None:
+    """Question a name that could be a remark after an equation, if it stands nowhere else.
+
+    It is refused if it is set off as a remark is, and there are too few equations to determine it.
+    """
+    found = (_remark(right, text) for _, right in parsed.equations if not parsed.unknowns)
+    if not (remarks := dict(filter(None, found))):
+        return
+    names = (name for both in parsed.equations for side in both for name in _outside_numbers(side))
+    only_there = sides.unknowns.keys() - {key(n.text) for n in names if n not in remarks}
+    for name, is_set_off in remarks.items():
+        explicit = "remove a remark, or list the names after 'unknowns:'"
+        if key(name.text) in only_there:
+            if is_set_off and len(parsed.equations) < len(sides.unknowns):
+                cause = f"{quote(name.text)} could be a remark, a unit or an unknown"
+                raise Mistake(name.at, f"{cause}; {explicit}")
+        elif not text[max(name.at - 8, 0) : name.at].endswith("-- "):
+            continue
+        reading = f"{quote(name.text)} is read as part of the equation, not as a remark or a unit"
+        sides.evaluator.guess(Guess(name.at, reading, explicit))
 
 
 def refuse_signed_unknowns(

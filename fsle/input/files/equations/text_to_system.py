@@ -25,6 +25,7 @@ from fsle.input.files.equations.terms import (
     Term,
     find_level,
     question_imaginary_unit,
+    question_remarks,
     refuse_lost_commas,
     refuse_run_together,
     refuse_signed_unknowns,
@@ -189,6 +190,7 @@ def _problem(passage: str, effort: int) -> tuple[Problem, list[Guess]]:
     equations = [(sides.terms(left), sides.terms(right)) for left, right in parsed.equations]
     refuse_run_together(parsed, sides)
     refuse_units(parsed, sides, text)
+    question_remarks(parsed, sides, text)
     refuse_signed_unknowns(equations, restricted)
     question_imaginary_unit(parsed, sides, equations)
     spellings = parsed.unknowns or {name: node.text for name, node in sides.unknowns.items()}
@@ -214,7 +216,7 @@ def _problem(passage: str, effort: int) -> tuple[Problem, list[Guess]]:
 
 
 def _with_deeper_cause(mistake: Mistake, text: str) -> Mistake:
-    """Name the deeper cause of a mistake, if the text is a program or has complex numbers."""
+    """Name the deeper cause of a mistake, such as a program, complex numbers or a remark."""
     code = re.sub(r"#[^\r\n]*", lambda comment: " " * len(comment[0]), text)
     if not re.search(r"\$|\\begin|\\\[", code) and (sign := _PROGRAM.search(code)):
         return Mistake(
@@ -228,6 +230,8 @@ def _with_deeper_cause(mistake: Mistake, text: str) -> Mistake:
     if number := COMPLEX_LITERAL.search(re.sub(r"\\(?:mathrm|text|,)|[{}]", "", nearby)):
         cause = f"{mistake.cause}; if {quote(number[0])} is complex: {COMPLEX_ADVICE}"
         return Mistake(mistake.at, cause)
+    if "remark" not in mistake.cause and re.search(r"\s--+\s+[^\W\d]", nearby):
+        return Mistake(mistake.at, f"{mistake.cause}; if '--' starts a remark, write # instead")
     return mistake
 
 
