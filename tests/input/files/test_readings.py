@@ -181,8 +181,8 @@ def test_entries_from_python_follow_the_same_rule():
         r"\begin{align} x + y &= [7, 9] && \text{(KCL)} \end{align}",
     ],
 )
-def test_a_remark_after_an_equation_is_no_unknown(text):
-    with pytest.raises(fsle.InputError, match="could be a remark"):
+def test_a_remark_after_an_equation_is_no_unknown_in_silence(text):
+    with pytest.warns(fsle.FsleWarning, match="not as a remark"):
         fsle.parse(text)
 
 

@@ -39,7 +39,6 @@ _FONT = re.compile(
     r"|(?<=\\bf )"
 )
 _DASHES = re.compile(r"(?<=[\s{])(?:--+|[–—])\s|--+(?=[^\W\d]{3})")
-_WIDE_GAP = re.compile(r"(?:\s\s|[\t&]|quad)\s*(?:\\[a-z]+\{?)?\Z")
 _ENDS_IN_GAP = re.compile(r"(?:[\s&~]|\\[,;:]|quad)(?:\\text[a-z]*\{|\\mathrm\{|\\left)?\Z")
 _TEXT = re.compile(r"\\(?:text|mathrm|mbox)")
 _IMAGINARY = re.compile(r"[ij][0-9]*|im")
@@ -286,12 +285,12 @@ def refuse_units(parsed: Statements, sides: Sides, text: str) -> None:
             raise Mistake(unit.at, f"{cause}; remove it, or write a *")
 
 
-def _remark(side: Node, text: str) -> tuple[Node, bool] | None:
-    """Return the name in `5 (top)` or `5 -- top`, and whether it is set off as a remark is."""
+def _remark(side: Node, text: str) -> Node | None:
+    """Return the name in a side such as `5 (top)` or `5 -- top`, which could be a remark."""
     for term in side.args[1:] if side.kind == "+" else ():
         if (dashes := _DASHES.match(text, term.at)) and (names := _outside_numbers(term)):
-            signs = _is_word(names[0]), "--" in dashes[0]  # one long dash may be a pasted minus
-            return (names[0], all(signs)) if any(signs) else None
+            # One long dash before a letter is a pasted minus.
+            return names[0] if _is_word(names[0]) or "--" in dashes[0] else None
     if side.kind != "*" or side.text != ADJACENT:
         return None
     last = side.args[-1]
@@ -300,8 +299,7 @@ def _remark(side: Node, text: str) -> tuple[Node, bool] | None:
     before = text[max(last.at - 16, 0) : last.at]
     if name.kind not in ("name", "quoted") or not _ENDS_IN_GAP.search(before):
         return None
-    is_set_off = _is_word(name) or text[last.at] == "[" or bool(_WIDE_GAP.search(before))
-    return (name, is_set_off) if last.kind == "group" or is_text else None
+    return name if last.kind == "group" or is_text else None
 
 
 def _is_word(name: Node) -> bool:
@@ -309,25 +307,17 @@ def _is_word(name: Node) -> bool:
 
 
 def question_remarks(parsed: Statements, sides: Sides, text: str) -> None:
-    """Question a name that could be a remark after an equation, if it stands nowhere else.
-
-    It is refused if it is set off as a remark is, and there are too few equations to determine it.
-    """
+    """Question a name that could be a remark after an equation, if it stands nowhere else."""
     found = (_remark(right, text) for _, right in parsed.equations if not parsed.unknowns)
-    if not (remarks := dict(filter(None, found))):
+    if not (remarks := dict.fromkeys(filter(None, found))):
         return
     names = (name for both in parsed.equations for side in both for name in _outside_numbers(side))
     only_there = sides.unknowns.keys() - {key(n.text) for n in names if n not in remarks}
-    for name, is_set_off in remarks.items():
-        explicit = "remove a remark, or list the names after 'unknowns:'"
-        if key(name.text) in only_there:
-            if is_set_off and len(parsed.equations) < len(sides.unknowns):
-                cause = f"{quote(name.text)} could be a remark, a unit or an unknown"
-                raise Mistake(name.at, f"{cause}; {explicit}")
-        elif not text[max(name.at - 8, 0) : name.at].endswith("-- "):
-            continue
-        reading = f"{quote(name.text)} is read as part of the equation, not as a remark or a unit"
-        sides.evaluator.guess(Guess(name.at, reading, explicit))
+    explicit = "remove a remark, or list the names after 'unknowns:'"
+    for name in remarks:
+        if key(name.text) in only_there or text.endswith("-- ", 0, name.at):
+            reading = "is read as part of the equation, not as a remark or a unit"
+            sides.evaluator.guess(Guess(name.at, f"{quote(name.text)} {reading}", explicit))
 
 
 def refuse_signed_unknowns(
