@@ -16,7 +16,14 @@ from fsle.symbolic.algebra import eliminant_of, factorize
 from fsle.symbolic.constants import guards, sign_at, sign_of
 from fsle.symbolic.expression import LEVEL, ONE, ZERO, symbols_of
 from fsle.symbolic.functions import NONNEGATIVE, NONZERO, POSITIVE
-from fsle.symbolic.parameters import ANY, Signs, cell_samples, monomials, possible_signs
+from fsle.symbolic.parameters import (
+    ANY,
+    Signs,
+    cell_samples,
+    monomials,
+    possible_signs,
+    scattered_points,
+)
 from fsle.symbolic.polynomial import polynomial_expression
 from fsle.symbolic.ranges import limits_of
 from fsle.symbolic.substitution import rename, substitute
@@ -78,12 +85,21 @@ def simplified(condition: Condition) -> Condition:
     return result.mirrored() if terms and all(sign_of(c) < 0 for c in terms) else result
 
 
+def _have_common_point(conditions: Sequence[Condition]) -> bool:
+    """Try to find values of several parameters that meet all conditions, which is cheap."""
+    if len(set().union(*(symbols_of(condition.expr) for condition in conditions))) < 2:
+        return False
+    return bool(frozenset.intersection(*starmap(scattered_points, map(simplified, conditions))))
+
+
 def are_inconsistent(conditions: Sequence[Condition]) -> bool:
     """Try to prove that no allowed values of the parameters meet all the conditions.
 
     The test is complete for polynomials in one parameter, and for rational linear inequalities.
     Otherwise False proves nothing.
     """
+    if _have_common_point(conditions):
+        return False
     allowed = {
         e: signs & possible_signs(e)
         for e, signs in _merge_by_expression(map(simplified, conditions))
@@ -174,12 +190,13 @@ def _drop_determined_factors(condition: Condition, others: Sequence[Condition]) 
     return simplified(Condition(sp.Mul(*factors), signs))
 
 
-def _each_reduced(conditions: Iterable[Condition]) -> list[Condition]:
+@lru_cache(maxsize=1 << 6)
+def _each_reduced(*conditions: Condition) -> tuple[Condition, ...]:
     """Reduce each condition by all the others, and drop repetitions."""
     reduced = list(dict.fromkeys(conditions))
     for k, condition in enumerate(reduced):
         reduced[k] = _drop_determined_factors(condition, reduced[:k] + reduced[k + 1 :])
-    return list(dict.fromkeys(reduced))
+    return tuple(dict.fromkeys(reduced))
 
 
 def _merge_by_expression(conditions: Iterable[Condition]) -> list[Condition]:
@@ -195,9 +212,10 @@ def implies(assumed: Sequence[Condition], claim: Condition) -> bool:
     """Try to prove that the assumed conditions imply the claim. False proves nothing."""
     if claim in assumed or are_inconsistent([*assumed, claim.negated()]):
         return True
-    if not any(simplified(condition).expr.is_Mul for condition in (*assumed, claim)):
+    has_factors = any(simplified(condition).expr.is_Mul for condition in (*assumed, claim))
+    if not has_factors or _have_common_point([*assumed, claim.negated()]):
         return False
-    simpler = [*assumed, *_each_reduced(assumed)]
+    simpler = [*assumed, *_each_reduced(*assumed)]
     return are_inconsistent([*simpler, _drop_determined_factors(claim, simpler).negated()])
 
 
@@ -265,7 +283,7 @@ def _without_consequences(conditions: list[Condition], needed: list[Condition]) 
 def irredundant(conditions: Iterable[Condition]) -> list[Condition]:
     """Return an equivalent list, as plain as can be found, in which none follows from the rest."""
     every = [c for c in dict.fromkeys(map(simplified, conditions)) if not implies([], c)]
-    plain = _plainest(_merge_by_expression(_each_reduced(every)))
+    plain = _plainest(_merge_by_expression(_each_reduced(*every)))
     # The checker proves each implication in one step, which may fail where a chain succeeded.
     for form in (_without_consequences(plain, []), plain):
         if all(implies(form, c) for c in every) and all(implies(every, c) for c in form):

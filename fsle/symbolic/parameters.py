@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache, reduce
 from itertools import pairwise
 from math import prod
+from random import Random
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_poly
@@ -11,7 +12,7 @@ from sympy import Expr
 
 from fsle.symbolic.algebra import eliminant_of, factorize
 from fsle.symbolic.constants import sign_of
-from fsle.symbolic.expression import LEVEL, symbols_of, to_rational, walk
+from fsle.symbolic.expression import LEVEL, ZERO, from_rational, symbols_of, to_rational, walk
 from fsle.symbolic.functions import NONNEGATIVE, POSITIVE
 from fsle.symbolic.polynomial import rational_between, real_roots
 from fsle.symbolic.ranges import Limit, has_range, limits_of
@@ -21,6 +22,7 @@ from fsle.symbolic.substitution import rename, substitute
 Signs = frozenset[int]  # a subset of {-1, 0, 1}
 ANY = frozenset({-1, 0, 1})
 MOST_TRIALS = 6
+SCATTERED_POINTS = 256
 MOST_RANGE_TERMS = 20_000  # A polynomial may grow to this many terms when its ranges are mapped.
 _TRIAL_SIZES = [
     *(sp.Rational(p, q) for p, q in ((17, 11), (3, 19), (709, 7), (3, 1), (2, 1), (4, 1), (9, 1))),
@@ -68,6 +70,35 @@ def _map_into_range(limits: tuple[Limit, ...], size: Expr) -> Expr:
     if second:
         return (first + second[0] * size) / (1 + size)
     return first + size if limits[0].is_lower else first - size
+
+
+@lru_cache(maxsize=1 << 8)
+def _scattered_values(symbol: sp.Symbol) -> list[fmpq]:
+    """Return a fixed sequence of allowed rational values, of very different sizes."""
+    random, limits = Random(symbol.name), limits_of(symbol)
+    sides, values = sorted(declared_signs(symbol) - {0}) or [0], []
+    for _ in range(SCATTERED_POINTS):
+        size = sp.Rational(*(random.randint(1, 2 ** random.randint(1, 6)) for _ in range(2)))
+        values.append(_map_into_range(limits, size) if limits else random.choice(sides) * size)
+    return list(map(from_rational, values))
+
+
+@lru_cache(maxsize=1 << 12)
+def scattered_points(expr: Expr, signs: Signs) -> frozenset[int]:
+    """Return the indices of the fixed points at which a polynomial has one of these signs.
+
+    The points are allowed values of the parameters. Any other expression gives no points.
+    """
+    ring = Ring([expr])
+    *atoms, _ = ring.generators
+    if not atoms or not all(atom.is_Symbol for atom in atoms) or not expr.is_polynomial():
+        return frozenset()
+    polynomial, points = (
+        ring.element(expr).numerator,
+        zip(*map(_scattered_values, atoms), strict=True),
+    )
+    values = (polynomial(*point, ZERO, ZERO) for point in points)
+    return frozenset(k for k, value in enumerate(values) if (value > 0) - (value < 0) in signs)
 
 
 def sum_signs(a: Signs, b: Signs) -> Signs:

@@ -11,7 +11,7 @@ from sympy import Rational
 
 import fsle
 from fsle import z
-from fsle.symbolic.parameters import possible_signs
+from fsle.symbolic.parameters import possible_signs, scattered_points
 
 c = fsle.symbol("0 < c < 1")
 MULTIPLIER = "0 < c < 1; y = c y + (90, 100, 110)"
@@ -177,3 +177,11 @@ def test_a_condition_on_an_integer_says_that_it_is_about_real_values():
     assert "exactly when k = 1/2" in str(result)
     for shown in (str(result), repr(result), str(result.steps()), result.to_latex(steps=True)):
         assert "may hold for no integer" in " ".join(shown.split())
+
+
+def test_scattered_points_are_allowed_values():
+    k = sp.Symbol("k", negative=True)
+    positive, negative = frozenset({1}), frozenset({-1})
+    assert not scattered_points(c * k - k, negative) and not scattered_points(c * k, positive)
+    above, below = (scattered_points(c + k, signs) for signs in (positive, negative))
+    assert above and below and above.isdisjoint(below)
