@@ -93,10 +93,8 @@ def scattered_points(expr: Expr, signs: Signs) -> frozenset[int]:
     *atoms, _ = ring.generators
     if not atoms or not all(atom.is_Symbol for atom in atoms) or not expr.is_polynomial():
         return frozenset()
-    polynomial, points = (
-        ring.element(expr).numerator,
-        zip(*map(_scattered_values, atoms), strict=True),
-    )
+    polynomial = ring.element(expr).numerator
+    points = zip(*map(_scattered_values, atoms), strict=True)
     values = (polynomial(*point, ZERO, ZERO) for point in points)
     return frozenset(k for k, value in enumerate(values) if (value > 0) - (value < 0) in signs)
 
