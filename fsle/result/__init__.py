@@ -321,12 +321,13 @@ class Result(Graphed):
 
     @property
     def conditions(self) -> Boolean | None:
-        """A SymPy Boolean that is true for exactly the parameter values where `x` is the solution.
+        """A SymPy Boolean that is true for the parameter values where `x` is the solution.
 
         It is true if the system is solved, false if it has no solution, and None if undecided.
+        If `unique` is true, it excludes the values at which `x` is just one of many solutions.
 
-        A symbol that is declared an integer is treated as real here. Values at which ``|A|`` is
-        singular may be excluded needlessly, and the printed verdict then says so.
+        It omits no other value, except perhaps some at which ``|A|`` is singular, and the printed
+        verdict then names them. A symbol that is declared an integer is treated as real here.
 
         Examples
         --------

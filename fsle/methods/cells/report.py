@@ -148,7 +148,9 @@ def cells_verdict(answer: Answer, evidence: Cells) -> Words:
         cases = _cases_sentence(answer, evidence) + _example(answer, evidence.example)
         return ["No solution: ", "no value of ", [parameter], " gives a fuzzy solution. ", *cases]
     opening = f"Conditional: these bounds are {'the' if answer.unique else 'a'} solution"
-    return [opening, " exactly when ", *_conditions(answer, evidence)]
+    others = (cell.case for cell in evidence.cells if cell.may_have_solution and not cell.holds)
+    is_exact = all(case and case.unique is not None for case in others)
+    return [opening, " exactly when " if is_exact else " when ", *_conditions(answer, evidence)]
 
 
 def _cases_sentence(answer: Answer, evidence: Cells) -> Words:

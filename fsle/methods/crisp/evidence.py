@@ -1,18 +1,21 @@
 """The evidence for a system with a crisp matrix: a solution, and two kinds of refutation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 from sympy import Expr
 
 from fsle.exact.curve import Curve
-from fsle.exact.scalar import Scalar
+from fsle.exact.scalar import Scalar, expression, is_nonnegative
 from fsle.linear.conditions import Condition, domain_conditions, implies, nonzero_conditions
 from fsle.linear.elimination import Elimination
 from fsle.records.answer import CLASSICAL, Answer, Evidence, Failure, Status, Vector
 from fsle.records.bounds import Bounds, Fault, coefficients_of, stacked
 from fsle.records.certificate import NumberProof
 from fsle.records.problem import Problem
+from fsle.symbolic.expression import ONE
+from fsle.symbolic.functions import NONNEGATIVE
 
 
 @dataclass(frozen=True)
@@ -42,19 +45,29 @@ class Solution(Evidence):
 def merely_sufficient_conditions(answer: Answer) -> list[Condition]:
     """Return those conditions for `|A|` to be nonsingular that a unique solution may not need.
 
-    Where only `|A|` is singular and `x` has no pole, `x` can still be the only solution, because
-    the other widths that satisfy the equations may be negative.
+    Where only `|A|` is singular and `x` consists of fuzzy numbers, it can still be the only
+    solution, because the other widths that satisfy the equations may be negative. The stated
+    conditions need not mention such a value: `t >= 2` also excludes an isolated `t = 1`.
     """
-    problem, is_strict = answer.problem, any(0 not in c.signs for c in answer.conditions)
     is_classical = isinstance(answer.evidence, Solution) and answer.method in CLASSICAL
-    if not (is_classical and is_strict and answer.unique):
+    if not (is_classical and answer.conditions and answer.unique):
         return []
     of_sums, of_widths = (
         nonzero_conditions(Elimination(matrix).minor())
-        for matrix in (problem.for_sums, problem.for_widths)
+        for matrix in (answer.problem.for_sums, answer.problem.for_widths)
     )
-    necessary = of_sums + domain_conditions(coefficients_of(stacked(answer.x)))
-    return [condition for condition in of_widths if not implies(necessary, condition)]
+    defined = of_sums + domain_conditions(coefficients_of(stacked(answer.x)))
+    doubtful = [condition for condition in of_widths if not implies(defined, condition)]
+    return [c for c in doubtful if not implies([*defined, *_order_conditions(answer.x)], c)]
+
+
+def _order_conditions(numbers: Sequence[Bounds]) -> list[Condition]:
+    """Return conditions that fuzzy numbers meet: their cuts at the knots are nested."""
+    margins = [pair.width.at(ONE) for pair in numbers]
+    for curve in stacked(numbers):
+        for start, end, _ in curve.subintervals():
+            margins += [curve.above(start) - curve.at(start), curve.at(end) - curve.above(start)]
+    return [Condition(expression(m), NONNEGATIVE) for m in margins if not is_nonnegative(m)]
 
 
 @dataclass(frozen=True)

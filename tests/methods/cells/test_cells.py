@@ -11,6 +11,7 @@ from sympy import Rational
 import fsle
 from fsle import z
 from fsle.methods.cells import find
+from fsle.symbolic.expression import Unsettled
 from tests.generated_parameters import VALUES, parameter_system, trial_values
 
 t, u = sp.symbols("t u", positive=True)
@@ -199,3 +200,34 @@ def test_a_condition_that_may_not_be_necessary_is_not_called_exact():
     assert result.subs(t=1, u=1).unique
     assert "exactly when" not in str(result) and "For t*u = 1, where" in str(result)
     assert "exactly when" in str(fsle.solve([[t, 1], [1, u]], [1, 3]))
+
+
+def with_spread(spread):
+    """Return a system that `x1 = x2 = (-spread, 0, spread)` solves. `|A|` is singular at t = 1."""
+    return [[t, -1], [1, 1]], [(-a * spread, 0, a * spread) for a in (t + 1, 2)]
+
+
+@pytest.mark.parametrize("method", ["auto", "friedman", "ezzati"])
+def test_an_isolated_singular_value_outside_weak_inequalities_is_kept(method):
+    result = stored(fsle.solve(*with_spread((t - 1) ** 2 * (t - 2)), method=method))
+    assert result.conditions == sp.Eq(t, 1) | (t >= 2)
+    assert fsle.solve([[1, -1], [1, 1]], [0, 0]).unique
+
+
+def test_an_isolated_singular_value_is_named_if_there_are_two_parameters():
+    verdict = str(fsle.solve(*with_spread(u * (t - 1) ** 2 * (t - 2))))
+    assert "solution when t >= 2. For t = 1, where" in verdict
+
+
+def test_a_singular_value_at_which_the_bounds_are_not_fuzzy_leaves_the_conditions_exact():
+    assert "exactly when t >= 2." in str(fsle.solve(*with_spread(u * (t - 2))))
+
+
+def test_an_undecided_singular_cell_is_not_excluded_exactly(monkeypatch):
+    def give_up(*_):
+        raise Unsettled("fsle cannot decide {}", t)
+
+    monkeypatch.setattr("fsle.methods.cells.find.solve_crisp_system", give_up)
+    f = z / (z + t) - 1
+    verdict = str(fsle.solve([[t, -1], [1, 1]], [(a * f, -a * f) for a in (t + 1, 2)]))
+    assert "exactly when" not in verdict and "For t = 1 a matrix is singular" in verdict
