@@ -23,6 +23,10 @@ from fsle.stored.verdicts import (
     read_verdict,
     write_verdict,
 )
+from fsle.symbolic.algebra import factorize
+from fsle.symbolic.expression import LEVEL, symbols_of
+from fsle.symbolic.factored import denominator_factors
+from fsle.symbolic.polynomial import as_polynomial
 from fsle.symbolic.ranges import has_range
 
 VERSION = 3  # This is the newest version of the format that can be read.
@@ -38,12 +42,28 @@ def _fits_version_1(answer: Answer) -> bool:
     return known and answer.problem.is_crisp and question == implied
 
 
-def _has_absolute_values(answer: Answer) -> bool:
-    """Tell whether a bound contains `Abs`, whose closed form earlier releases cannot verify."""
+def _has_one_spelling(u: sp.Expr) -> bool:
+    """Tell whether every release writes `Abs(u)` with this sign of `u`, and never as `Abs(-u)`."""
+    polynomial = as_polynomial(u.xreplace(dict.fromkeys(symbols_of(u), LEVEL)))
+    if len(symbols_of(u)) != 1 or polynomial is None:
+        return False
+    return polynomial[polynomial.degree()] > 0 and not u.could_extract_minus_sign()
+
+
+def _rewrites_absolute_values(answer: Answer) -> bool:
+    """Tell whether a bound is written with an `Abs(u)` that earlier releases may not verify.
+
+    They know it only in a numerator, and they do not recognise `Abs(-u)` as the same value.
+    """
     if not (answer.problem.parameters or answer.question.symbols):
         return False
-    curves = stacked((*answer.x, *answer.problem.given))
-    return any(expression(c).has(sp.Abs) for f in curves for p in f.pieces for c in p.values())
+    values = map(expression, coefficients_of(stacked((*answer.x, *answer.problem.given))))
+    with_abs = [value for value in values if value.has(sp.Abs)]
+    arguments = {node.args[0] for value in with_abs for node in value.atoms(sp.Abs)}
+    if not all(map(_has_one_spelling, arguments)):
+        return True
+    denominators = set().union(*map(denominator_factors, with_abs))
+    return any(factor in arguments for q in denominators for factor, _ in factorize(q)[1])
 
 
 def _relies_on_supports(answer: Answer) -> bool:
@@ -64,7 +84,7 @@ def _lowest_version(answer: Answer) -> int:
         or (question.outputs and question.outputs.constants)
         or problem.is_factored
         or has_range(problem.parameters)
-        or _has_absolute_values(answer)
+        or _rewrites_absolute_values(answer)
         or _relies_on_supports(answer)
     ):
         return 3

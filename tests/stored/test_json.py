@@ -81,3 +81,12 @@ def test_a_value_that_is_defined_only_on_the_support_needs_version_3(value, vers
         fsle.hull([[1]], [1], outputs={"N": f"x1*({value})"}, parameters=k),
     ):
         assert json.loads(result.to_json())["version"] == version
+
+
+def test_only_an_absolute_value_that_is_written_anew_needs_version_3():
+    """Release 0.2.0 verifies `Abs(t - 1)`, but not its reciprocal, nor `t - u` for its `u - t`."""
+    t, u = fsle.symbol("t > 0"), fsle.symbol("u > 0")
+    triangular = [[[1, p, q], [0, 1, 1], [0, 0, 1]] for p, q in ((t, 1), (1, t), (t, u))]
+    hulls = [fsle.hull(A, [(0, 1, 2)] * len(A)) for A in (*triangular, [[t, 1], [1, 1]])]
+    assert all("Abs" in hull.to_json() for hull in hulls)
+    assert [json.loads(hull.to_json())["version"] for hull in hulls] == [1, 1, 3, 3]
