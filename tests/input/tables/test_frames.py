@@ -3,13 +3,13 @@
 import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 import sympy as sp
 
 import fsle
 from fsle import z
+from tests.input.tables import books
 
 A = pd.DataFrame({"u": [0.1, 1], "z": [0, 2]}, index=["p", "q"])
 LOADS = pd.DataFrame(
@@ -19,13 +19,7 @@ SYSTEM = fsle.System([[0.1, 0], [1, 2]], [(0.8, 1, 2.234), (11, 14, 19)], unknow
 
 
 def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
+    path.write_bytes(books.workbook(sheets).getvalue())
     return path
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import fsle
+from tests.input.tables.books import workbook
 
 M, W = [[4, 1], [1, 5]], [(7, 9), (10, 14)]
 CRISP = M, W
@@ -38,21 +39,6 @@ def check(action, want, warning=None):
 
 def csv(table):
     return io.StringIO(table.replace("|", "\n"))
-
-
-def workbook(sheets, formats=(), merged=()):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    for cell, number_format in formats:
-        sheet[cell].number_format = number_format
-    for cells in merged:
-        sheet.merge_cells(cells)
-    book.save(file := io.BytesIO())
-    return io.BytesIO(file.getvalue())
 
 
 TABLES = [
