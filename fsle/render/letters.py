@@ -32,6 +32,7 @@ from fsle.symbolic.expression import LEVEL, symbols_of, walk
 _LETTER = re.compile(r"(?<![A-Za-z\\])(?!(?<=\^)T|(?<=\^\{)T|(?<=sf\{)T)[A-Za-z](?![A-Za-z])")
 # These are the replacements for a letter that is taken, in order of preference.
 _SMALL = "uvyhcfmtsrpqgdbaw" + "ξηρστφψχθμ"
+_INDICES = "ijkl"  # An index is replaced by another index where one is free.
 _CAPITAL = "MNPQRUVWKGHDFL" + "ΓΘΛΞΦΨΩ"
 _ROOT_NAMES = ("zeta", "kappa", "omega", "nu", "root")
 
@@ -61,10 +62,14 @@ def _letter_changes(
     if (vector := _vector_letter(unknowns)) and vector not in taken:
         changes["x"] = vector
     taken |= set(map(letter_of, unknowns))
-    spare = [c for c in _SMALL + _CAPITAL if c not in used and letter_of(c) not in taken]
+    unavailable = used | taken
     for letter in sorted((used & taken) - changes.keys()):
-        changes[letter] = next((c for c in spare if c.isupper() == letter.isupper()), letter)
-        spare = [c for c in spare if c != changes[letter]]
+        alike = _CAPITAL if letter.isupper() else _SMALL
+        if letter in _INDICES:
+            alike = _INDICES + alike
+        free = (c for c in alike if unavailable.isdisjoint({c, letter_of(c)}))
+        changes[letter] = next(free, letter)
+        unavailable.add(changes[letter])
     return changes
 
 

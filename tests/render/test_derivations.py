@@ -279,3 +279,11 @@ def test_displays_are_punctuated_only_among_sentences():
     assert "x_1 = 2.\n" in page and "{array}" not in page
     assert fsle.parse(result.to_latex().split("\\textbf")[0].split("\n", 1)[1]) == result.system
     assert "." not in result.system.to_latex() + EVERY_RESULT["solved"]().to_latex(bare=True)
+
+
+def test_the_steps_of_two_springs_use_a_free_index_and_put_each_minus_in_front():
+    system = "k1 ~ (9, 10, 12); k2 ~ (4, 5, 6); (k1 + k2) u - k2 v = 0; -k2 u + k2 v = (8, 10, 13)"
+    latex = fsle.hull(fsle.parse(system)).to_latex(steps=True)
+    assert re.search(r"\\partial p_\{?i", latex)
+    assert "- (6 - z)" in latex
+    assert "(-6 + z)" not in latex

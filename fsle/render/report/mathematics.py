@@ -20,7 +20,7 @@ from fsle.render.document import (
     glyph,
     indexed,
 )
-from fsle.symbolic.expression import LEVEL, walk
+from fsle.symbolic.expression import LEVEL, symbols_of, walk
 
 Term = tuple[Expr, Math]  # a coefficient, and the symbol that it multiplies
 Equation = tuple[Math, Math]
@@ -90,14 +90,20 @@ def _coefficient_before_symbol(size: Expr) -> Math:
     return [*_in_brackets("()", [size]), _TIMES]
 
 
+def _begins_with_minus(coefficient: Expr) -> bool:
+    """Tell whether all terms are negative, or the constant of a polynomial in the level is."""
+    if symbols_of(coefficient) == {LEVEL} and coefficient.as_coeff_Add()[0] < 0:
+        return True
+    return all(part.as_coeff_Mul()[0] < 0 for part in sp.Add.make_args(coefficient))
+
+
 def linear_sum(terms: Iterable[Term], most: int = MOST_TERMS) -> Math:
     """Write a linear combination without its zero terms, and with dots after `most` terms."""
     math: Math = []
     for k, (coefficient, symbol) in enumerate(term for term in terms if term[0] != 0):
         if k == most:
             return [*math, PLUS, DOTS]
-        is_negative = all(part.as_coeff_Mul()[0] < 0 for part in sp.Add.make_args(coefficient))
-        if is_negative:
+        if is_negative := _begins_with_minus(coefficient):
             math.append(MINUS if math else _NEGATIVE)
         elif math:
             math.append(PLUS)
