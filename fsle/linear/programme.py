@@ -69,6 +69,12 @@ def ratio_test(point: Iterable[Scalar], direction: Iterable[Scalar]) -> Scalar |
     return min(ratios, key=in_order, default=None)
 
 
+def longest_step(point: Iterable[Scalar], direction: Iterable[Scalar]) -> Scalar:
+    """Return the longest step, up to 1, along the direction that keeps the point nonnegative."""
+    limit = ratio_test(point, direction)
+    return ONE if limit is None else min(ONE, limit, key=in_order)
+
+
 def require_constant_rank(elimination: Elimination) -> None:
     """Raise `Unsettled` if the rank of the matrix may depend on the values of its parameters."""
     if 0 in signs(minor := elimination.minor()):

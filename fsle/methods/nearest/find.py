@@ -16,10 +16,10 @@ from sympy import Expr
 from fsle.exact.curve import Column
 from fsle.exact.matrix import Matrix
 from fsle.exact.moments import Moments, moments
-from fsle.exact.scalar import Scalar, dot, in_order, is_zero
+from fsle.exact.scalar import Scalar, dot, is_zero
 from fsle.linear.elimination import Elimination
 from fsle.linear.least_squares import minimise
-from fsle.linear.programme import Programme, Unique, ratio_test
+from fsle.linear.programme import Programme, Unique, longest_step
 from fsle.methods.conclusion import conclude
 from fsle.methods.nearest.evidence import (
     Nearest,
@@ -153,8 +153,7 @@ def _with_uniqueness(answer: Answer, evidence: Nearest, x: Sequence[Trapezoid]) 
         for part, fields in zip(parts, (["left", "right"], ["radius"]), strict=False):
             direction = programme.other_direction(list(part))
             if not isinstance(direction, Unique):
-                limit = ratio_test(part, direction)
-                step = ONE if limit is None else min(ONE, limit, key=in_order)
+                step = longest_step(part, direction)
                 return with_second_vector(fields, [step * b for b in direction])
             certificates.append(tuple(direction.weights))
     evidence = replace(evidence, uniqueness_certificates=tuple(certificates))

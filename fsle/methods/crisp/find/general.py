@@ -52,7 +52,7 @@ from fsle.linear.programme import (
     Infeasible,
     Programme,
     Unique,
-    ratio_test,
+    longest_step,
     require_constant_rank,
 )
 from fsle.methods.crisp.evidence import Farkas, Solution
@@ -354,7 +354,7 @@ def with_uniqueness(
         core = [width.at(ONE) for width in answer.widths]
         direction = Programme(for_widths).other_direction(core)
         if not isinstance(direction, Unique):  # Each bound takes half of the change in its width.
-            step = _longest_step(core, direction) * HALF
+            step = longest_step(core, direction) * HALF
             shift = [-step * a for a in direction]
             return _with_second(answer, x, [*shift, *shift], constant, effort) or answer
         certificates = [tuple(direction.weights)]
@@ -382,12 +382,6 @@ def _jumps_and_pieces(
         yield start, end, [ONE * sign(curve.at(end) - curve.above(start)) for curve in x]
 
 
-def _longest_step(point: Column, direction: Column) -> Scalar:
-    """Return the longest step, up to 1, along the direction that keeps the point nonnegative."""
-    limit = ratio_test(point, direction)
-    return ONE if limit is None else min(ONE, limit, key=in_order)
-
-
 def _ramp(start: Scalar, end: Scalar) -> Curve:
     """Return -1 up to `start` and 0 beyond `end`, joined by a line or, if equal, by a jump."""
     if start == end:
@@ -405,7 +399,7 @@ def _vary_part(
         else:
             increments = [curve.at(end) - curve.above(start) for curve in x]
         # A nonlinear bound may increase more slowly than on average, so later steps are shorter.
-        step = _longest_step(increments, direction) / 4**attempt
+        step = longest_step(increments, direction) / 4**attempt
         shift = [step * a for a in direction]
         if sign(step) and (varied := _with_second(answer, x, shift, _ramp(start, end), effort)):
             return varied
